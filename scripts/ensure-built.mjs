@@ -1,0 +1,26 @@
+// Installs and builds when that is needed, so that `npm start` and `npm test` work in a fresh clone.
+// All output goes to standard error: standard output belongs to the command that follows.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { BUILD_STAMP, inProject, sourceFingerprint } from './project.mjs';
+
+const read = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
+
+function isInstalled() {
+  const installed = JSON.parse(read(inProject('node_modules/.package-lock.json')) ?? '{}').packages ?? {};
+  const { packages } = JSON.parse(read(inProject('package-lock.json')));
+  return Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies })
+    .map((name) => `node_modules/${name}`)
+    .every((path) => installed[path]?.version === packages[path].version);
+}
+
+function run(notice, command) {
+  console.error(notice);
+  const { status } = spawnSync(command, { cwd: inProject('.'), shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (!isInstalled()) run('Installing dependencies...', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund');
+if (!existsSync(inProject('dist/src/bin.js')) || read(BUILD_STAMP) !== sourceFingerprint()) {
+  run('Building...', 'node scripts/build.mjs');
+}
