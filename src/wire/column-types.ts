@@ -1,0 +1,128 @@
+import { FusionError } from '../errors/fusion-error.js';
+import type { ByteWriter } from './byte-writer.js';
+import type { ColumnDefinition } from './column-definition.js';
+import { COLLATION, COLUMN_FLAG, TYPE } from './constants.js';
+import { isStorable, wallClock } from './dates.js';
+
+export type ColumnType = 'BOOL' | 'INTEGER' | 'FLOAT' | 'DATE' | 'DATETIME' | 'STRING' | 'JSON' | 'BLOB';
+
+export interface TextEncoding {
+  collation: number;
+  encode(text: string): Uint8Array;
+}
+
+export interface CellOptions {
+  /** The zone that DATETIME cells are written in: 'Z' (the default), 'local' or '+HH:MM'. A DATE is its UTC day. */
+  timezone?: string;
+  /** Default: utf8mb4. */
+  textEncoding?: TextEncoding;
+}
+
+/** How one column is described and how its cells, other than NULL, are written. */
+export interface ColumnEncoder {
+  definition: Omit<ColumnDefinition, 'name'>;
+  text(cell: unknown): string | Uint8Array;
+  /** Absent where the binary protocol sends the same bytes as the text protocol. */
+  binary?(writer: ByteWriter, cell: unknown): void;
+}
+
+const MAX_INT64 = 2n ** 63n - 1n;
+const UNLIMITED_LENGTH = 0xffffffff;
+const FLOATING_POINT = 31;
+const DATE_LENGTH = 'YYYY-MM-DD'.length;
+const DATETIME_LENGTH = 'YYYY-MM-DD hh:mm:ss'.length;
+
+/** `cells` are all of the column's values: they decide its width, its sign and whether it shows fractions of a second. */
+export function columnEncoder(type: ColumnType, cells: readonly unknown[], options: CellOptions): ColumnEncoder {
+  const { timezone = 'Z', textEncoding } = options;
+  const characterSet = textEncoding?.collation ?? COLLATION.UTF8MB4;
+  const encodeText = (text: string): string | Uint8Array => textEncoding?.encode(text) ?? text;
+
+  switch (type) {
+    case 'BOOL':
+      return {
+        definition: fixedWidth(TYPE.TINY, 1),
+        text: (cell) => (cell ? '1' : '0'),
+        binary: (writer, cell) => writer.uint(cell ? 1 : 0, 1),
+      };
+    case 'INTEGER':
+      return integerEncoder(cells);
+    case 'FLOAT':
+      return {
+        definition: { ...fixedWidth(TYPE.DOUBLE, 22), decimals: FLOATING_POINT },
+        text: String,
+        binary: (writer, cell) => writer.double(Number(cell)),
+      };
+    case 'DATE':
+      return {
+        definition: fixedWidth(TYPE.DATE, DATE_LENGTH),
+        text: (cell) => clockOf(cell, 'Z').toISOString().slice(0, DATE_LENGTH),
+        binary: (writer, cell) => writeDay(writer.uint(4, 1), clockOf(cell, 'Z')),
+      };
+    case 'DATETIME':
+      return dateTimeEncoder(cells, timezone);
+    case 'STRING': {
+      const longest = cells.reduce<number>((most, cell) => Math.max(most, String(cell ?? '').length), 255);
+      return {
+        definition: { type: TYPE.VAR_STRING, characterSet, length: Math.min(longest * 4, UNLIMITED_LENGTH) },
+        text: (cell) => encodeText(String(cell)),
+      };
+    }
+    case 'JSON':
+      return {
+        definition: { type: TYPE.JSON, characterSet, length: UNLIMITED_LENGTH, flags: COLUMN_FLAG.BLOB },
+        text: (cell) => encodeText(JSON.stringify(cell)),
+      };
+    case 'BLOB':
+      return {
+        definition: { ...fixedWidth(TYPE.BLOB, UNLIMITED_LENGTH), flags: COLUMN_FLAG.BLOB | COLUMN_FLAG.BINARY },
+        text: (cell) => cell as Uint8Array,
+      };
+  }
+}
+
+function fixedWidth(type: number, length: number): ColumnEncoder['definition'] {
+  return { type, length, characterSet: COLLATION.BINARY, flags: COLUMN_FLAG.BINARY };
+}
+
+function integerEncoder(cells: readonly unknown[]): ColumnEncoder {
+  const unsigned = cells.some((cell) => (cell as bigint) > MAX_INT64);
+  const integerOf = (cell: unknown): bigint => {
+    const value = BigInt(cell as number | bigint);
+    if (value === (unsigned ? BigInt.asUintN(64, value) : BigInt.asIntN(64, value))) return value;
+    throw new FusionError('FUSION_INVALID_VALUE', `${value} does not fit its column of 64-bit integers.`);
+  };
+  return {
+    definition: { ...fixedWidth(TYPE.LONGLONG, 20), flags: COLUMN_FLAG.BINARY | (unsigned ? COLUMN_FLAG.UNSIGNED : 0) },
+    text: (cell) => String(integerOf(cell)),
+    binary: (writer, cell) => writer.int64(integerOf(cell)),
+  };
+}
+
+function dateTimeEncoder(cells: readonly unknown[], timezone: string): ColumnEncoder {
+  const hasFractions = cells.some((cell) => cell instanceof Date && cell.getUTCMilliseconds() !== 0);
+  const length = hasFractions ? DATETIME_LENGTH + '.mmm'.length : DATETIME_LENGTH;
+  return {
+    definition: { ...fixedWidth(TYPE.DATETIME, length), decimals: hasFractions ? 3 : 0 },
+    text: (cell) => clockOf(cell, timezone).toISOString().slice(0, length).replace('T', ' '),
+    binary(writer, cell): void {
+      const clock = clockOf(cell, timezone);
+      writeDay(writer.uint(hasFractions ? 11 : 7, 1), clock);
+      writer.uint(clock.getUTCHours(), 1).uint(clock.getUTCMinutes(), 1).uint(clock.getUTCSeconds(), 1);
+      if (hasFractions) writer.uint(clock.getUTCMilliseconds() * 1000, 4);
+    },
+  };
+}
+
+function writeDay(writer: ByteWriter, clock: Date): void {
+  writer
+    .uint(clock.getUTCFullYear(), 2)
+    .uint(clock.getUTCMonth() + 1, 1)
+    .uint(clock.getUTCDate(), 1);
+}
+
+function clockOf(cell: unknown, timezone: string): Date {
+  const clock = wallClock(cell as Date, timezone);
+  if (isStorable(clock)) return clock;
+  throw new FusionError('FUSION_INVALID_VALUE', `The date ${(cell as Date).toJSON()} is outside the years 0 to 9999.`);
+}
