@@ -1,0 +1,108 @@
+import { splitAddress } from './endpoint.js';
+import { configError } from './environment.js';
+import { isSettingName, readSettingText, SETTING_NAMES, SETTINGS, settingOfVariable } from './options.js';
+import type { Driver, Settings } from './types.js';
+
+const SCHEME = /^([a-z][a-z\d+.-]*):\/\//i;
+const OUR_SCHEMES = /^(?:singlestore(?:db)?|(?:singlestore(?:db)?\+)?(mysql|https?))$/;
+
+/** A URL is often pasted from elsewhere, so it cannot choose a program to run or a page to sign in on. */
+const NOT_IN_URLS: (keyof Settings)[] = ['httpPort', 'ssoBrowser', 'ssoUrl'];
+/** Accepted and ignored, so that one URL serves this package and the Python SDK. */
+const PYTHON_OPTIONS = ['pure_python', 'buffered', 'encoding_errors', 'interpolate_query_with_empty_args'];
+
+const ESCAPES = 'In a user name or password, write @ as %40, # as %23, / as %2F, ? as %3F and % as %25.';
+
+/** Reads `[scheme://][user[:password]@]host[:port][/database][?option=value&…]`. No error quotes a value. */
+export function parseUrl(url: string, label = 'The connection URL'): Partial<Settings> {
+  const text = url.trim();
+  const scheme = SCHEME.exec(text);
+  const rest = text.slice(scheme?.[0].length);
+  const [, authority = '', path = '', query = ''] = /^([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/s.exec(rest) ?? [];
+  if (rest.includes('#')) throw configError(`${label} has an unescaped #. ${ESCAPES}`);
+  const [server = '', credentials, ...extra] = authority.split('@').reverse();
+  if (extra.length > 0) throw configError(`${label} has more than one @. ${ESCAPES}`);
+  // An @ further on means that a / or ? in the password ended the address early.
+  if (path.includes('@') || (credentials === undefined ? /:.*@/s.test(rest) : /(^|&)[^=&]*@/.test(query))) {
+    throw configError(`${label} has an unescaped /, ? or @ around its credentials. ${ESCAPES}`);
+  }
+  const database = decode(path.split('/')[0] ?? '', label);
+  return {
+    ...(scheme?.[1] && readScheme(scheme[1], label)),
+    ...(credentials && readCredentials(credentials, label)),
+    ...readServer(server, label),
+    ...(database && { database }),
+    ...readQuery(query, label),
+  };
+}
+
+function readScheme(scheme: string, label: string): Partial<Settings> {
+  const match = OUR_SCHEMES.exec(scheme.toLowerCase());
+  if (!match) {
+    throw configError(
+      `${label} has the scheme "${scheme}". Use mysql, singlestoredb or singlestore for the MySQL protocol, ` +
+        'or http or https for the Data API.',
+    );
+  }
+  return match[1] ? { driver: match[1] as Driver } : {};
+}
+
+function readCredentials(credentials: string, label: string): Partial<Settings> {
+  const [user, password] = splitAt(credentials, ':');
+  return {
+    ...(user && { user: decode(user, label) }),
+    ...(password !== undefined && { password: decode(password, label) }),
+  };
+}
+
+function readServer(server: string, label: string): Partial<Settings> {
+  const address = splitAddress(server);
+  if (address) return address;
+  throw configError(
+    `${label} must name a server as host, host:port or [IPv6 address]:port, with a port from 1 to 65535. ${ESCAPES}`,
+  );
+}
+
+function readQuery(query: string, label: string): Partial<Settings> {
+  const settings: Partial<Settings> = {};
+  for (const pair of query.split('&').filter(Boolean)) {
+    const [escapedKey, value = ''] = splitAt(pair, '=');
+    const key = decode(escapedKey, label);
+    if (PYTHON_OPTIONS.includes(key.toLowerCase())) continue;
+    const name = settingOfVariable(key);
+    if (name === undefined || NOT_IN_URLS.includes(name)) throw configError(describeUnknownOption(key, label));
+    Object.assign(settings, readSettingText(name, decode(value, label), `The URL option ${key.toLowerCase()}`));
+  }
+  return settings;
+}
+
+function describeUnknownOption(key: string, label: string): string {
+  const spell = (name: keyof Settings): string => SETTINGS[name].variable.toLowerCase();
+  const known = SETTING_NAMES.filter((name) => !NOT_IN_URLS.includes(name));
+  const advice =
+    isSettingName(key) && known.includes(key)
+      ? `In a URL it is spelled ${spell(key)}.`
+      : `The options are ${known.map(spell).join(', ')}.`;
+  return `${label} has the unknown option ${JSON.stringify(key)}. ${advice}`;
+}
+
+function splitAt(text: string, separator: string): [string, string?] {
+  const at = text.indexOf(separator);
+  return at < 0 ? [text] : [text.slice(0, at), text.slice(at + 1)];
+}
+
+function decode(text: string, label: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw configError(`${label} has a % that does not start a valid escape. ${ESCAPES}`);
+  }
+}
+
+/** The URL without its password or options, fit for a log. It errs towards hiding when the URL is malformed. */
+export function redactUrl(url: string): string {
+  const scheme = SCHEME.exec(url)?.[0] ?? '';
+  const rest = url.slice(scheme.length);
+  if (/[?&]password=.*@/is.test(rest)) return `${scheme}***`;
+  return scheme + rest.replace(/:.*@/s, ':***@').replace(/\?.*/s, '');
+}
