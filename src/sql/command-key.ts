@@ -1,0 +1,8 @@
+const COMMENT_OR_KEYWORD = /\s*^[ \t]*#.*|\s*((?:@@)?[A-Z0-9_]*[A-Z][A-Z0-9_]*)(?!\w|\s*,)/gmy;
+
+/** The keywords that open a grammar. Routing needs them long before anything needs the grammar's parser. */
+export function commandKeyOf(grammar: string): string {
+  return Array.from(grammar.matchAll(COMMENT_OR_KEYWORD))
+    .flatMap(([, keyword]) => keyword ?? [])
+    .join(' ');
+}

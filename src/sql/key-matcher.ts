@@ -1,0 +1,65 @@
+import { continuesBareWord, isNameCode, skipInert } from './text.js';
+
+/** One character of a key. The gap between two words is the character `GAP`. */
+interface KeyNode<T> {
+  readonly next: Map<number, KeyNode<T>>;
+  value: T | undefined;
+}
+
+const GAP = -1;
+
+function upperCode(code: number): number {
+  return code >= 0x61 && code <= 0x7a ? code - 0x20 : code;
+}
+
+function codesOf(key: string): number[] {
+  return Array.from(key.trim().replace(/\s+/g, ' '), (char) => (char === ' ' ? GAP : upperCode(char.charCodeAt(0))));
+}
+
+/**
+ * Finds the longest key that opens a statement. It walks a tree of the keys' characters, so it allocates nothing and
+ * stops at the first character that no key has, however long the statement is and however many keys there are.
+ */
+export class KeyMatcher<T> {
+  readonly #root: KeyNode<T> = { next: new Map(), value: undefined };
+
+  set(key: string, value: T): void {
+    let node = this.#root;
+    for (const code of codesOf(key)) {
+      const child = node.next.get(code) ?? { next: new Map(), value: undefined };
+      node.next.set(code, child);
+      node = child;
+    }
+    node.value = value;
+  }
+
+  delete(key: string): boolean {
+    let node: KeyNode<T> | undefined = this.#root;
+    for (const code of codesOf(key)) node = node?.next.get(code);
+    if (node?.value === undefined) return false;
+    node.value = undefined;
+    return true;
+  }
+
+  match(sql: string, from = 0): T | undefined {
+    let longest: T | undefined;
+    let node: KeyNode<T> | undefined = this.#root;
+    let at = from;
+    while (node !== undefined) {
+      at = skipInert(sql, at);
+      do {
+        if (at >= sql.length) return longest;
+        node = node.next.get(upperCode(sql.charCodeAt(at++)));
+        if (node === undefined) return longest;
+      } while (continuesKeyWord(sql, at));
+      longest = node.value ?? longest;
+      node = node.next.get(GAP);
+    }
+    return longest;
+  }
+}
+
+function continuesKeyWord(sql: string, at: number): boolean {
+  const insideAtSigns = sql.charCodeAt(at - 1) === 0x40;
+  return insideAtSigns || continuesBareWord(sql, at) || (at < sql.length && isNameCode(sql.charCodeAt(at)));
+}

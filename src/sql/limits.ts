@@ -1,0 +1,20 @@
+import { FusionError } from '../errors/fusion-error.js';
+
+/** Bounds on what the client itself parses. SQL for the database has none. */
+export const LIMITS = {
+  statementLength: 4 * 1024 * 1024,
+  jsonDepth: 256,
+  conditionDepth: 50,
+  /** Rules, groups and lists that are open at one time while a statement is parsed. */
+  matchDepth: 600,
+  /** Rule matches in one statement's params. */
+  matchCount: 8 * 1024 * 1024,
+  grammarLength: 1024 * 1024,
+  groupDepth: 50,
+  /** Rules and groups that open one another with no text between them. */
+  openingDepth: 300,
+} as const;
+
+export function limitExceeded(subject: string, limit: number, unit: string): FusionError {
+  return new FusionError('FUSION_LIMIT_EXCEEDED', `${subject}: the limit is ${limit.toLocaleString('en-US')} ${unit}.`);
+}
