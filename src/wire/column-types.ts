@@ -4,7 +4,7 @@ import type { ColumnDefinition } from './column-definition.js';
 import { COLLATION, COLUMN_FLAG, TYPE } from './constants.js';
 import { isStorable, wallClock } from './dates.js';
 
-export type ColumnType = 'BOOL' | 'INTEGER' | 'FLOAT' | 'DATE' | 'DATETIME' | 'STRING' | 'JSON' | 'BLOB';
+export type ColumnType = 'BOOL' | 'INTEGER' | 'DOUBLE' | 'DATE' | 'DATETIME' | 'STRING' | 'JSON' | 'BLOB';
 
 export interface TextEncoding {
   collation: number;
@@ -47,7 +47,7 @@ export function columnEncoder(type: ColumnType, cells: readonly unknown[], optio
       };
     case 'INTEGER':
       return integerEncoder(cells);
-    case 'FLOAT':
+    case 'DOUBLE':
       return {
         definition: { ...fixedWidth(TYPE.DOUBLE, 22), decimals: FLOATING_POINT },
         text: String,

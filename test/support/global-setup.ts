@@ -1,3 +1,8 @@
-export default function setup({ provide }) {
-  provide('databaseUrl', process.env.FUSION_SQL_TEST_URL);
+import { startTestDatabase } from '../../src/testing/database.js';
+
+export default async function setup({ provide }) {
+  const database = await startTestDatabase({ onProgress: console.log });
+  console.log(`Testing against ${database.description}`);
+  provide('databaseUrl', database.url);
+  return database.close;
 }
