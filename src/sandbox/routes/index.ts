@@ -1,0 +1,34 @@
+import { auditLogRoutes } from './audit-logs.js';
+import { billingRoutes } from './billing.js';
+import { cloudFunctionRoutes } from './cloud-functions.js';
+import { exportRoutes } from './exports.js';
+import { fileRoutes } from './files.js';
+import { groupRoutes } from './groups.js';
+import { jobRoutes } from './jobs.js';
+import { modelRoutes } from './models.js';
+import { organizationRoutes } from './organization.js';
+import { privateConnectionRoutes } from './private-connections.js';
+import { regionRoutes } from './regions.js';
+import { secretRoutes } from './secrets.js';
+import { starterRoutes } from './starters.js';
+import { teamRoutes } from './teams.js';
+import { workspaceRoutes } from './workspaces.js';
+
+/** The first route that matches a request answers it. */
+export const ROUTES = [
+  ...regionRoutes,
+  ...groupRoutes,
+  ...workspaceRoutes,
+  ...starterRoutes,
+  ...fileRoutes,
+  ...jobRoutes,
+  ...modelRoutes,
+  ...exportRoutes,
+  ...secretRoutes,
+  ...billingRoutes,
+  ...organizationRoutes,
+  ...teamRoutes,
+  ...auditLogRoutes,
+  ...privateConnectionRoutes,
+  ...cloudFunctionRoutes,
+];

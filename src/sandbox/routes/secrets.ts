@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { fields, find, read } from '../input.js';
+import type { Secret } from '../records.js';
+import { Refusal } from '../reply.js';
+import { type Call, route } from '../router.js';
+import { CURRENT_USER } from '../state.js';
+
+const createBody = fields({
+  name: z.string().regex(/^\w+$/, 'may hold only letters, digits and _'),
+  value: z.string(),
+});
+const patchBody = fields({ value: z.string().optional() });
+
+function findSecret({ state, id }: Call): Secret {
+  return find(state.secrets, id, 'secret');
+}
+
+/** Only a lookup by name reveals the value. */
+function list({ state, query }: Call): object {
+  const all = [...state.secrets.values()];
+  if (query.name !== undefined) return { secrets: all.filter(({ name }) => name === query.name) };
+  return { secrets: all.map(({ value: _value, ...secret }) => secret) };
+}
+
+function create({ state, json }: Call): object {
+  const { name, value } = read(createBody, json);
+  if ([...state.secrets.values()].some((other) => other.name === name)) {
+    throw new Refusal(409, `a secret named ${name} already exists`);
+  }
+  const { userID } = CURRENT_USER;
+  const { timestamp } = state.timeline;
+  const history = { createdBy: userID, createdAt: timestamp, lastUpdatedBy: userID, lastUpdatedAt: timestamp };
+  const secret = { secretID: randomUUID(), name, value, ...history };
+  state.secrets.set(secret.secretID, secret);
+  return { secret };
+}
+
+function patch(call: Call): object {
+  const secret = findSecret(call);
+  return {
+    secret: Object.assign(secret, read(patchBody, call.json), { lastUpdatedAt: call.state.timeline.timestamp }),
+  };
+}
+
+function remove(call: Call): object {
+  const { secretID } = findSecret(call);
+  call.state.secrets.delete(secretID);
+  return { secretID };
+}
+
+export const secretRoutes = [
+  route('GET /v1/secrets', list),
+  route('GET /v1/secrets/{id}', (call) => ({ secret: findSecret(call) })),
+  route('POST /v1/secrets', create),
+  route('PATCH /v1/secrets/{id}', patch),
+  route('DELETE /v1/secrets/{id}', remove),
+];

@@ -1,0 +1,43 @@
+interface Change {
+  at: number;
+  apply(): void;
+}
+
+/** Changes that fall due later. They are applied when a request arrives, so the sandbox needs no timer. */
+export class Timeline {
+  readonly #transitionMs: number;
+  #pending: Change[] = [];
+  #now = Date.now();
+
+  constructor(transitionMs: number) {
+    this.#transitionMs = transitionMs;
+  }
+
+  /** The moment of the request or the change that is being handled. */
+  get now(): number {
+    return this.#now;
+  }
+
+  get timestamp(): string {
+    return new Date(this.#now).toISOString();
+  }
+
+  at(at: number, apply: () => void): void {
+    const index = this.#pending.findLastIndex((change) => change.at <= at) + 1;
+    this.#pending.splice(index, 0, { at, apply });
+  }
+
+  afterTransition(apply: () => void): void {
+    this.at(this.#now + this.#transitionMs, apply);
+  }
+
+  catchUp(): void {
+    const now = Date.now();
+    for (let next = this.#pending[0]; next && next.at <= now; next = this.#pending[0]) {
+      this.#pending.shift();
+      this.#now = Math.max(this.#now, next.at);
+      next.apply();
+    }
+    this.#now = now;
+  }
+}
