@@ -1,0 +1,388 @@
+const GROUP_RULES = `group_id = ID '<group-id>'
+group_name = '<group-name>'`;
+
+const IN_GROUP = `in_group = IN GROUP { group_id | group_name }
+${GROUP_RULES}`;
+
+const WORKSPACE_RULES = `workspace_id = ID '<workspace-id>'
+workspace_name = '<workspace-name>'
+${IN_GROUP}`;
+
+const WORKSPACE = `workspace = { workspace_id | workspace_name }
+${WORKSPACE_RULES}`;
+
+const GROUP_SETTINGS = `with_password = WITH PASSWORD '<password>'
+expires_at = EXPIRES AT '<timestamp-or-duration>'
+with_firewall_ranges = WITH FIREWALL RANGES '<ip-range>',...
+allow_all_traffic = ALLOW ALL TRAFFIC
+with_update_window = WITH UPDATE WINDOW '<day>:<hour>'`;
+
+const GROUP_ARGUMENTS = `* \`<password>\`: for the SQL user \`admin\`. It needs 14 or more characters, among them both cases, a digit and a symbol.
+* \`<timestamp-or-duration>\`: when the group and its data are to be deleted, such as \`2031-03-01T10:00:00Z\` or \`3h30m\`.
+* \`<ip-range>\`: addresses that may connect, in CIDR notation.
+* \`<day>:<hour>\`: the weekly time for updates. Days run from 0 (Sunday) to 6, and hours from 0 to 23 in UTC.`;
+
+const WORKSPACE_SETTINGS = `with_size = WITH SIZE '<size>'
+auto_suspend = AUTO SUSPEND _after _type
+_after = AFTER _amount _unit
+_amount = <integer>
+_unit = { SECONDS | MINUTES | HOURS | DAYS }
+_type = WITH TYPE { IDLE | SCHEDULED | DISABLED }
+with_cache_config = WITH CACHE CONFIG <integer>
+wait_on_active = WAIT ON ACTIVE`;
+
+const SETTINGS_REMARKS = `* \`AUTO SUSPEND\` counts time without queries (\`IDLE\`) or time from now (\`SCHEDULED\`).
+* \`WITH CACHE CONFIG\` multiplies the persistent cache by 1, 2 or 4.`;
+
+const DEFAULT_GROUP = `* Without \`IN GROUP\`, the group is that of the last \`USE WORKSPACE\`, or else \`SINGLESTOREDB_WORKSPACE_GROUP\`.`;
+
+const WAITING = `* A wait fails after 10 minutes, or as soon as the state is \`FAILED\`.`;
+
+export const SHOW_REGIONS = `
+SHOW REGIONS [ <like> ] [ <where> ] [ <order-by> ] [ <limit> ];
+
+Description
+-----------
+Lists the cloud regions that can hold a workspace group.
+
+Remarks
+-------
+* Columns: \`Name\`, \`ID\`, \`Provider\`.
+
+Examples
+--------
+List one provider's regions in the United States::
+
+    SHOW REGIONS LIKE 'US %' WHERE Provider = 'AWS' ORDER BY Name;
+`;
+
+export const SHOW_WORKSPACE_GROUPS = `
+SHOW WORKSPACE GROUPS [ <like> ] [ <where> ] [ <extended> ]
+    [ <order-by> ] [ <limit> ];
+
+Description
+-----------
+Lists the organization's workspace groups.
+
+Remarks
+-------
+* Columns: \`Name\`, \`ID\`, \`Region\`, \`FirewallRanges\`. \`EXTENDED\` adds \`CreatedAt\`, \`TerminatedAt\`.
+* A group that admits every address has the range \`0.0.0.0/0\`.
+
+Examples
+--------
+Show the five newest groups::
+
+    SHOW WORKSPACE GROUPS EXTENDED ORDER BY CreatedAt DESC LIMIT 5;
+`;
+
+export const SHOW_WORKSPACES = `
+SHOW WORKSPACES [ in_group ] [ <like> ] [ <where> ] [ <extended> ]
+    [ <order-by> ] [ <limit> ];
+
+${IN_GROUP}
+
+Description
+-----------
+Lists the workspaces of one group.
+
+Remarks
+-------
+* Columns: \`Name\`, \`ID\`, \`Size\`, \`State\`. \`EXTENDED\` adds \`Endpoint\`, \`CreatedAt\`, \`TerminatedAt\`.
+${DEFAULT_GROUP}
+
+Examples
+--------
+Find the running workspaces that are above the smallest size::
+
+    SHOW WORKSPACES IN GROUP prod WHERE State = 'ACTIVE' AND Size <> 'S-00';
+`;
+
+export const CREATE_WORKSPACE_GROUP = `
+CREATE WORKSPACE GROUP [ if_not_exists ] group_name
+    in_region
+    [ with_password ]
+    [ expires_at ]
+    [ with_firewall_ranges ]
+    [ with_backup_bucket_kms_key_id ]
+    [ with_data_bucket_kms_key_id ]
+    [ with_smart_dr ]
+    [ allow_all_traffic ]
+    [ with_update_window ];
+
+if_not_exists = IF NOT EXISTS
+group_name = '<group-name>'
+in_region = IN REGION { region_id | region_name }
+region_id = ID '<region-id>'
+region_name = '<region-name>'
+${GROUP_SETTINGS}
+with_backup_bucket_kms_key_id = WITH BACKUP BUCKET KMS KEY ID '<key-id>'
+with_data_bucket_kms_key_id = WITH DATA BUCKET KMS KEY ID '<key-id>'
+with_smart_dr = WITH SMART DR
+
+Description
+-----------
+Creates a workspace group, and returns without waiting for it to become active.
+
+Arguments
+---------
+* \`<region-name>\`: a name from \`SHOW REGIONS\`.
+${GROUP_ARGUMENTS}
+* \`<key-id>\`: your own key for encrypting the backup or data bucket.
+
+Remarks
+-------
+* Columns: \`ID\`, \`AdminPassword\`.
+* When you give no password, or one that is too weak, the service makes one. It is in \`AdminPassword\`, and can never
+  be read again.
+* Nobody can connect until there are firewall ranges or \`ALLOW ALL TRAFFIC\`.
+* With \`IF NOT EXISTS\`, a group that has the name already is left as it is and its ID is returned.
+
+Examples
+--------
+Create a group for one office that deletes itself after eight hours::
+
+    CREATE WORKSPACE GROUP 'trial' IN REGION 'US East 1 (N. Virginia)'
+        WITH FIREWALL RANGES '192.0.2.0/24' EXPIRES AT '8h';
+`;
+
+export const ALTER_WORKSPACE_GROUP = `
+ALTER WORKSPACE GROUP group
+    [ with_name ]
+    [ with_password ]
+    [ expires_at ]
+    [ { with_firewall_ranges | allow_all_traffic | deny_all_traffic } ]
+    [ with_update_window ];
+
+group = { group_id | group_name }
+${GROUP_RULES}
+with_name = WITH NAME '<new-name>'
+${GROUP_SETTINGS}
+deny_all_traffic = DENY ALL TRAFFIC
+
+Description
+-----------
+Changes the settings that it names, and leaves the group's other settings alone.
+
+Arguments
+---------
+${GROUP_ARGUMENTS}
+
+Remarks
+-------
+* A firewall clause replaces the whole firewall. The service can take some minutes to apply it.
+
+Examples
+--------
+Admit two networks only, and take updates early on Sundays::
+
+    ALTER WORKSPACE GROUP staging WITH FIREWALL RANGES '192.0.2.0/24', '198.51.100.7/32'
+        WITH UPDATE WINDOW '0:3';
+`;
+
+export const DROP_WORKSPACE_GROUP = `
+DROP WORKSPACE GROUP [ if_exists ] group [ wait_on_terminated ] [ force ];
+
+if_exists = IF EXISTS
+group = { group_id | group_name }
+${GROUP_RULES}
+wait_on_terminated = WAIT ON TERMINATED
+force = FORCE
+
+Description
+-----------
+Terminates a workspace group and deletes its data. This cannot be undone.
+
+Remarks
+-------
+* A group that still has workspaces needs \`FORCE\`, which terminates them too.
+* \`IF EXISTS\` passes over a group that is missing or already terminated, but not a name that several groups share.
+* A wait fails after 10 minutes.
+
+Examples
+--------
+Remove a group with all that is in it::
+
+    DROP WORKSPACE GROUP IF EXISTS staging FORCE WAIT ON TERMINATED;
+`;
+
+export const CREATE_WORKSPACE = `
+CREATE WORKSPACE [ if_not_exists ] workspace_name
+    [ in_group ]
+    with_size
+    [ auto_suspend ]
+    [ enable_kai ]
+    [ with_cache_config ]
+    [ wait_on_active ];
+
+if_not_exists = IF NOT EXISTS
+workspace_name = '<workspace-name>'
+${IN_GROUP}
+${WORKSPACE_SETTINGS}
+enable_kai = ENABLE KAI
+
+Description
+-----------
+Adds a workspace to a group.
+
+Arguments
+---------
+* \`<size>\`: \`S-00\`, \`S-0\`, \`S-1\`, \`S-2\` and so on.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+* With \`IF NOT EXISTS\`, a workspace that has the name already is neither changed nor waited for.
+${SETTINGS_REMARKS}
+* \`ENABLE KAI\` turns on the MongoDB-compatible API.
+${WAITING}
+
+Examples
+--------
+Start a small workspace that pauses when nobody uses it::
+
+    CREATE WORKSPACE adhoc IN GROUP prod WITH SIZE 'S-00'
+        AUTO SUSPEND AFTER 30 MINUTES WITH TYPE IDLE WAIT ON ACTIVE;
+`;
+
+export const ALTER_WORKSPACE = `
+ALTER WORKSPACE workspace
+    [ in_group ]
+    [ with_size ]
+    [ { auto_suspend | disable_auto_suspend } ]
+    [ with_cache_config ]
+    [ with_scale_factor ]
+    [ wait_on_active ];
+
+${WORKSPACE}
+${WORKSPACE_SETTINGS}
+disable_auto_suspend = DISABLE AUTO SUSPEND
+with_scale_factor = WITH SCALE FACTOR <integer>
+
+Description
+-----------
+Changes the settings that it names, and leaves the workspace's other settings alone.
+
+Arguments
+---------
+* \`<size>\`: \`S-00\`, \`S-0\`, \`S-1\`, \`S-2\` and so on.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+${SETTINGS_REMARKS}
+* \`WITH SCALE FACTOR\` multiplies the workspace's compute by 1, 2 or 4.
+* \`WAIT ON ACTIVE\` ends when the workspace is active at its new size.
+${WAITING}
+
+Examples
+--------
+Grow a workspace for a busy day::
+
+    ALTER WORKSPACE reporting IN GROUP prod WITH SIZE 'S-4' DISABLE AUTO SUSPEND WAIT ON ACTIVE;
+`;
+
+export const SUSPEND_WORKSPACE = `
+SUSPEND WORKSPACE workspace
+    [ in_group ] [ wait_on_suspended ];
+
+${WORKSPACE}
+wait_on_suspended = WAIT ON SUSPENDED
+
+Description
+-----------
+Stops a workspace's compute until it is resumed. Its data stays.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+${WAITING}
+
+Examples
+--------
+Stop a workspace for the night::
+
+    SUSPEND WORKSPACE reporting IN GROUP prod WAIT ON SUSPENDED;
+`;
+
+export const RESUME_WORKSPACE = `
+RESUME WORKSPACE workspace
+    [ in_group ] [ disable_auto_suspend ] [ wait_on_resumed ];
+
+${WORKSPACE}
+disable_auto_suspend = DISABLE AUTO SUSPEND
+wait_on_resumed = WAIT ON RESUMED
+
+Description
+-----------
+Starts a suspended workspace again.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+* \`DISABLE AUTO SUSPEND\` keeps it running from then on.
+${WAITING}
+
+Examples
+--------
+Wake a workspace, and return when it is active::
+
+    RESUME WORKSPACE archive IN GROUP prod WAIT ON RESUMED;
+`;
+
+export const DROP_WORKSPACE = `
+DROP WORKSPACE [ if_exists ] workspace
+    [ in_group ] [ wait_on_terminated ];
+
+if_exists = IF EXISTS
+${WORKSPACE}
+wait_on_terminated = WAIT ON TERMINATED
+
+Description
+-----------
+Terminates a workspace. Its databases are detached, and stay in the group.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+* \`IF EXISTS\` passes over a workspace that is missing or already terminated, and over a missing group.
+* A wait fails after 10 minutes.
+
+Examples
+--------
+Remove a workspace if it is there::
+
+    DROP WORKSPACE IF EXISTS dev IN GROUP staging;
+`;
+
+export const USE_WORKSPACE = `
+USE WORKSPACE workspace
+    [ in_group ] [ with_database ];
+
+workspace = { workspace_id | workspace_name | @@CURRENT }
+${WORKSPACE_RULES}
+with_database = WITH DATABASE '<database-name>'
+
+Description
+-----------
+Reconnects this connection to an active workspace, with the same credentials. Later commands that name no group use
+this workspace's group.
+
+Remarks
+-------
+${DEFAULT_GROUP}
+* A name that has the form of a UUID is read as an ID. \`@@CURRENT\` changes only the database.
+* Session variables, temporary tables and prepared statements stay behind on the old server.
+* If the new connection fails, the old one is kept. The command is refused inside a transaction and on a pool.
+* \`USE workspace\` with nothing after it goes to the server, and selects a database of that name.
+
+Examples
+--------
+Move to another workspace::
+
+    USE WORKSPACE reporting IN GROUP prod;
+
+Change only the default database::
+
+    USE WORKSPACE @@CURRENT WITH DATABASE information_schema;
+`;

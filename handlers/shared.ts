@@ -1,0 +1,21 @@
+import { z } from 'zod';
+import { FusionError } from '../src/errors/fusion-error.js';
+
+/** For an ALTER command, whose clauses are all optional. Gives back the changes. */
+export function requireChange<Changes extends object>(changes: Changes): Changes {
+  if (Object.values(changes).some((value) => value !== undefined)) return changes;
+  throw new FusionError(
+    'FUSION_INVALID_VALUE',
+    'This ALTER names nothing to change. SHOW FUSION HELP lists its clauses.',
+  );
+}
+
+export const nameParam = z.string().min(1, 'a name cannot be empty');
+
+/** For IF NOT EXISTS, which any number of live objects with the name satisfies. A list can lag behind a drop. */
+export function named<Item extends { name: string; state?: string; terminatedAt?: Date }>(
+  items: Item[],
+  name: string,
+): Item[] {
+  return items.filter((item) => item.name === name && item.state !== 'TERMINATED' && !item.terminatedAt);
+}

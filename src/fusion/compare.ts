@@ -1,0 +1,42 @@
+import type { Cell, ColumnType } from './cells.js';
+
+/** A cell reduced to something that `compareKeys` can order. */
+export type SortKey = string | number | bigint;
+
+const DAY_MS = 86_400_000;
+
+export function sortKey(cell: NonNullable<Cell>, type: ColumnType): SortKey {
+  if (type === 'JSON') return JSON.stringify(cell);
+  if (cell instanceof Date) return type === 'DATE' ? Math.floor(cell.getTime() / DAY_MS) * DAY_MS : cell.getTime();
+  if (cell instanceof Uint8Array) return Buffer.from(cell).toString('latin1');
+  return typeof cell === 'string' || typeof cell === 'bigint' ? cell : Number(cell);
+}
+
+/** Orders two keys of one column: strings by code point, the rest by size. */
+export function compareKeys(left: SortKey, right: SortKey): number {
+  if (typeof left === 'string' && typeof right === 'string') return compareCodePoints(left, right);
+  return left < right ? -1 : left > right ? 1 : 0;
+}
+
+// `<` compares UTF-16 units, which puts an emoji before U+FFFD.
+function compareCodePoints(left: string, right: string): number {
+  const shared = Math.min(left.length, right.length);
+  for (let index = 0; index < shared; index++) {
+    if (left.charCodeAt(index) !== right.charCodeAt(index)) {
+      return (left.codePointAt(index) as number) - (right.codePointAt(index) as number);
+    }
+  }
+  return left.length - right.length;
+}
+
+/** Upper case, one character for one, so that `_` in a pattern still counts characters. */
+export function foldCase(text: string): string {
+  if (!/\P{ASCII}/u.test(text)) return text.toUpperCase();
+  let folded = '';
+  for (const character of text) {
+    const [lower = character] = character.toLowerCase();
+    const upper = lower.toUpperCase();
+    folded += upper.length === lower.length ? upper : lower;
+  }
+  return folded;
+}

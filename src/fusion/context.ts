@@ -1,0 +1,31 @@
+import type { ManagementClient } from '../management/index.js';
+import type { Progress } from './host.js';
+import type { LocalFiles } from './local-files.js';
+import type { Registry } from './registry.js';
+import type { StatementConnection } from './statement-connection.js';
+
+/** Where USE WORKSPACE last took a connection. */
+export interface CurrentWorkspace {
+  id: string;
+  name: string;
+  groupId: string;
+}
+
+/** All that a handler can reach, for the length of one statement. Under EXPLAIN, nothing here changes anything. */
+export interface Context {
+  /** Bound to this statement's signal, progress and dry run. */
+  readonly management: ManagementClient;
+  /** The database connection that the statement came in on. */
+  readonly connection: StatementConnection;
+  /** The local files that the host allows. */
+  readonly files: LocalFiles;
+  /** Aborts when the statement is cancelled, and when it has ended. */
+  readonly signal: AbortSignal;
+  readonly registry: Registry;
+  readonly dryRun: boolean;
+  readonly workspace: CurrentWorkspace | undefined;
+  /** Makes this the workspace, and its group the group, of later statements that name none. */
+  setWorkspace(workspace: CurrentWorkspace): void;
+  progress(progress: Progress): void;
+  warn(message: string): void;
+}

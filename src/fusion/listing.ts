@@ -1,0 +1,88 @@
+import { FusionError, messageOf } from '../errors/fusion-error.js';
+import type { Condition, Params } from '../grammar/index.js';
+import { type CellTypes, type Column, type ColumnType, kindOf } from './cells.js';
+import { locateColumn } from './columns.js';
+import type { Context } from './context.js';
+import { bindGrammar, type CommandDefinition, type SQLHandler } from './handler.js';
+import { FusionSQLResult, type Ordering } from './result.js';
+
+type Getter<Item, Type extends ColumnType> = (item: Item) => CellTypes[Type] | null | undefined;
+
+/** A type and the way to read the cell from an item. A function alone is a STRING column. */
+export type ListingColumn<Item> =
+  Getter<Item, 'STRING'> | { [Type in ColumnType]: readonly [Type, Getter<Item, Type>] }[ColumnType];
+
+export type ListingColumns<Item> = Record<string, ListingColumn<Item>>;
+
+export interface ListingDefinition<Checked, Item> extends CommandDefinition<Checked> {
+  list(params: Checked, context: Context): readonly Item[] | Promise<readonly Item[]>;
+  columns: ListingColumns<NoInfer<Item>>;
+  /** The columns that EXTENDED appends. */
+  extended?: ListingColumns<NoInfer<Item>>;
+  /** The column that LIKE tests. Default: `Name`, or else the first. */
+  like?: string;
+}
+
+/** The values of the builtins that a listing's grammar may use. */
+interface Clauses {
+  where?: Condition | null;
+  like?: string | null;
+  order_by?: Ordering;
+  limit?: number | null;
+  extended?: boolean;
+}
+
+/** One row for each item. */
+export function tabulate<Item>(items: readonly Item[], columns: ListingColumns<NoInfer<Item>>): FusionSQLResult {
+  const getters = Object.values(columns).map((column) => (typeof column === 'function' ? column : column[1]));
+  const rows = items.map((item) => getters.map((get) => get(item)));
+  return new FusionSQLResult(headings(columns), rows);
+}
+
+/** A SHOW command. Whichever of WHERE, LIKE, ORDER BY, LIMIT and EXTENDED its grammar has are applied for it. */
+export function defineListing<Checked = Params, Item = unknown>(
+  definition: ListingDefinition<Checked, Item>,
+): SQLHandler {
+  if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
+    throw new FusionError('FUSION_REGISTRATION_ERROR', 'A listing needs a `list` function and at least one column.');
+  }
+  const { columns, extended = {} } = definition;
+  const plain = headings(columns);
+  const { columns: all } = new FusionSQLResult([...plain, ...headings(extended)]);
+  const likeName = definition.like ?? (Object.hasOwn(columns, 'Name') ? 'Name' : (plain[0] as Column).name);
+  const likeColumn = locateColumn(plain, likeName).name;
+
+  const apply = (result: FusionSQLResult, clauses: Clauses): FusionSQLResult =>
+    result
+      .where(clauses.where)
+      .like({ [likeColumn]: clauses.like })
+      .orderBy(clauses.order_by ?? [])
+      .limit(clauses.limit);
+
+  return bindGrammar(definition, async (params, context, clauses: Clauses) => {
+    // Trying the clauses on no rows finds their mistakes before any request is sent.
+    apply(new FusionSQLResult(all), clauses);
+    if (!clauses.extended) requireNoExtended(() => apply(new FusionSQLResult(plain), clauses));
+
+    const items = await definition.list(params, context);
+    if (!Array.isArray(items)) {
+      throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
+    }
+    return apply(tabulate(items, clauses.extended ? { ...columns, ...extended } : columns), clauses);
+  });
+}
+
+function requireNoExtended(applyToPlainColumns: () => unknown): void {
+  try {
+    applyToPlainColumns();
+  } catch (error) {
+    throw new FusionError('FUSION_UNKNOWN_COLUMN', `${messageOf(error)} Add EXTENDED to use that one.`);
+  }
+}
+
+function headings<Item>(columns: ListingColumns<Item>): Column[] {
+  return Object.entries(columns).map(([name, column]) => ({
+    name,
+    type: typeof column === 'function' ? 'STRING' : column[0],
+  }));
+}

@@ -1,0 +1,93 @@
+import { FusionError } from '../errors/fusion-error.js';
+import type { SQLHandler } from './handler.js';
+import { hiddenCommandsEnabled, Router } from './router.js';
+
+export interface Route {
+  handler: SQLHandler;
+  /** Whether EXPLAIN came before the command. */
+  dryRun: boolean;
+  /** The text for the handler's parser. EXPLAIN is blanked out, so that errors point at the right column. */
+  sql: string;
+}
+
+/** A set of commands, each under its key. */
+export class Registry {
+  readonly #handlers = new Map<string, SQLHandler>();
+  readonly #router = new Router<SQLHandler>();
+
+  constructor(handlers: Iterable<SQLHandler> = []) {
+    for (const handler of handlers) this.register(handler);
+  }
+
+  /** The commands that are caught, sorted by key. */
+  get handlers(): SQLHandler[] {
+    const withHidden = hiddenCommandsEnabled();
+    return [...this.#handlers.values()]
+      .filter((handler) => withHidden || !handler.hidden)
+      .sort((left, right) => (left.command < right.command ? -1 : 1));
+  }
+
+  register(handler: SQLHandler, { overwrite = false }: { overwrite?: boolean } = {}): this {
+    if (typeof handler?.command !== 'string' || typeof handler.execute !== 'function') {
+      throw refusal('Only a handler made by defineHandler() or defineListing() can be registered.');
+    }
+    if (handler.command === 'EXPLAIN') throw refusal('EXPLAIN cannot be a command: it asks for a dry run of one.');
+    if (this.#handlers.has(handler.command) && !overwrite) {
+      throw refusal(`${handler.command} is already registered. Pass { overwrite: true } to replace it.`);
+    }
+    this.#handlers.set(handler.command, handler);
+    this.#router.add(handler);
+    return this;
+  }
+
+  /** Removes the command with exactly this key. A wrong key is an error, so that a typo cannot leave a command on. */
+  unregister(key: string): this {
+    const command = key.trim().toUpperCase().replace(/\s+/g, ' ');
+    if (!this.#handlers.delete(command)) throw refusal(`${command} is not registered.`);
+    this.#router.delete(command);
+    return this;
+  }
+
+  /** A separate registry with the commands that pass the test. */
+  filter(test: (handler: SQLHandler) => boolean): Registry {
+    return new Registry([...this.#handlers.values()].filter((handler) => test(handler)));
+  }
+
+  /** A separate registry with the same commands. */
+  copy(): Registry {
+    return new Registry(this.#handlers.values());
+  }
+
+  /** Whether the statement that starts at `from` is Fusion's: a command, or EXPLAIN of one. */
+  claims(sql: string, from = 0): boolean {
+    return this.#router.route(sql, from) !== undefined;
+  }
+
+  /** The handler that parses this statement. */
+  match(sql: string): SQLHandler | undefined {
+    const found = this.#router.route(sql, 0);
+    return found?.explainEnd === undefined ? found?.entry : undefined;
+  }
+
+  /** How to run this statement, which may be the EXPLAIN of a command. */
+  route(sql: string): Route | undefined {
+    const found = this.#router.route(sql, 0);
+    if (!found) return undefined;
+    const { entry: handler, explainEnd } = found;
+    if (explainEnd === undefined) return { handler, dryRun: false, sql };
+    return {
+      handler,
+      dryRun: true,
+      sql: sql.slice(0, explainEnd - 'EXPLAIN'.length).padEnd(explainEnd) + sql.slice(explainEnd),
+    };
+  }
+
+  /** The command whose key opens this text, even where the server would get the text as a statement. */
+  find(text: string): SQLHandler | undefined {
+    return this.#router.find(text);
+  }
+}
+
+function refusal(message: string): FusionError {
+  return new FusionError('FUSION_REGISTRATION_ERROR', message);
+}

@@ -1,0 +1,42 @@
+import { hasCode } from '../errors/fusion-error.js';
+import type { FileSpace, Workspace, WorkspaceGroup } from '../management/index.js';
+import type { Context } from './context.js';
+
+export type Reference = { id: string } | { name: string };
+
+/** Null or undefined when the statement has no such clause. */
+type Clause = Reference | null | undefined;
+
+/** The group that is named, else that of the current workspace, else the environment's. */
+export function resolveGroup(context: Context, group?: Clause): Promise<WorkspaceGroup> {
+  return context.management.workspaceGroups.find(group ?? currentGroup(context));
+}
+
+/**
+ * The workspace that is named, else the current one, else the environment's. A name is looked up in the group as
+ * `resolveGroup` finds it. An ID needs no group, but must belong to one that is given.
+ */
+export function resolveWorkspace(context: Context, workspace?: Clause, group?: Clause): Promise<Workspace> {
+  const wanted = workspace ?? (context.workspace && { id: context.workspace.id });
+  const within = group ?? (wanted && 'name' in wanted ? currentGroup(context) : undefined);
+  return context.management.workspaces.find(wanted, within);
+}
+
+/** The Stage of the group or starter workspace that is named, else as for `resolveGroup`. */
+export function resolveStage(context: Context, deployment?: Clause): Promise<FileSpace> {
+  return context.management.stage(deployment ?? currentGroup(context));
+}
+
+/** For IF EXISTS: when `allowed`, an object that is not found gives undefined. Every other error stands. */
+export async function ifExists<Found>(allowed: boolean, find: () => Promise<Found>): Promise<Found | undefined> {
+  try {
+    return await find();
+  } catch (error) {
+    if (allowed && hasCode(error, 'FUSION_NOT_FOUND')) return undefined;
+    throw error;
+  }
+}
+
+function currentGroup({ workspace }: Context): Reference | undefined {
+  return workspace && { id: workspace.groupId };
+}

@@ -1,0 +1,86 @@
+import { KeyMatcher } from '../sql/key-matcher.js';
+import { bareWordEnd, skipInert, skipTrivia } from '../sql/text.js';
+
+export interface Routable {
+  readonly command: string;
+  /** The grammar's text. */
+  readonly source: string;
+  readonly hidden: boolean;
+}
+
+export interface Routed<Entry> {
+  entry: Entry;
+  /** The offset after EXPLAIN, if that came before the command. */
+  explainEnd?: number;
+}
+
+const EXPLAIN = Symbol('EXPLAIN');
+
+export function hiddenCommandsEnabled(): boolean {
+  return /^(1|t|true|y|yes)$/i.test(process.env.SINGLESTOREDB_FUSION_ENABLE_HIDDEN?.trim() ?? '');
+}
+
+/** Decides from a statement's opening words whether it is a command, the dry run of one, or the server's. */
+export class Router<Entry extends Routable = Routable> {
+  // EXPLAIN sits among the keys, so that ordinary SQL costs one look-up.
+  readonly #all = new KeyMatcher<Entry | typeof EXPLAIN>();
+  readonly #visible = new KeyMatcher<Entry | typeof EXPLAIN>();
+
+  constructor() {
+    this.#all.set('EXPLAIN', EXPLAIN);
+    this.#visible.set('EXPLAIN', EXPLAIN);
+  }
+
+  add(entry: Entry): void {
+    this.#all.set(entry.command, entry);
+    if (entry.hidden) this.#visible.delete(entry.command);
+    else this.#visible.set(entry.command, entry);
+  }
+
+  delete(command: string): void {
+    this.#all.delete(command);
+    this.#visible.delete(command);
+  }
+
+  /** By key alone, with no regard for what the server would make of the text. */
+  find(text: string, from = 0): Entry | undefined {
+    const found = this.#match(text, from);
+    return found === EXPLAIN ? undefined : found;
+  }
+
+  route(sql: string, from: number): Routed<Entry> | undefined {
+    const found = this.#match(sql, from);
+    if (found === undefined) return undefined;
+    if (found !== EXPLAIN) return selectsDatabase(found, sql, from) ? undefined : { entry: found };
+
+    const explainEnd = bareWordEnd(sql, skipInert(sql, from));
+    const entry = this.find(sql, explainEnd);
+    return !entry || describesTable(entry, sql, explainEnd) ? undefined : { entry, explainEnd };
+  }
+
+  #match(sql: string, from: number): Entry | typeof EXPLAIN | undefined {
+    const found = this.#all.match(sql, from);
+    const switchedOff = typeof found === 'object' && found.hidden && !hiddenCommandsEnabled();
+    return switchedOff ? this.#visible.match(sql, from) : found;
+  }
+}
+
+/** `USE workspace` selects a database of that name. */
+function selectsDatabase({ command }: Routable, sql: string, from: number): boolean {
+  return command === 'USE WORKSPACE' && endsAfterWords(sql, from, 2);
+}
+
+/** `EXPLAIN start model` describes a column of the table `start`, and is no whole command. */
+function describesTable({ command, source }: Routable, sql: string, from: number): boolean {
+  const words = command.split(' ').length;
+  if (words > 2 || !endsAfterWords(sql, from, words)) return false;
+  const statement = source.replace(/^\s*#.*/gm, '');
+  const afterKey = statement.replace(new RegExp(`^(\\s*[\\w@]+){${words}}\\s*`), '');
+  return !/^[;[]/.test(afterKey);
+}
+
+function endsAfterWords(sql: string, from: number, count: number): boolean {
+  let at = skipTrivia(sql, from);
+  for (let word = 0; word < count; word++) at = skipTrivia(sql, bareWordEnd(sql, at));
+  return at === sql.length || sql[at] === ';';
+}

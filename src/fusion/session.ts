@@ -1,0 +1,127 @@
+import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
+import { kindOf } from './cells.js';
+import type { Context, CurrentWorkspace } from './context.js';
+import { dryRunResult } from './dry-run.js';
+import type { Progress, RunOptions, SessionOptions } from './host.js';
+import { LocalFiles } from './local-files.js';
+import type { Registry, Route } from './registry.js';
+import { FusionSQLResult } from './result.js';
+import { statementConnection } from './statement-connection.js';
+
+/** Runs the Fusion statements of one connection, and remembers its current workspace. */
+export class FusionSession {
+  readonly registry: Registry;
+  readonly management: ManagementClient;
+  workspace: CurrentWorkspace | undefined;
+  readonly #options: SessionOptions;
+  readonly #running = new Set<AbortController>();
+  #closed = false;
+
+  constructor(registry: Registry, options: SessionOptions) {
+    const { token, baseUrl, organizationId, requestTimeoutMs } = options;
+    this.registry = registry;
+    this.management = createManagementClient({ token, baseUrl, organizationId, requestTimeoutMs });
+    this.#options = options;
+  }
+
+  /** Rejects only with a FusionError, and at once when the signal aborts, whatever the handler is doing. */
+  async run(sql: string, options: RunOptions = {}): Promise<FusionSQLResult | undefined> {
+    if (this.#closed) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
+    const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
+    if (!route) {
+      throw new FusionError('FUSION_NOT_SUPPORTED', 'This is not a Fusion command. SHOW FUSION COMMANDS lists them.');
+    }
+    const { command } = route.handler;
+    const { signal } = options;
+    if (signal?.aborted) throw cancellation(command, signal.reason);
+
+    const statement = new AbortController();
+    const cancel = (): void => statement.abort(cancellation(command, signal?.reason));
+    const cancelled = new Promise<never>((_, reject) => {
+      statement.signal.addEventListener('abort', () => reject(statement.signal.reason));
+    });
+    signal?.addEventListener('abort', cancel);
+    this.#running.add(statement);
+    try {
+      return await Promise.race([cancelled, this.#execute(route, statement.signal, options)]);
+    } catch (error) {
+      throw asFusionError(command, error);
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+      this.#running.delete(statement);
+      // Work that the handler left behind must not reach a connection that has moved on.
+      statement.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
+    }
+  }
+
+  /** Cancels what is running, and refuses further statements. */
+  close(): void {
+    this.#closed = true;
+    for (const statement of this.#running) {
+      statement.abort(new FusionError('FUSION_CANCELLED', 'The command was cancelled because its connection closed.'));
+    }
+  }
+
+  async #execute(route: Route, signal: AbortSignal, options: RunOptions): Promise<FusionSQLResult | undefined> {
+    const dryRun = route.dryRun ? new DryRun() : undefined;
+    const outcome = await route.handler.execute(route.sql, this.#context(route.sql, signal, dryRun, options));
+    return dryRun ? dryRunResult(dryRun) : checkOutcome(route.handler.command, outcome);
+  }
+
+  #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: RunOptions): Context {
+    const { onProgress = this.#options.onProgress, onWarning = this.#options.onWarning } = options;
+    const progress = (event: Progress): void => {
+      if (!signal.aborted) onProgress?.(event);
+    };
+    const warn = (message: string): void => {
+      if (!signal.aborted) onWarning?.(message);
+    };
+    const currentWorkspace = (): CurrentWorkspace | undefined => this.workspace;
+
+    return {
+      management: this.management.scoped({ signal, onProgress: progress, onWarning: warn, dryRun }),
+      connection: statementConnection(this.#options.connection, signal, dryRun),
+      files: new LocalFiles({ access: this.#options.localFiles, dryRun: dryRun !== undefined, signal, statement }),
+      signal,
+      registry: this.registry,
+      dryRun: dryRun !== undefined,
+      get workspace() {
+        return currentWorkspace();
+      },
+      setWorkspace: ({ id, name, groupId }) => {
+        if (!dryRun) this.workspace = { id, name, groupId };
+      },
+      progress,
+      warn,
+    };
+  }
+}
+
+function checkOutcome(command: string, outcome: unknown): FusionSQLResult | undefined {
+  if (outcome === undefined || outcome === null) return undefined;
+  // Judged by shape, because a handler file may import another installed copy of this package.
+  const { columns, rows } = outcome as Partial<FusionSQLResult>;
+  if (!Array.isArray(columns) || !Array.isArray(rows)) {
+    throw new FusionError(
+      'FUSION_HANDLER_ERROR',
+      `The handler of ${command} returned ${kindOf(outcome)}. It must return a FusionSQLResult or nothing.`,
+    );
+  }
+  const result = new FusionSQLResult(columns, rows);
+  return columns.length > 0 ? result : undefined;
+}
+
+function cancellation(command: string, reason: unknown): FusionError {
+  if (reason instanceof FusionError) return reason;
+  const fate = reason instanceof Error && reason.name === 'TimeoutError' ? 'timed out' : 'was cancelled';
+  return new FusionError('FUSION_CANCELLED', `${command} ${fate}. What it had already sent is not undone.`, {
+    cause: reason,
+  });
+}
+
+function asFusionError(command: string, error: unknown): FusionError {
+  if (error instanceof FusionError) return error;
+  const reason = error instanceof Error || typeof error === 'string' ? messageOf(error) : `it threw ${kindOf(error)}`;
+  return new FusionError('FUSION_HANDLER_ERROR', `${command} failed: ${reason}`, { cause: error });
+}

@@ -1,0 +1,53 @@
+import { FusionError } from '../errors/fusion-error.js';
+import type { DryRun } from '../management/index.js';
+import { maskSql, onlyReads, recordChange } from './dry-run.js';
+import type { HostConnection } from './host.js';
+
+/** The caller's database connection, lent to a handler until its statement ends. */
+export interface StatementConnection extends Pick<HostConnection, 'query'> {
+  /** Moves to another server with the same credentials, or only to another database when there is no endpoint. */
+  switchTo(target: { endpoint?: string; database?: string }): Promise<void>;
+}
+
+/** What mysql2 gives for a statement that changed nothing. */
+const NO_CHANGE = {
+  fieldCount: 0,
+  affectedRows: 0,
+  insertId: 0,
+  info: '',
+  serverStatus: 0,
+  warningStatus: 0,
+  changedRows: 0,
+};
+
+export function statementConnection(
+  host: HostConnection | undefined,
+  signal: AbortSignal,
+  dryRun: DryRun | undefined,
+): StatementConnection {
+  function connected(): HostConnection {
+    signal.throwIfAborted();
+    if (host) return host;
+    throw new FusionError('FUSION_NO_DATABASE', 'This command needs a database connection, and there is none.');
+  }
+
+  return {
+    async query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
+      const connection = connected();
+      if (typeof sql !== 'string') throw new TypeError('context.connection.query() takes the SQL as a string.');
+      if (!dryRun || onlyReads(sql)) return connection.query<Rows>(sql, values);
+      recordChange(dryRun, { method: 'SQL', path: null, body: { sql: maskSql(sql) } });
+      return [{ ...NO_CHANGE } as Rows, undefined];
+    },
+
+    async switchTo({ endpoint, database }) {
+      const connection = connected();
+      if (!dryRun) return connection.switchTo({ endpoint, database }, signal);
+      recordChange(dryRun, {
+        method: 'CONNECT',
+        path: endpoint ?? null,
+        body: database === undefined ? null : { database },
+      });
+    },
+  };
+}
