@@ -40,11 +40,11 @@ export class ByteWriter {
     return this.bytes(value).zeros(1);
   }
 
-  lengthEncodedInt(value: number): this {
-    if (value < 0xfb) return this.uint(value, 1);
-    if (value <= 0xffff) return this.uint(0xfc, 1).uint(value, 2);
-    if (value <= 0xffffff) return this.uint(0xfd, 1).uint(value, 3);
-    return this.uint(0xfe, 1).int64(BigInt(value));
+  lengthEncodedInt(value: number | bigint): this {
+    if (value > 0xffffff) return this.uint(0xfe, 1).int64(BigInt(value));
+    if (value > 0xffff) return this.uint(0xfd, 1).uint(Number(value), 3);
+    if (value >= 0xfb) return this.uint(0xfc, 1).uint(Number(value), 2);
+    return this.uint(Number(value), 1);
   }
 
   lengthEncoded(value: string | Uint8Array): this {

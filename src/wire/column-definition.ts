@@ -1,5 +1,6 @@
 import { ByteReader } from './byte-reader.js';
 import { ByteWriter } from './byte-writer.js';
+import { TYPE } from './constants.js';
 
 export interface ColumnDefinition {
   name: string | Uint8Array;
@@ -35,8 +36,15 @@ export function encodeColumnDefinition(column: ColumnDefinition, mariadbMetadata
     .toBuffer();
 }
 
-/** For a connection without MariaDB's extended metadata. */
-export function decodeColumnDefinition(payload: Buffer): Required<ColumnDefinition> & { name: Buffer } {
+export interface DecodedColumn extends Required<ColumnDefinition> {
+  name: Buffer;
+  /** MariaDB sends JSON as text, and says so only in its extended metadata. */
+  isJson: boolean;
+}
+
+const MARIADB_JSON_FORMAT = '\x01\x04json';
+
+export function decodeColumnDefinition(payload: Buffer, mariadbMetadata = false): DecodedColumn {
   const reader = new ByteReader(payload);
   reader.lengthEncoded();
   const schema = reader.lengthEncoded().toString();
@@ -44,11 +52,9 @@ export function decodeColumnDefinition(payload: Buffer): Required<ColumnDefiniti
   reader.lengthEncoded();
   const name = reader.lengthEncoded();
   reader.lengthEncoded();
+  const isMariadbJson = mariadbMetadata && reader.lengthEncoded().includes(MARIADB_JSON_FORMAT);
   const fields = new ByteReader(reader.lengthEncoded());
-  return {
-    schema,
-    table,
-    name,
+  const column = {
     characterSet: fields.uint(2),
     length: fields.uint(4),
     type: fields.uint(1),
@@ -56,4 +62,5 @@ export function decodeColumnDefinition(payload: Buffer): Required<ColumnDefiniti
     decimals: fields.uint(1),
     extension: fields.skip(2).rest(),
   };
+  return { schema, table, name, ...column, isJson: isMariadbJson || column.type === TYPE.JSON };
 }

@@ -21,6 +21,8 @@ export const CAPABILITY = {
   DEPRECATE_EOF: 1 << 24,
 } as const;
 
+export const MARIADB_CAPABILITY = { EXTENDED_METADATA: 1 << 3 } as const;
+
 export const STATUS = {
   IN_TRANSACTION: 0x0001,
   AUTOCOMMIT: 0x0002,

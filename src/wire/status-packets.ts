@@ -9,8 +9,8 @@ export interface Ending {
 }
 
 export interface OkFields extends Ending {
-  affectedRows?: number;
-  insertId?: number;
+  affectedRows?: number | bigint;
+  insertId?: number | bigint;
   info?: string;
 }
 
@@ -44,7 +44,7 @@ export function encodeError(
   return new ByteWriter().uint(MARKER.ERROR, 1).uint(errno, 2).bytes(`#${sqlState}`).bytes(encode(message)).toBuffer();
 }
 
-export function decodeOk(payload: Buffer): Required<Omit<OkFields, 'info'>> {
+export function decodeOk(payload: Buffer): Record<Exclude<keyof OkFields, 'info'>, number> {
   const reader = new ByteReader(payload, 1);
   return {
     affectedRows: reader.lengthEncodedInt(),

@@ -1,0 +1,103 @@
+import type { Duplex } from 'node:stream';
+import { FusionError } from '../errors/fusion-error.js';
+import { framePackets, HEADER_SIZE, MAX_PACKET_SIZE, packetCount } from './framing.js';
+import { connectionClosed, StreamReader } from './stream-reader.js';
+
+/** One end of a conversation in packets. It keeps the sequence numbers, and its writers wait for a slow peer. */
+export class PacketChannel<Stream extends Duplex = Duplex> {
+  /** The number of the next packet, in either direction. */
+  sequenceId = 0;
+  #stream: Stream;
+  #reader: StreamReader;
+
+  constructor(stream: Stream) {
+    this.#stream = stream;
+    this.#reader = new StreamReader(stream);
+  }
+
+  get stream(): Stream {
+    return this.#stream;
+  }
+
+  get reader(): StreamReader {
+    return this.#reader;
+  }
+
+  /** Goes on over a stream that wraps the present one, as TLS does. */
+  upgrade<Wrapper extends Stream>(wrap: (stream: Stream) => Wrapper): Wrapper {
+    this.#reader.release();
+    const wrapper = wrap(this.#stream);
+    this.#stream = wrapper;
+    this.#reader = new StreamReader(wrapper);
+    return wrapper;
+  }
+
+  /** One whole payload. One longer than `limit` is refused before it is read, with FUSION_LIMIT_EXCEEDED. */
+  async read(limit = Number.POSITIVE_INFINITY): Promise<Buffer> {
+    const parts: Buffer[] = [];
+    let total = 0;
+    let length: number;
+    do {
+      length = this.#acceptHeader(await this.#reader.peek(HEADER_SIZE));
+      total += length;
+      if (total > limit)
+        throw new FusionError('FUSION_LIMIT_EXCEEDED', `A packet is over the limit of ${limit} bytes.`);
+      await this.#reader.peek(HEADER_SIZE + length);
+      parts.push(this.#reader.take(HEADER_SIZE + length).subarray(HEADER_SIZE));
+    } while (length === MAX_PACKET_SIZE);
+    return parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts);
+  }
+
+  /** Passes one payload on chunk by chunk, or drops it when there is no destination. Gives its length. */
+  async forward(destination: PacketChannel | undefined): Promise<number> {
+    let total = 0;
+    let length: number;
+    do {
+      const header = await this.#reader.peek(HEADER_SIZE);
+      length = this.#acceptHeader(header);
+      total += length;
+      if (destination) header[3] = destination.claimSequenceId();
+      for (let left = HEADER_SIZE + length; left > 0; ) {
+        const chunk = this.#reader.take(Math.min(left, (await this.#reader.peek(1)).length));
+        left -= chunk.length;
+        await destination?.writeRaw(chunk);
+      }
+    } while (length === MAX_PACKET_SIZE);
+    return total;
+  }
+
+  write(...payloads: Uint8Array[]): Promise<void> | undefined {
+    return this.writeAll(payloads);
+  }
+
+  writeAll(payloads: readonly Uint8Array[]): Promise<void> | undefined {
+    const framed = framePackets(payloads, this.sequenceId);
+    this.sequenceId = payloads.reduce((id, { length }) => id + packetCount(length), this.sequenceId) & 0xff;
+    return this.writeRaw(framed);
+  }
+
+  /** Gives a promise only when the peer is behind or gone. It must be awaited. */
+  writeRaw(bytes: Buffer): Promise<void> | undefined {
+    const stream = this.#stream;
+    if (!stream.writable) return Promise.reject(connectionClosed());
+    if (stream.write(bytes)) return undefined;
+    return new Promise((resolve, reject) => {
+      const onClose = (): void => reject(connectionClosed());
+      stream.once('close', onClose).once('drain', () => {
+        stream.off('close', onClose);
+        resolve();
+      });
+    });
+  }
+
+  claimSequenceId(): number {
+    const id = this.sequenceId;
+    this.sequenceId = (id + 1) & 0xff;
+    return id;
+  }
+
+  #acceptHeader(header: Buffer): number {
+    this.sequenceId = (header.readUInt8(3) + 1) & 0xff;
+    return header.readUIntLE(0, 3);
+  }
+}
