@@ -1,0 +1,157 @@
+import type { Readable } from 'node:stream';
+import type { z } from 'zod';
+import { FusionError } from '../errors/fusion-error.js';
+import type { DryRun, Json } from './dry-run.js';
+import { cancelled, notFound } from './errors.js';
+import type { BodyObserver } from './http/exchange.js';
+import { badReply, nameOf } from './http/failures.js';
+import type { ApiRequest } from './http/request.js';
+import type { Transport } from './http/transport.js';
+import { listOf } from './schema.js';
+
+export type Progress =
+  | { kind: 'transfer'; label: string; bytes: number; totalBytes?: number }
+  | { kind: 'wait'; label: string; state: string; elapsedMs: number };
+
+/** The last argument of every method. */
+export interface CallOptions {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface Scope extends CallOptions {
+  onWarning?: (message: string) => void;
+  dryRun?: DryRun;
+}
+
+type Read = Omit<ApiRequest, 'method'>;
+
+export interface Creation<T> {
+  collection: string;
+  body: Json;
+  /** The name of the new object's ID in replies. */
+  idField: string;
+  schema: z.ZodType<T>;
+  /** The new object as the service would describe it, less its ID. */
+  expected: Json;
+}
+
+/** The transport within one scope: checks replies against schemas and keeps a dry run from changing anything. */
+export class Api {
+  readonly #transport: Transport;
+  readonly #scope: Scope;
+
+  constructor(transport: Transport, scope: Scope = {}) {
+    this.#transport = transport;
+    this.#scope = scope;
+  }
+
+  get dryRun(): DryRun | undefined {
+    return this.#scope.dryRun;
+  }
+
+  /** A fresh dependent signal each time, so that many requests at once put no listeners on the caller's. */
+  get signal(): AbortSignal | undefined {
+    return this.#scope.signal && AbortSignal.any([this.#scope.signal]);
+  }
+
+  with(inner: Scope | undefined): Api {
+    if (!inner) return this;
+    const outer = this.#scope;
+    return new Api(this.#transport, {
+      signal:
+        outer.signal && inner.signal ? AbortSignal.any([outer.signal, inner.signal]) : (outer.signal ?? inner.signal),
+      onProgress: inner.onProgress ?? outer.onProgress,
+      onWarning: inner.onWarning ?? outer.onWarning,
+      dryRun: outer.dryRun ?? inner.dryRun,
+    });
+  }
+
+  /** For steps that must finish, or be undone, although the caller has cancelled. */
+  uncancellable(): Api {
+    return new Api(this.#transport, { ...this.#scope, signal: undefined });
+  }
+
+  progress(progress: Progress): void {
+    this.#scope.onProgress?.(progress);
+  }
+
+  warn(message: string): void {
+    this.#scope.onWarning?.(message);
+  }
+
+  throwIfCancelled(activity: string): void {
+    if (this.#scope.signal?.aborted) throw cancelled(activity);
+  }
+
+  async read<T>(read: Read, schema: z.ZodType<T>): Promise<T> {
+    const request: ApiRequest = { ...read, method: 'GET' };
+    const assumed = this.dryRun?.replyTo(request);
+    if (assumed === undefined) return check(request, schema, await this.#transport.json(request, this.signal));
+    const result = schema.safeParse(assumed);
+    if (result.success) return result.data;
+    throw notFound(`There is no ${request.subject ?? request.path}.`);
+  }
+
+  /** Reads an array, which the reply may wrap in an object under the key `wrapper`. */
+  async list<T>(read: Read, item: z.ZodType<T>, wrapper?: string): Promise<T[]> {
+    const items = await this.read(read, listOf(item, wrapper));
+    const created = this.dryRun?.createdIn(read.path, read.query) ?? [];
+    return items.concat(created.map((json) => item.parse(json)));
+  }
+
+  download(read: Read, observer: BodyObserver): Promise<Readable> {
+    return this.#transport.stream({ ...read, method: 'GET' }, this.signal, observer);
+  }
+
+  /** Sends a change whose reply does not matter. */
+  async send(request: ApiRequest): Promise<void> {
+    if (this.dryRun) this.#record(this.dryRun, request);
+    else await this.#transport.json(request, this.signal);
+  }
+
+  /** Sends a change and reads its reply. A dry run gets the reply from `standIn`, which is given an unused ID. */
+  async change<T>(request: ApiRequest, schema: z.ZodType<T>, standIn: (id: string) => unknown): Promise<T> {
+    if (!this.dryRun) return check(request, schema, await this.#transport.json(request, this.signal));
+    this.#record(this.dryRun, request);
+    return check(request, schema, standIn(this.dryRun.standInId()));
+  }
+
+  /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
+  create<T>({ collection, body, idField, schema, expected }: Creation<T>): Promise<T> {
+    return this.change({ method: 'POST', path: collection, body }, schema, (id) => {
+      const json = { ...expected, [idField]: id };
+      this.dryRun?.assumeCreated(collection, id, json);
+      return json;
+    });
+  }
+
+  /**
+   * Reads what was just created. The service may not show it yet, and a failure here would hide the new ID and invite
+   * a second create, so it falls back on what the request said.
+   */
+  async readBack<T>(creation: Omit<Creation<T>, 'body'>, id: string): Promise<T> {
+    const { collection, idField, schema, expected } = creation;
+    try {
+      return await this.read({ path: `${collection}/${encodeURIComponent(id)}` }, schema);
+    } catch (error) {
+      if (!(error instanceof FusionError)) throw error;
+      return schema.parse({ ...expected, [idField]: id });
+    }
+  }
+
+  #record(dryRun: DryRun, request: ApiRequest): void {
+    this.throwIfCancelled(nameOf(request));
+    dryRun.record(request);
+  }
+}
+
+function check<T>(request: ApiRequest, schema: z.ZodType<T>, json: unknown): T {
+  const result = schema.safeParse(json);
+  if (result.success) return result.data;
+  if (json === undefined) throw badReply(request, 'is not JSON');
+  const [issue] = result.error.issues;
+  const field = issue?.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
+  const place = field ? ` at ${field.replace(/^\./, '')}` : '';
+  throw badReply(request, `has the wrong shape${place}: ${issue?.message.replace('Invalid input: ', '')}`);
+}

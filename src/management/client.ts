@@ -1,0 +1,114 @@
+import { z } from 'zod';
+import { Api, type CallOptions, type Scope } from './api.js';
+import { type Connector, refuseToConnect } from './connector.js';
+import { invalidValue, quote } from './errors.js';
+import { type FileSpace, openSpace } from './files/file-space.js';
+import type { Method, Query } from './http/request.js';
+import { Transport } from './http/transport.js';
+import type { Ref } from './lookup.js';
+import { AuditLogs } from './resources/audit-logs.js';
+import { Billing } from './resources/billing.js';
+import { CloudFunctions } from './resources/cloud-functions.js';
+import { type Deployment, findDeployment } from './resources/deployments.js';
+import { Exports } from './resources/exports.js';
+import { Invitations } from './resources/invitations.js';
+import { Jobs } from './resources/jobs.js';
+import { Models } from './resources/models.js';
+import { CurrentOrganization } from './resources/organization.js';
+import { PrivateConnections } from './resources/private-connections.js';
+import { Projects } from './resources/projects.js';
+import { Regions } from './resources/regions.js';
+import { Secrets } from './resources/secrets.js';
+import { StarterWorkspaces } from './resources/starter-workspaces.js';
+import { Teams } from './resources/teams.js';
+import { Users } from './resources/users.js';
+import { WorkspaceGroups } from './resources/workspace-groups.js';
+import { Workspaces } from './resources/workspaces.js';
+import { type ManagementOptions, Settings } from './settings.js';
+
+export interface RequestOptions extends CallOptions {
+  query?: Query;
+  body?: unknown;
+}
+
+export function createManagementClient(
+  options: ManagementOptions = {},
+  connector: Connector = refuseToConnect,
+): ManagementClient {
+  return new ManagementClient(new Api(new Transport(new Settings(options))), connector);
+}
+
+export class ManagementClient {
+  readonly organization: CurrentOrganization;
+  readonly users: Users;
+  readonly teams: Teams;
+  readonly projects: Projects;
+  readonly invitations: Invitations;
+  readonly auditLogs: AuditLogs;
+  readonly billing: Billing;
+  readonly secrets: Secrets;
+  readonly regions: Regions;
+  readonly workspaceGroups: WorkspaceGroups;
+  readonly workspaces: Workspaces;
+  readonly starterWorkspaces: StarterWorkspaces;
+  readonly privateConnections: PrivateConnections;
+  readonly files: Readonly<Record<'personal' | 'shared' | 'models', FileSpace>>;
+  readonly jobs: Jobs;
+  readonly cloudFunctions: CloudFunctions;
+  readonly models: Models;
+  readonly exports: Exports;
+  readonly #api: Api;
+  readonly #connector: Connector;
+
+  constructor(api: Api, connector: Connector) {
+    this.#api = api;
+    this.#connector = connector;
+    this.organization = new CurrentOrganization(api);
+    this.users = new Users(api);
+    this.teams = new Teams(api);
+    this.projects = new Projects(api);
+    this.invitations = new Invitations(api);
+    this.auditLogs = new AuditLogs(api);
+    this.billing = new Billing(api);
+    this.secrets = new Secrets(api);
+    this.regions = new Regions(api);
+    this.workspaces = new Workspaces(api, connector, (ref, options) => this.workspaceGroups.find(ref, options));
+    this.workspaceGroups = new WorkspaceGroups(api, this.workspaces);
+    this.starterWorkspaces = new StarterWorkspaces(api, connector);
+    this.privateConnections = new PrivateConnections(api);
+    this.files = {
+      personal: openSpace(api, 'personal'),
+      shared: openSpace(api, 'shared'),
+      models: openSpace(api, 'models'),
+    };
+    this.jobs = new Jobs(api);
+    this.cloudFunctions = new CloudFunctions(api);
+    this.models = new Models(api);
+    this.exports = new Exports(api);
+  }
+
+  /** A view that shares this client's sockets. The scope also binds every object that the view returns. */
+  scoped(scope: Scope): ManagementClient {
+    return new ManagementClient(this.#api.with(scope), this.#connector);
+  }
+
+  /** A workspace group, or else a starter workspace. Without a reference, the one that the environment names. */
+  findDeployment(ref?: Ref, options?: CallOptions): Promise<Deployment> {
+    return findDeployment(this.workspaceGroups, this.starterWorkspaces, ref, options);
+  }
+
+  async stage(ref?: Ref, options?: CallOptions): Promise<FileSpace> {
+    return (await this.findDeployment(ref, options)).stage;
+  }
+
+  /** Calls a route that has no method here, and resolves with its JSON. A change in a dry run resolves with `{}`. */
+  async request(method: Method, path: string, options: RequestOptions = {}): Promise<unknown> {
+    if (!path.startsWith('/') || new URL(`http://api${path}`).pathname !== path) {
+      throw invalidValue(`The path ${quote(path)} must start with a slash and be percent-encoded, with no query.`);
+    }
+    const api = this.#api.with(options);
+    const request = { path, query: options.query, body: options.body, subject: `resource at ${path}` };
+    if (method === 'GET') return api.read(request, z.unknown());
+    return api.change({ method, ...request }, z.unknown(), () => ({}));
+  }
+}

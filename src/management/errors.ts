@@ -1,0 +1,54 @@
+import type { ErrorCode } from '../errors/codes.js';
+import { FusionError } from '../errors/fusion-error.js';
+
+export interface RequestFacts {
+  method: string;
+  path: string;
+  status?: number;
+  transient?: boolean;
+  retryAfterMs?: number;
+}
+
+/** A request that failed. It keeps no body, header or underlying error, since any of them may hold a secret. */
+export class ManagementError extends FusionError {
+  override name = 'ManagementError';
+  readonly method: string;
+  readonly path: string;
+  /** The HTTP status, if a reply came. */
+  readonly status: number | undefined;
+  /** Whether it is safe, and may help, to send the same request again. */
+  readonly transient: boolean;
+  readonly retryAfterMs: number | undefined;
+
+  constructor(code: ErrorCode, message: string, facts: RequestFacts) {
+    super(code, message);
+    this.method = facts.method;
+    this.path = facts.path;
+    this.status = facts.status;
+    this.transient = facts.transient ?? false;
+    this.retryAfterMs = facts.retryAfterMs;
+  }
+}
+
+export function invalidValue(message: string): FusionError {
+  return new FusionError('FUSION_INVALID_VALUE', message);
+}
+
+export function notFound(message: string): FusionError {
+  return new FusionError('FUSION_NOT_FOUND', message);
+}
+
+export function cancelled(activity: string): FusionError {
+  return new FusionError('FUSION_CANCELLED', `${activity} was cancelled.`);
+}
+
+/** For `.catch()`: turns not-found into `undefined`. */
+export function ignoreNotFound(error: unknown): undefined {
+  if (error instanceof FusionError && error.code === 'FUSION_NOT_FOUND') return undefined;
+  throw error;
+}
+
+/** Someone else's text, made safe to print inside a message. */
+export function quote(text: string): string {
+  return `'${text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)}'`;
+}

@@ -1,0 +1,195 @@
+import type { Readable } from 'node:stream';
+import { FusionError, hasCode } from '../../errors/fusion-error.js';
+import type { Api, CallOptions } from '../api.js';
+import { invalidValue, ManagementError, notFound, quote } from '../errors.js';
+import { route } from '../http/request.js';
+import { readAtMost } from '../http/transport.js';
+import type { FileEntry } from './entries.js';
+import { baseName, filePath, folderPath, namesFolder, parentOf } from './paths.js';
+import { overwriteFile, replace } from './replace.js';
+import { Store } from './store.js';
+import { UploadBody, type UploadSource } from './upload-body.js';
+import { walk } from './walk.js';
+
+export const MAX_INLINE_BYTES = 64 * 1024 * 1024;
+
+export interface OverwriteOptions extends CallOptions {
+  overwrite?: boolean;
+}
+
+export interface RecursiveOptions extends CallOptions {
+  recursive?: boolean;
+}
+
+export type Download = Readable & { size: number };
+
+export function openStage(api: Api, deployment: { id: string; name: string }): FileSpace {
+  const root = route`/v1/stage/${deployment.id}/fs`;
+  return new FileSpace(new Store(api, { root, title: `the Stage of ${quote(deployment.name)}`, hasFolders: true }));
+}
+
+export function openSpace(api: Api, name: 'personal' | 'shared' | 'models'): FileSpace {
+  const location = { root: `/v1/files/fs/${name}`, title: `the ${name} space`, hasFolders: name === 'models' };
+  return new FileSpace(new Store(api, location));
+}
+
+/** A Stage, or the personal, shared or models space. Paths may start with a slash; a final slash means a folder. */
+export class FileSpace {
+  readonly #store: Store;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  async list(folder = '', options: RecursiveOptions = {}): Promise<FileEntry[]> {
+    const store = this.#store.with(options);
+    const path = folderPath(folder);
+    const entries = await expectingFolder(store, path, () => store.children(path));
+    return options.recursive ? walk(store, entries) : entries;
+  }
+
+  async info(path: string, options?: CallOptions): Promise<FileEntry> {
+    const entry = await lookUp(this.#store.with(options), path);
+    if (!entry) throw notFound(`There is no file or folder ${this.#store.describe(path)}.`);
+    return entry;
+  }
+
+  async exists(path: string, options?: CallOptions): Promise<boolean> {
+    return (await lookUp(this.#store.with(options), path)) !== undefined;
+  }
+
+  /** `size` lets progress show a total, and is checked against the source. A stream is closed whatever happens. */
+  async upload(path: string, source: UploadSource, options: OverwriteOptions & { size?: number } = {}): Promise<void> {
+    const store = this.#store.with(options);
+    const body = new UploadBody(source, options.size, (bytes, totalBytes) =>
+      store.api.progress({ kind: 'transfer', label: filePath(path), bytes, totalBytes }),
+    );
+    try {
+      const target = filePath(path);
+      const existing = await lookUp(store, target);
+      if (!existing) return await store.putFile(target, body);
+      expectType(store, existing, 'file');
+      if (!options.overwrite) throw alreadyExists(store, existing);
+      await overwriteFile(store, target, body);
+    } finally {
+      body.close();
+    }
+  }
+
+  /** The stream fails, rather than ends, if the file is cut short. An entry from `list` saves a request. */
+  async download(file: string | FileEntry, options?: CallOptions): Promise<Download> {
+    const store = this.#store.with(options);
+    const entry = typeof file === 'string' ? await findFile(store, file) : expectType(store, file, 'file');
+    return Object.assign(await store.download(entry), { size: entry.size });
+  }
+
+  async read(path: string, options: CallOptions & { maxBytes?: number } = {}): Promise<Buffer> {
+    const { maxBytes = MAX_INLINE_BYTES } = options;
+    const store = this.#store.with(options);
+    const entry = await findFile(store, path);
+    const content = entry.size <= maxBytes && (await readAtMost(await store.download(entry), maxBytes));
+    if (content) return content;
+    const message = `${store.describe(entry.path)} is larger than the ${maxBytes} bytes that may be read into memory.`;
+    throw new FusionError('FUSION_LIMIT_EXCEEDED', `The file ${message} Download it to a file instead.`);
+  }
+
+  /** An existing folder is left alone, or with `overwrite` replaced by an empty one. */
+  async createFolder(folder: string, options: OverwriteOptions & { parents?: boolean } = {}): Promise<void> {
+    const store = this.#store.with(options);
+    const path = folderPath(folder);
+    if (path === '' && !options.overwrite) return;
+    const existing = await lookUp(store, notRoot(path).slice(0, -1));
+    if (existing) {
+      expectType(store, existing, 'directory');
+      if (!options.overwrite) return;
+      await store.remove(path);
+    } else if (options.parents) {
+      await this.createFolder(parentOf(path), { ...options, overwrite: false });
+    }
+    await store.putFolder(path);
+  }
+
+  async deleteFile(path: string, options?: CallOptions): Promise<void> {
+    const store = this.#store.with(options);
+    await store.remove((await findFile(store, path)).path);
+  }
+
+  async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
+    const store = this.#store.with(options);
+    const path = notRoot(folderPath(folder));
+    await expectingFolder(store, path, async () => {
+      // The service always deletes a folder with all that it holds.
+      if (!options.recursive && (await store.children(path)).length > 0) {
+        const message = `The folder ${store.describe(path)} is not empty, and the deletion is not recursive.`;
+        throw new FusionError('FUSION_INVALID_STATE', message);
+      }
+      await store.remove(path);
+    });
+  }
+
+  /** A file moves into `to` if that ends in a slash. `type` is what `from` must be. */
+  async rename(from: string, to: string, options: OverwriteOptions & { type?: FileEntry['type'] } = {}): Promise<void> {
+    const store = this.#store.with(options);
+    const source = await this.info(from, options);
+    expectType(store, source, options.type ?? source.type);
+    const target = destinationOf(source, to);
+    const existing = await lookUp(store, target.replace(/\/$/, ''));
+    if (!existing) return store.move(source.path, target);
+    expectType(store, existing, source.type);
+    if (!options.overwrite) throw alreadyExists(store, existing);
+    await replace(store, source.path, target);
+  }
+}
+
+/** A name without a final slash may be a file's or a folder's. */
+async function lookUp(store: Store, path: string): Promise<FileEntry | undefined> {
+  const file = namesFolder(path) ? undefined : await store.stat(filePath(path));
+  return file ?? store.stat(folderPath(path));
+}
+
+async function findFile(store: Store, path: string): Promise<FileEntry> {
+  const entry = await lookUp(store, filePath(path));
+  if (!entry) throw notFound(`There is no file ${store.describe(filePath(path))}.`);
+  return expectType(store, entry, 'file');
+}
+
+/** When the service denies a folder, says so if the name is a file's. */
+async function expectingFolder<T>(store: Store, path: string, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    const isDenial = hasCode(error, 'FUSION_NOT_FOUND') || (error instanceof ManagementError && error.status === 400);
+    const file = isDenial && path !== '' ? await store.stat(path.slice(0, -1)) : undefined;
+    if (file) expectType(store, file, 'directory');
+    throw error;
+  }
+}
+
+function expectType(store: Store, entry: FileEntry, type: FileEntry['type']): FileEntry {
+  if (entry.type === type) return entry;
+  const mismatch = type === 'file' ? 'a folder, not a file' : 'a file, not a folder';
+  throw invalidValue(`${store.describe(entry.path)} is ${mismatch}.`);
+}
+
+function alreadyExists(store: Store, entry: FileEntry): FusionError {
+  const message = `${store.describe(entry.path)} already exists, and OVERWRITE was not asked for.`;
+  return new FusionError('FUSION_ALREADY_EXISTS', message);
+}
+
+function notRoot(path: string): string {
+  if (path === '') throw invalidValue('The root folder cannot be deleted, replaced or moved.');
+  return path;
+}
+
+function destinationOf(source: FileEntry, to: string): string {
+  if (source.type === 'file') {
+    const target = namesFolder(to) ? folderPath(to) + baseName(source.path) : filePath(to);
+    if (target === source.path) throw invalidValue(`Cannot move ${quote(target)} onto itself.`);
+    return target;
+  }
+  const target = notRoot(folderPath(to));
+  if (target.startsWith(notRoot(source.path)) || source.path.startsWith(target)) {
+    throw invalidValue(`Cannot move ${quote(source.path)} to ${quote(target)}, because one holds the other.`);
+  }
+  return target;
+}

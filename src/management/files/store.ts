@@ -1,0 +1,119 @@
+import type { Readable } from 'node:stream';
+import type { Api, Scope } from '../api.js';
+import { ignoreNotFound, ManagementError, quote } from '../errors.js';
+import type { BodyObserver } from '../http/exchange.js';
+import { badReply } from '../http/failures.js';
+import type { StreamedBody } from '../http/request.js';
+import { entryReply, type FileEntry, listingReply, toEntry } from './entries.js';
+import { baseName, encodePath, parentOf } from './paths.js';
+
+export interface Location {
+  /** As in `/v1/files/fs/shared`. */
+  root: string;
+  /** As in "the shared space". */
+  title: string;
+  /** False where the service refuses a question about a folder, rather than saying that there is none. */
+  hasFolders: boolean;
+}
+
+/** The requests of the file API, one method each. Paths are already normalised. */
+export class Store {
+  readonly api: Api;
+  readonly #location: Location;
+
+  constructor(api: Api, location: Location) {
+    this.api = api;
+    this.#location = location;
+  }
+
+  with(scope: Scope | undefined): Store {
+    return new Store(this.api.with(scope), this.#location);
+  }
+
+  uncancellable(): Store {
+    return new Store(this.api.uncancellable(), this.#location);
+  }
+
+  describe(path: string): string {
+    return `${quote(path || '/')} in ${this.#location.title}`;
+  }
+
+  /** The entry at exactly this path, where a final slash means a folder. */
+  async stat(path: string): Promise<FileEntry | undefined> {
+    try {
+      const json = await this.api.read({ ...this.#locate(path), query: { metadata: 1 } }, entryReply);
+      return toEntry(json, parentOf(path), baseName(path));
+    } catch (error) {
+      const isRefusal = error instanceof ManagementError && error.status === 400;
+      return isRefusal && path.endsWith('/') && !this.#location.hasFolders ? undefined : ignoreNotFound(error);
+    }
+  }
+
+  async children(folder: string): Promise<FileEntry[]> {
+    const isStandIn = folder === '' && this.api.dryRun?.replyTo({ method: 'GET', ...this.#locate('') }) === null;
+    if (isStandIn) return [];
+    const { content } = await this.api.read(this.#locate(folder), listingReply);
+    return content.map((json) => toEntry(json, folder, json.name));
+  }
+
+  download(file: FileEntry): Promise<Readable> {
+    const read = this.#locate(file.path);
+    let bytes = 0;
+    const report = (totalBytes: number | undefined): void =>
+      this.api.progress({ kind: 'transfer', label: file.path, bytes, totalBytes });
+    const observer: BodyObserver = {
+      onChunk: (chunk, headers) => {
+        bytes += chunk.length;
+        report(Number(headers['content-length']) || file.size || undefined);
+      },
+      onEnd: (headers) => {
+        // HTTP itself reveals a cut-off body only when the reply states its length or comes in chunks.
+        const isFramed = 'content-length' in headers || 'transfer-encoding' in headers;
+        const isStrayPage = /html/.test(String(headers['content-type'])) && file.size > 0 && bytes !== file.size;
+        if (isStrayPage || (!isFramed && bytes < file.size)) {
+          throw badReply({ method: 'GET', ...read }, `holds ${bytes} bytes, but the file has ${file.size}`);
+        }
+        if (bytes === 0) report(0);
+      },
+    };
+    return this.api.download(read, observer);
+  }
+
+  async putFile(path: string, upload: StreamedBody): Promise<void> {
+    await this.api.send({ method: 'PUT', ...this.#locateInParent(path), upload });
+    this.#assume(path, true);
+  }
+
+  async putFolder(path: string): Promise<void> {
+    await this.api.send({ method: 'PUT', ...this.#locateInParent(path), query: { isFile: false } });
+    this.#assume(path, true);
+  }
+
+  async move(from: string, to: string): Promise<void> {
+    const subject = `folder ${this.describe(parentOf(to))}, or no ${quote(from)} to move there`;
+    await this.api.send({ method: 'PATCH', ...this.#locate(from), subject, body: { newPath: to } });
+    this.#assume(from, false);
+    this.#assume(to, true);
+  }
+
+  /** A folder goes with everything in it. */
+  async remove(path: string): Promise<void> {
+    await this.api.send({ method: 'DELETE', ...this.#locate(path) });
+    this.#assume(path, false);
+  }
+
+  #assume(path: string, exists: boolean): void {
+    const json = { type: path.endsWith('/') ? 'directory' : 'file', writable: true };
+    this.api.dryRun?.assume(this.#locate(path).path, exists ? json : null);
+  }
+
+  #locate(path: string): { path: string; subject: string } {
+    const kind = path === '' || path.endsWith('/') ? 'folder' : 'file';
+    return { path: `${this.#location.root}/${encodePath(path)}`, subject: `${kind} ${this.describe(path)}` };
+  }
+
+  /** When something is written, "not found" is about the folder that should hold it. */
+  #locateInParent(path: string): { path: string; subject: string } {
+    return { path: this.#locate(path).path, subject: this.#locate(parentOf(path)).subject };
+  }
+}

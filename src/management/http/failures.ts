@@ -1,0 +1,123 @@
+import type { ErrorCode } from '../../errors/codes.js';
+import { ManagementError, type RequestFacts } from '../errors.js';
+import { formatDuration } from '../timing.js';
+import { proxyVariableFor } from './connections.js';
+import type { Fault, Reply } from './exchange.js';
+import { maskBody, redact } from './redaction.js';
+import type { ApiRequest } from './request.js';
+
+const MAX_REASON_LENGTH = 500;
+
+/** Where a request went. A redirect can take it away from the API, and the token does not go along. */
+export interface Hop {
+  url: URL;
+  token: string;
+  isApi: boolean;
+}
+
+export function failure(
+  request: ApiRequest,
+  code: ErrorCode,
+  message: string,
+  facts?: Partial<RequestFacts>,
+): ManagementError {
+  return new ManagementError(code, message, { method: request.method, path: request.path, ...facts });
+}
+
+export function nameOf(request: ApiRequest): string {
+  return `${request.method} ${request.path}`;
+}
+
+/** A successful status with a body that cannot be used. */
+export function badReply(request: ApiRequest, problem: string): ManagementError {
+  const message = `The Management API's reply to ${nameOf(request)} ${problem}.`;
+  return mayHaveActed(request) ? outcomeUnknown(request, message) : failure(request, 'FUSION_API_BAD_REPLY', message);
+}
+
+export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeoutMs: number): ManagementError {
+  const isUnclear = fault.started && mayHaveActed(request);
+  if (fault.kind === 'cancelled') {
+    const caveat = isUnclear ? ' after it was sent, so the change may have happened' : '';
+    return failure(request, 'FUSION_CANCELLED', `${nameOf(request)} was cancelled${caveat}.`);
+  }
+  const peer = `${hop.isApi ? 'the Management API' : 'the server'} at ${hop.url.origin}`;
+  const reason = fault.error ? reasonOf(fault.error) : `no answer within ${formatDuration(timeoutMs)}`;
+  const code = fault.kind === 'timeout' ? 'FUSION_API_TIMEOUT' : 'FUSION_API_UNREACHABLE';
+  if (!fault.started) {
+    const proxy = proxyVariableFor(hop.url);
+    const hint = proxy ? ` ${proxy} is set; NO_PROXY lists the hosts to reach without it.` : '';
+    const transient = /ECONNRESET|EAI_AGAIN/.test(reason);
+    return failure(request, code, `Cannot reach ${peer}: ${reason}.${hint}`, { transient });
+  }
+  const message =
+    fault.kind === 'timeout'
+      ? `${nameOf(request)} timed out: ${peer} did not finish its reply within ${formatDuration(timeoutMs)}.`
+      : `The connection to ${peer} broke during ${nameOf(request)}: ${reason}.`;
+  if (isUnclear) return outcomeUnknown(request, message);
+  return failure(request, code, message, { transient: fault.kind === 'network' && request.method === 'GET' });
+}
+
+export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text: string): ManagementError {
+  const { status } = reply;
+  const reason = printable(redact(reasonIn(text, reply), [hop.token, ...maskBody(request.body).secrets]));
+  const answer = `HTTP ${status}${reason && `: ${reason}`}`;
+  if (hop.isApi && status === 401) {
+    const advice = 'Check the token option or SINGLESTOREDB_MANAGEMENT_TOKEN.';
+    const message = `The Management API at ${hop.url.origin} refused the token (${answer}). ${advice}`;
+    return failure(request, 'FUSION_UNAUTHORIZED', message, { status });
+  }
+  // A web page is some other server's 404, and must not pass for "it does not exist".
+  if (hop.isApi && status === 404 && request.subject && !isHtml(text, reply)) {
+    return failure(request, 'FUSION_NOT_FOUND', `There is no ${request.subject}.`, { status });
+  }
+  const peer = hop.isApi ? 'The Management API' : `The server at ${hop.url.origin}`;
+  const message = `${peer} answered ${nameOf(request)} with ${answer}.`;
+  if (status >= 500 && mayHaveActed(request)) return outcomeUnknown(request, message, status);
+  const retryAfterMs = parseRetryAfter(reply.headers['retry-after']);
+  const advice = retryAfterMs ? ` It asks for a pause of ${formatDuration(retryAfterMs)}.` : '';
+  const transient = status === 429 || (status >= 500 && request.method === 'GET');
+  return failure(request, 'FUSION_API_ERROR', message + advice, { status, transient, retryAfterMs });
+}
+
+export function isHtml(text: string, reply: Reply): boolean {
+  return /^\s*</.test(text) && /html/i.test(`${reply.headers['content-type']} ${text.slice(0, 200)}`);
+}
+
+function mayHaveActed(request: ApiRequest): boolean {
+  return request.method !== 'GET' && (request.upload?.whole ?? true);
+}
+
+function outcomeUnknown(request: ApiRequest, message: string, status?: number): ManagementError {
+  const advice = 'The change may have happened, so it was not repeated: check before you try again.';
+  return failure(request, 'FUSION_OUTCOME_UNKNOWN', `${message} ${advice}`, { status });
+}
+
+function reasonOf(error: Error): string {
+  const cause: Error = error instanceof AggregateError ? (error.errors[0] ?? error) : error;
+  return printable(cause.message) || cause.name;
+}
+
+function reasonIn(text: string, reply: Reply): string {
+  if (isHtml(text, reply)) return 'an HTML page';
+  try {
+    const json = JSON.parse(text);
+    const candidates: unknown[] = [json?.message, json?.error, json?.error?.message, json];
+    return candidates.find((candidate) => typeof candidate === 'string') ?? JSON.stringify(json);
+  } catch {
+    return text;
+  }
+}
+
+function printable(text: string): string {
+  const line = text
+    .slice(0, MAX_REASON_LENGTH)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim();
+  return text.length > MAX_REASON_LENGTH ? `${line}…` : line.replace(/\.$/, '');
+}
+
+function parseRetryAfter(header: string | string[] | undefined): number | undefined {
+  if (typeof header !== 'string') return undefined;
+  const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return ms > 0 ? ms : undefined;
+}

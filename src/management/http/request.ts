@@ -1,0 +1,54 @@
+import { invalidValue, quote } from '../errors.js';
+
+export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+export type Query = Record<string, string | number | boolean | undefined>;
+
+/** A request body that is sent as it is produced. */
+export interface StreamedBody {
+  readonly headers: Record<string, string>;
+  /** Whether `open` may be called again. */
+  readonly repeatable: boolean;
+  /** False while the end of the body is unsent, so that the service cannot have acted on it. */
+  readonly whole: boolean;
+  open(): AsyncIterable<Uint8Array>;
+}
+
+export interface ApiRequest {
+  method: Method;
+  /** Already percent-encoded: see `route`. */
+  path: string;
+  query?: Query;
+  body?: unknown;
+  upload?: StreamedBody;
+  /** What a 404 means is missing, as in "workspace with ID 'x'". Without it a 404 is a fault, not an absence. */
+  subject?: string;
+}
+
+/** A template tag for paths, in which each value stays one segment whatever it holds. */
+export function route(parts: TemplateStringsArray, ...ids: string[]): string {
+  return String.raw(parts, ...ids.map(encodeId));
+}
+
+function encodeId(id: string): string {
+  if (typeof id !== 'string') throw invalidValue(`An ID must be a string, not ${id === null ? 'null' : typeof id}.`);
+  // The service reads %2F as a slash, so encoding alone would let an ID pick another route.
+  if (/[/\\]/.test(id)) throw invalidValue(`${quote(id)} cannot be an ID, because it holds a slash.`);
+  return encodeName(id);
+}
+
+export function encodeName(name: string): string {
+  if (name === '' || /(^|\/)\.\.?(\/|$)/.test(name)) throw invalidValue(`${quote(name)} cannot be a name or an ID.`);
+  try {
+    return encodeURIComponent(name);
+  } catch {
+    throw invalidValue(`${JSON.stringify(name)} is not valid Unicode text.`);
+  }
+}
+
+export function withQuery(path: string, query: Query = {}): string {
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) {
+    if (value !== undefined) search.set(name, String(value));
+  }
+  return search.size > 0 ? `${path}?${search.toString().replaceAll('+', '%20')}` : path;
+}

@@ -1,0 +1,147 @@
+import type { Readable } from 'node:stream';
+import { readFlag } from '../../config/environment.js';
+import { ManagementError } from '../errors.js';
+import type { Settings } from '../settings.js';
+import { sleep } from '../timing.js';
+import { Connections } from './connections.js';
+import { type BodyObserver, exchange, type Reply } from './exchange.js';
+import { badReply, explainFault, explainStatus, failure, type Hop, isHtml, nameOf } from './failures.js';
+import { maskBody } from './redaction.js';
+import type { ApiRequest } from './request.js';
+
+const FIRST_BACKOFF_MS = 200;
+const LONGEST_PAUSE_MS = 60_000;
+const MAX_REDIRECTS = 5;
+
+/** Sends requests: authentication, redirects, retries and the limit on a reply's size. */
+export class Transport {
+  readonly #settings: Settings;
+  readonly #connections = new Connections();
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+  }
+
+  /** The reply's JSON, or `undefined` when the body is empty or plain text. */
+  json(request: ApiRequest, signal: AbortSignal | undefined): Promise<unknown> {
+    return this.#retrying(request, signal, async () => {
+      const reply = await this.#send(request, signal);
+      const text = await this.#text(request, reply);
+      if (isHtml(text, reply)) throw badReply(request, 'is an HTML page; check the base URL and any proxy');
+      if (request.upload?.whole === false) throw badReply(request, 'came before the whole file was sent');
+      try {
+        return JSON.parse(text);
+      } catch {
+        if (/^\s*[[{]/.test(text)) throw badReply(request, 'is incomplete or damaged JSON');
+        return undefined;
+      }
+    });
+  }
+
+  stream(request: ApiRequest, signal: AbortSignal | undefined, observer: BodyObserver): Promise<Readable> {
+    return this.#retrying(request, signal, async () => (await this.#send(request, signal, observer)).body);
+  }
+
+  async #retrying<T>(request: ApiRequest, signal: AbortSignal | undefined, attempt: () => Promise<T>): Promise<T> {
+    for (let retries = 0; ; retries++) {
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!(error instanceof ManagementError && error.transient) || request.upload?.repeatable === false) throw error;
+        const { retryAfterMs = 0 } = error;
+        if (retries >= this.#settings.maxRetries || retryAfterMs > LONGEST_PAUSE_MS) throw error;
+        const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** retries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
+        await sleep(retryAfterMs + backoffMs, signal, nameOf(request));
+      }
+    }
+  }
+
+  /** Resolves with a successful reply whose body is unread. */
+  async #send(request: ApiRequest, signal: AbortSignal | undefined, observer?: BodyObserver): Promise<Reply> {
+    const isLogged = readFlag('DEBUG_QUERIES');
+    const token = await this.#settings.token(signal);
+    let hop: Hop = { url: this.#settings.url(request), token, isApi: true };
+    for (let redirects = 0; ; redirects++) {
+      const reply = await this.#exchange(request, hop, signal, observer);
+      if (isLogged) process.stderr.write(`${nameOf(request)} -> ${reply.status}\n`);
+      if (reply.status < 300) return reply;
+      const { location } = reply.headers;
+      const text = await this.#text(request, reply).catch(() => '');
+      if (!isRedirect(request, reply.status) || typeof location !== 'string') {
+        throw explainStatus(request, hop, reply, text);
+      }
+      hop = nextHop(request, hop, location, redirects);
+    }
+  }
+
+  async #exchange(
+    request: ApiRequest,
+    hop: Hop,
+    signal: AbortSignal | undefined,
+    observer: BodyObserver | undefined,
+  ): Promise<Reply> {
+    const { method, upload } = request;
+    const timeoutMs = this.#settings.requestTimeoutMs;
+    const json = request.body === undefined ? undefined : Buffer.from(JSON.stringify(request.body));
+    const headers = {
+      accept: observer ? '*/*' : 'application/json',
+      'user-agent': 'fusion-sql',
+      ...(hop.isApi && { authorization: `Bearer ${hop.token}` }),
+      ...(json && { 'content-type': 'application/json' }),
+      ...upload?.headers,
+    };
+    return exchange(await this.#connections.borrow(), {
+      url: hop.url,
+      method,
+      headers,
+      body: json ?? upload?.open(),
+      signal,
+      timeoutMs,
+      isTransfer: upload !== undefined || observer !== undefined,
+      observer,
+      explain: (fault) => explainFault(request, hop, fault, timeoutMs),
+    });
+  }
+
+  async #text(request: ApiRequest, reply: Reply): Promise<string> {
+    const limit = this.#settings.maxReplyBytes;
+    const bytes = await readAtMost(reply.body, limit, Number(reply.headers['content-length']));
+    if (bytes) return new TextDecoder().decode(bytes);
+    const problem = `is larger than the limit of ${limit} bytes`;
+    if (request.method !== 'GET') throw badReply(request, problem);
+    throw failure(request, 'FUSION_LIMIT_EXCEEDED', `The Management API's reply to ${nameOf(request)} ${problem}.`);
+  }
+}
+
+/** All of a stream, or `undefined` as soon as it is known to be longer than the limit. */
+export async function readAtMost(stream: Readable, limit: number, announced = 0): Promise<Buffer | undefined> {
+  if (announced > limit) {
+    stream.destroy();
+    return undefined;
+  }
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    length += chunk.length;
+    if (length > limit) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, length);
+}
+
+function isRedirect(request: ApiRequest, status: number): boolean {
+  return status === 307 || status === 308 || (request.method === 'GET' && status >= 301 && status <= 303);
+}
+
+function nextHop(request: ApiRequest, hop: Hop, location: string, redirects: number): Hop {
+  const refuse = (why: string): ManagementError =>
+    failure(request, 'FUSION_API_BAD_REPLY', `${nameOf(request)} was redirected ${why}.`);
+  if (redirects >= MAX_REDIRECTS) throw refuse(`more than ${MAX_REDIRECTS} times`);
+  if (!URL.canParse(location, hop.url.href)) throw refuse('to something that is not a URL');
+  const url = new URL(location, hop.url);
+  if (url.protocol !== 'https:' && url.protocol !== hop.url.protocol) throw refuse('to a URL that is not HTTPS');
+  const isApi = hop.isApi && url.origin === hop.url.origin;
+  if (!isApi && maskBody(request.body).secrets.length > 0) throw refuse(`to ${url.origin}, but it holds a secret`);
+  if (request.upload?.repeatable === false) throw refuse('but its stream cannot be read twice; pass a function');
+  return { url, token: hop.token, isApi };
+}

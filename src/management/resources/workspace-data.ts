@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import type { Json } from '../dry-run.js';
+import { flag, id, many, number, optional, state, text, time } from '../schema.js';
+import type { DeploymentType } from './workspace-group-data.js';
+
+interface Capacity {
+  /** As in `S-00` or `S-2`. */
+  size?: string;
+  autoSuspend?: { type: 'IDLE' | 'SCHEDULED' | 'DISABLED'; afterSeconds?: number };
+  autoScale?: { maxScaleFactor?: number; sensitivity?: 'LOW' | 'NORMAL' | 'HIGH' };
+  /** 1, 2 or 4. */
+  cacheConfig?: number;
+  /** 1, 2 or 4. */
+  scaleFactor?: number;
+  enableKai?: boolean;
+}
+
+export interface WorkspaceSettings extends Capacity {
+  name: string;
+}
+
+export interface WorkspaceChanges extends Capacity {
+  deploymentType?: DeploymentType;
+}
+
+export function workspaceBody({ autoSuspend, ...rest }: WorkspaceSettings | WorkspaceChanges): Json {
+  if (!autoSuspend) return rest;
+  const suspendAfterSeconds = autoSuspend.type === 'DISABLED' ? undefined : autoSuspend.afterSeconds;
+  return { ...rest, autoSuspend: { suspendType: autoSuspend.type, suspendAfterSeconds } };
+}
+
+const autoSuspend = z
+  .object({ suspendType: text, idleAfterSeconds: number, scheduledAfterSeconds: number, scheduledSuspendAt: time })
+  .transform((json) => {
+    const type = json.suspendType?.toUpperCase() ?? 'DISABLED';
+    const afterSeconds = type === 'SCHEDULED' ? json.scheduledAfterSeconds : json.idleAfterSeconds;
+    return { type, afterSeconds, suspendAt: json.scheduledSuspendAt };
+  });
+
+export const workspaceData = z
+  .object({
+    workspaceID: id,
+    workspaceGroupID: id,
+    name: z.string(),
+    size: text,
+    state,
+    endpoint: text,
+    createdAt: time,
+    terminatedAt: time,
+    lastResumedAt: time,
+    cacheConfig: number,
+    scaleFactor: number,
+    scalingProgress: number,
+    kaiEnabled: flag,
+    deploymentType: text,
+    autoSuspend: optional(autoSuspend),
+    autoScale: optional(z.object({ maxScaleFactor: number, sensitivity: text, lastAutoScaledAt: time })),
+    resumeAttachments: many(z.object({ database: text, attachment: text, success: flag, error: text })),
+  })
+  .transform(({ workspaceID, workspaceGroupID, ...rest }) => ({ id: workspaceID, groupId: workspaceGroupID, ...rest }));
+
+export type WorkspaceData = z.output<typeof workspaceData>;

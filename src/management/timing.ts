@@ -1,0 +1,17 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { cancelled } from './errors.js';
+
+/** Node fires a longer timer at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export async function sleep(ms: number, signal: AbortSignal | undefined, activity: string): Promise<void> {
+  try {
+    await delay(ms, undefined, { signal });
+  } catch {
+    throw cancelled(activity);
+  }
+}
+
+export function formatDuration(ms: number): string {
+  return ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(1))} s`;
+}
