@@ -4,7 +4,7 @@ import { FusionError } from '../errors/fusion-error.js';
 export const LIMITS = {
   statementLength: 4 * 1024 * 1024,
   jsonDepth: 256,
-  conditionDepth: 50,
+  conditionDepth: 200,
   /** Rules, groups and lists that are open at one time while a statement is parsed. */
   matchDepth: 600,
   /** Rule matches in one statement's params. */

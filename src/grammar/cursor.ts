@@ -1,0 +1,92 @@
+import type { IToken } from 'chevrotain';
+import { LIMITS, limitExceeded } from '../sql/limits.js';
+import { skipTrivia } from '../sql/text.js';
+import type { Rule, Token } from './expression.js';
+
+export interface Lexeme extends IToken {
+  readonly token: Token;
+}
+
+/** What one production matched, or has matched so far. */
+export interface Match {
+  readonly rule: Rule | undefined;
+  readonly children: (Match | Lexeme)[];
+  /** The production that was being matched when this one began. */
+  readonly outer: Match | undefined;
+  readonly start: number;
+  end: number;
+  /** The members of a run that have been taken. */
+  used: Set<number> | undefined;
+}
+
+export interface Production {
+  readonly index: number;
+  readonly rule: Rule | undefined;
+  readonly matchBody: () => boolean;
+}
+
+/** Hears of every token that the parser looks for, at the cursor's offset. */
+export type Observer = (token: Token, cursor: Cursor) => void;
+
+/** Backtracking returns to recent results, so older ones are dropped to bound the memory that a long list takes. */
+const MEMO_SIZE = 1 << 16;
+
+export function tokenValue({ token: { terminal }, image }: Lexeme): unknown {
+  return terminal.read ? terminal.read(image) : image;
+}
+
+/** The state of one parse. */
+export class Cursor {
+  readonly sql: string;
+  readonly observer: Observer | undefined;
+  /** Always at a token: whitespace and comments are skipped on the way here. */
+  offset: number;
+  current: Match = { rule: undefined, children: [], outer: undefined, start: 0, end: 0, used: undefined };
+  readonly #memo = new Map<number, Match | null>();
+  #depth = 0;
+
+  constructor(sql: string, observer?: Observer) {
+    this.sql = sql;
+    this.observer = observer;
+    this.offset = skipTrivia(sql, 0);
+  }
+
+  /** Matches a production here without moving. The result is remembered, which keeps backtracking from going exponential. */
+  attempt({ index, rule, matchBody }: Production): Match | null {
+    const start = this.offset;
+    const key = index * (this.sql.length + 1) + start;
+    const known = this.#memo.get(key);
+    if (known !== undefined) return known;
+    if (++this.#depth > LIMITS.matchDepth) {
+      throw limitExceeded(
+        'The statement is nested too deeply',
+        LIMITS.matchDepth,
+        'rules and groups inside one another',
+      );
+    }
+    const outer = this.current;
+    const match: Match = { rule, children: [], outer, start, end: start, used: undefined };
+    this.current = match;
+    const result = matchBody() ? match : null;
+    match.end = this.offset;
+    this.current = outer;
+    this.offset = start;
+    this.#depth--;
+    if (this.#memo.size >= MEMO_SIZE) this.#memo.clear();
+    this.#memo.set(key, result);
+    return result;
+  }
+
+  /** Moves past a match and adds it to the current one. */
+  acceptMatch(match: Match | null): boolean {
+    if (match === null) return false;
+    if (match.rule !== undefined || match.children.length > 0) this.current.children.push(match);
+    this.offset = match.end;
+    return true;
+  }
+
+  acceptLexeme(lexeme: Lexeme): void {
+    if (lexeme.token.role === 'value') this.current.children.push(lexeme);
+    this.offset = skipTrivia(this.sql, lexeme.startOffset + lexeme.image.length);
+  }
+}

@@ -1,0 +1,48 @@
+import { commentEnd, continuesBareWord, isQuote, opaqueEnd } from '../sql/text.js';
+import { BOUND_NULL } from '../sql/value-text.js';
+import type { Token } from './expression.js';
+import type { StatementParser } from './statement-parser.js';
+import type { SyntaxFailure } from './syntax-error.js';
+import type { Terminal } from './terminals.js';
+
+function displayName({ kind, label }: Terminal): string {
+  return kind === 'string' ? `'${label}'` : label;
+}
+
+/** Mistakes that can be told from the text alone. */
+function lexicalReason(sql: string, offset: number, wantsString: boolean): string | undefined {
+  if (commentEnd(sql, offset) < 0) return 'The comment is never closed.';
+  if (isQuote(sql.charCodeAt(offset))) {
+    if (opaqueEnd(sql, offset) < 0)
+      return 'The quote is never closed. A backslash before it escapes it: write \\\\ for one.';
+    return sql.startsWith('``', offset) ? 'Text in backticks cannot be empty.' : undefined;
+  }
+  if (sql.startsWith(BOUND_NULL, offset)) return 'A null can be bound only inside a WHERE condition.';
+  if (sql[offset] === '?') return 'No value was bound to the placeholder.';
+  const isStray = /[^\w\s,;=<>()[\]{}.-]/.test(sql.charAt(offset));
+  const followsWord = offset > 0 && continuesBareWord(sql, offset - 1);
+  return isStray && (wantsString || followsWord)
+    ? 'A value needs quotes if it holds anything but A-Z, a-z, 0-9, "_", "-" and ".".'
+    : undefined;
+}
+
+/** Parses a failed statement again, to learn how far any reading of it got and what could have come there. */
+export function diagnose(parser: StatementParser, sql: string): SyntaxFailure {
+  let offset = 0;
+  const tokens = new Set<Token>();
+  parser.match(sql, (token, cursor) => {
+    if (cursor.offset < offset) return;
+    if (cursor.offset > offset) tokens.clear();
+    offset = cursor.offset;
+    tokens.add(token);
+  });
+  const terminals = [...tokens].filter((token) => token.role !== 'hidden').map((token) => token.terminal);
+  const expected = [...new Set(terminals.map(displayName))];
+  const reason = lexicalReason(
+    sql,
+    offset,
+    terminals.some((terminal) => terminal.kind === 'string'),
+  );
+  const [fault] = reason ? [] : terminals.flatMap((terminal) => terminal.explain?.(sql, offset) ?? []);
+  return { offset, expected, reason, ...fault };
+}

@@ -1,0 +1,123 @@
+import { BUILTINS } from './builtins.js';
+import {
+  choice,
+  commaSeparated,
+  type Expression,
+  type Rule,
+  sequence,
+  sequenceOf,
+  syntax,
+  value,
+  wrappableList,
+} from './expression.js';
+import { combineItems, listItems, type ParamsShape } from './params.js';
+import { type Definition, type Element, elementsOf, type Leaf, type SyntaxTree } from './syntax-tree.js';
+import { END, keyword, stringValue, symbol } from './terminals.js';
+
+export interface Plan extends ParamsShape {
+  readonly statement: Expression;
+  /** Every key that the params can have. */
+  readonly keys: readonly string[];
+}
+
+function isSymbol(element: Element | undefined, text: string): boolean {
+  return element?.kind === 'symbol' && element.text === text;
+}
+
+function isLoneKeyword(alternative: readonly Element[]): boolean {
+  return alternative.length === 1 && alternative[0]?.kind === 'keyword';
+}
+
+/** An author's rule, as yet without its body. */
+function declare(name: string, body: readonly Element[]): Rule {
+  const isList = [...elementsOf(body)].some((element) => element.kind === 'repeat');
+  const isFlag = body.every((element) => element.kind === 'keyword');
+  const fallback = isList ? (): unknown[] => [] : (): false | null => (isFlag ? false : null);
+  return {
+    kind: 'rule',
+    key: name.replace(/^_+/, ''),
+    body: sequence(),
+    build: isList ? listItems : combineItems,
+    fallback: name.startsWith('_') || name.endsWith('_') ? undefined : fallback,
+  };
+}
+
+/** Reduces the elements of one definition to an expression. */
+class Reducer {
+  readonly #rules: Map<string, Rule>;
+  readonly #owner: string | undefined;
+
+  /** Adds the builtin rules that it meets to `rules`. */
+  constructor(rules: Map<string, Rule>, owner: string | undefined) {
+    this.#rules = rules;
+    this.#owner = owner;
+  }
+
+  /** `opens` is true for a whole body, whose first keywords give no items. */
+  sequence(elements: readonly Element[], opens = false): Expression {
+    const parts: Expression[] = [];
+    let opening = opens;
+    let run: Expression[] | undefined;
+    for (const [index, element] of elements.entries()) {
+      opening &&= element.kind === 'keyword';
+      if (element.kind === 'optional') {
+        if (!run) {
+          run = [];
+          parts.push({ kind: 'run', members: run });
+        }
+        for (const member of this.#members(element.alternatives)) run.push(member);
+        continue;
+      }
+      run = undefined;
+      if (opening && element.kind === 'keyword') parts.push(syntax(keyword(element.text)));
+      else parts.push(this.#element(element, isSymbol(elements[index - 1], '(') && isSymbol(elements[index + 1], ')')));
+    }
+    return sequenceOf(parts);
+  }
+
+  #members(alternatives: readonly (readonly Element[])[]): Expression[] {
+    const members = alternatives.map((alternative) => this.sequence(alternative));
+    return members.length > 1 && alternatives.every(isLoneKeyword) ? [choice(members)] : members;
+  }
+
+  #element(element: Element, parenthesised: boolean): Expression {
+    if (element.kind === 'repeat') {
+      const item = this.#element(element.item, false);
+      return parenthesised ? commaSeparated(item) : wrappableList(item);
+    }
+    if ('alternatives' in element) return choice(element.alternatives.map((alternative) => this.sequence(alternative)));
+    return this.#leaf(element);
+  }
+
+  #leaf({ kind, text }: Leaf): Expression {
+    if (kind === 'keyword') return value(keyword(text));
+    if (kind === 'string') return value(stringValue(text.slice(1, -1)), this.#owner);
+    const meaning = this.#rules.get(text) ?? BUILTINS.get(text)?.meaning ?? symbol(text);
+    if (meaning.kind === 'symbol') return syntax(meaning);
+    if (meaning.kind !== 'rule') return value(meaning, this.#owner);
+    this.#rules.set(text, meaning);
+    return meaning;
+  }
+}
+
+function rulesIn(body: readonly Element[], rules: ReadonlyMap<string, Rule>): Rule[] {
+  return [...elementsOf(body)].flatMap((element) => ('text' in element && rules.get(element.text)) || []);
+}
+
+/** Works out what to match, and the shape of the params, from a checked syntax tree. */
+export function planGrammar(tree: SyntaxTree): Plan {
+  const rules = new Map([...tree.rules].map(([name, { body }]) => [name, declare(name, body)]));
+  const reduce = ({ name, body }: Definition): Expression => new Reducer(rules, name).sequence(body, true);
+  for (const [name, definition] of tree.rules) {
+    const rule = rules.get(name);
+    if (rule) rule.body = reduce(definition);
+  }
+  const statement = sequence(reduce(tree.statement), syntax(END));
+
+  const { body } = tree.statement;
+  const repeats = [...elementsOf(body)].filter((element) => element.kind === 'repeat');
+  const repeated = new Set(rulesIn(repeats, rules));
+  const defaulted = [...rules.values()].filter((rule) => rule.fallback);
+  const keys = new Set([...rulesIn(body, rules), ...defaulted].flatMap((rule) => rule.key ?? []));
+  return { statement, repeated, defaulted, keys: [...keys] };
+}
