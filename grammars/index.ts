@@ -1,6 +1,12 @@
+import * as customModels from './custom-models.js';
+import * as exportCommands from './exports.js';
+import * as fileSpaces from './file-spaces.js';
 import * as introspection from './introspection.js';
+import * as jobs from './jobs.js';
+import * as models from './models.js';
 import * as organization from './organization.js';
 import * as secrets from './secrets.js';
+import * as stage from './stage.js';
 import * as starterWorkspaces from './starter-workspaces.js';
 import * as workspaces from './workspaces.js';
 
@@ -15,6 +21,12 @@ export const FAMILIES: Family[] = [
   { title: 'Introspection', grammars: introspection },
   { title: 'Regions and workspaces', grammars: workspaces },
   { title: 'Starter workspaces', grammars: starterWorkspaces },
+  { title: 'Jobs', grammars: jobs },
+  { title: 'Hosted models', grammars: models },
+  { title: 'Stage', grammars: stage },
+  { title: 'Personal and shared files', grammars: fileSpaces },
+  { title: 'Custom models', grammars: customModels },
   { title: 'Secrets', grammars: secrets },
   { title: 'Organization', grammars: organization },
+  { title: 'Exports', grammars: exportCommands, hidden: true },
 ];

@@ -1,7 +1,13 @@
 import type { SQLHandler } from '../src/fusion/index.js';
+import { customModelHandlers } from './custom-models.js';
+import { exportHandlers } from './exports.js';
+import { fileSpaceHandlers } from './file-spaces.js';
 import { introspectionHandlers } from './introspection.js';
+import { jobHandlers } from './jobs.js';
+import { modelHandlers } from './models.js';
 import { organizationHandlers } from './organization.js';
 import { secretHandlers } from './secrets.js';
+import { stageHandlers } from './stage.js';
 import { starterWorkspaceHandlers } from './starter-workspaces.js';
 import { workspaceGroupHandlers } from './workspace-groups.js';
 import { workspaceHandlers } from './workspaces.js';
@@ -11,6 +17,12 @@ export const builtInHandlers: readonly SQLHandler[] = [
   ...workspaceGroupHandlers,
   ...workspaceHandlers,
   ...starterWorkspaceHandlers,
+  ...jobHandlers,
+  ...modelHandlers,
+  ...stageHandlers,
+  ...fileSpaceHandlers,
+  ...customModelHandlers,
   ...secretHandlers,
   ...organizationHandlers,
+  ...exportHandlers,
 ];

@@ -52,6 +52,7 @@ export class LocalFiles {
 
   /** Everything below a folder, each folder before its content. Symbolic links are followed. */
   async tree(path: string): Promise<LocalEntry[]> {
+    if ((await this.info(path)).type === 'file') throw localFileError(`The local path ${show(path)} is not a folder.`);
     const entries: LocalEntry[] = [];
     const visit = async (folder: string, prefix: string, ancestors: string[]): Promise<void> => {
       const real = await this.#resolve(folder);

@@ -1,0 +1,20 @@
+import * as grammar from '../grammars/file-spaces.js';
+import type { SQLHandler } from '../src/fusion/index.js';
+import { createFolder, download, drop, type Place, showFiles, upload } from './files/commands.js';
+
+const personal: Place = { open: (_params, { management }) => management.files.personal };
+const shared: Place = { open: (_params, { management }) => management.files.shared };
+
+export const fileSpaceHandlers: SQLHandler[] = [
+  showFiles(personal, grammar.SHOW_PERSONAL_FILES),
+  upload(personal, grammar.UPLOAD_PERSONAL_FILE),
+  download(personal, grammar.DOWNLOAD_PERSONAL_FILE),
+  drop(personal, grammar.DROP_PERSONAL),
+  createFolder(personal, grammar.CREATE_PERSONAL_FOLDER),
+
+  showFiles(shared, grammar.SHOW_SHARED_FILES),
+  upload(shared, grammar.UPLOAD_SHARED_FILE),
+  download(shared, grammar.DOWNLOAD_SHARED_FILE),
+  drop(shared, grammar.DROP_SHARED),
+  createFolder(shared, grammar.CREATE_SHARED_FOLDER),
+];

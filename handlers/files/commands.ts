@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import { FusionError } from '../../src/errors/fusion-error.js';
+import {
+  type Context,
+  defineHandler,
+  defineListing,
+  type FusionSQLResult,
+  type Reference,
+  type SQLHandler,
+  tabulate,
+} from '../../src/fusion/index.js';
+import { type FileSpace, folderPath } from '../../src/management/index.js';
+import { checkEncoding, decodeText } from './decode-text.js';
+import { uploadFile } from './transfers.js';
+
+interface Located {
+  in_deployment?: Reference | null;
+}
+
+/** Where a family of commands keeps its files. */
+export interface Place {
+  /** The params that choose the space. */
+  clauses?: z.ZodRawShape;
+  open(params: Located, context: Context): FileSpace | Promise<FileSpace>;
+}
+
+export function paramsIn<Shape extends z.ZodRawShape>(
+  place: Place,
+  shape: Shape,
+): z.ZodType<z.output<z.ZodObject<Shape>> & Located> {
+  return z.object({ ...place.clauses, ...shape }) as z.ZodType as z.ZodType<z.output<z.ZodObject<Shape>> & Located>;
+}
+
+export function showFiles(place: Place, grammar: string): SQLHandler {
+  return defineListing({
+    grammar,
+    params: paramsIn(place, { at_path: z.string().nullable(), recursive: z.boolean() }),
+    async list(params, context) {
+      const folder = folderPath(params.at_path ?? '');
+      const entries = await (await place.open(params, context)).list(folder, { recursive: params.recursive });
+      return entries.map((entry) => ({ entry, name: entry.path.slice(folder.length) }));
+    },
+    columns: { Name: ({ name }) => name },
+    extended: {
+      Type: ({ entry }) => entry.type,
+      Size: ['INTEGER', ({ entry }) => entry.size],
+      Writable: ['BOOL', ({ entry }) => entry.writable],
+      CreatedAt: ['DATETIME', ({ entry }) => entry.createdAt],
+      LastModifiedAt: ['DATETIME', ({ entry }) => entry.modifiedAt],
+    },
+  });
+}
+
+export function upload(place: Place, grammar: string): SQLHandler {
+  return defineHandler({
+    grammar,
+    params: paramsIn(place, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    async run(params, context) {
+      const file = await context.files.info(params.local_path);
+      if (file.type !== 'file') {
+        throw new FusionError('FUSION_LOCAL_FILE_ERROR', `The local path '${file.path}' is a folder, not a file.`);
+      }
+      const space = await place.open(params, context);
+      const isFolder = params.path.endsWith('/') || folderPath(params.path) === '';
+      const path = isFolder ? folderPath(params.path) + file.name : params.path;
+      await uploadFile(context, space, path, file, params.overwrite);
+    },
+  });
+}
+
+export function download(place: Place, grammar: string): SQLHandler {
+  return defineHandler({
+    grammar,
+    params: paramsIn(place, {
+      path: z.string(),
+      local_path: z.string().nullable(),
+      overwrite: z.boolean(),
+      encoding: z.string().nullable(),
+    }),
+    async run(params, context): Promise<FusionSQLResult | undefined> {
+      const { path, local_path, overwrite, encoding } = params;
+      if (encoding !== null) checkEncoding(encoding);
+      const space = await place.open(params, context);
+      if (local_path === null && !context.dryRun) {
+        const bytes = await space.read(path);
+        if (encoding === null) return tabulate([bytes], { Data: ['BLOB', (data) => data] });
+        return tabulate([decodeText(bytes, encoding, context.warn)], { Data: (text) => text });
+      }
+
+      const entry = await space.info(path);
+      if (entry.type !== 'file') throw new FusionError('FUSION_INVALID_VALUE', `'${path}' is a folder, not a file.`);
+      if (local_path === null) return undefined;
+      if (encoding !== null) context.warn('ENCODING has no effect with TO: the bytes are saved unchanged.');
+      await context.files.write(local_path, () => space.download(entry), { overwrite, name: entry.name });
+      return undefined;
+    },
+  });
+}
+
+export function createFolder(place: Place, grammar: string): SQLHandler {
+  return defineHandler({
+    grammar,
+    params: paramsIn(place, { path: z.string(), overwrite: z.boolean() }),
+    async run(params, context) {
+      await (await place.open(params, context)).createFolder(params.path, {
+        overwrite: params.overwrite,
+        parents: true,
+      });
+    },
+  });
+}
+
+/** Without `type`, the statement says FILE or FOLDER itself. */
+export function drop(place: Place, grammar: string, type?: 'FILE' | 'FOLDER'): SQLHandler {
+  const common = { path: z.string(), recursive: z.boolean() };
+  return defineHandler({
+    grammar,
+    params: paramsIn(place, type ? common : { ...common, file_type: z.string() }),
+    async run(params, context) {
+      const space = await place.open(params, context);
+      const isFolder = ('file_type' in params ? String(params.file_type).toUpperCase() : type) === 'FOLDER';
+      await (isFolder
+        ? space.deleteFolder(params.path, { recursive: params.recursive })
+        : space.deleteFile(params.path));
+    },
+  });
+}
