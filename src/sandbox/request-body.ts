@@ -41,7 +41,7 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-function readUpload(request: IncomingMessage, contentType: string): Promise<Buffer[] | undefined> {
+function readUpload(request: IncomingMessage, contentType: string): Promise<Buffer[]> {
   return new Promise((resolve, reject) => {
     let upload: Buffer[] | undefined;
     const parser = new Busboy({
@@ -53,10 +53,8 @@ function readUpload(request: IncomingMessage, contentType: string): Promise<Buff
       if (name === 'file') upload = chunks;
       content.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', reject);
     });
-    parser.on('field', (name) => {
-      if (name === 'file') reject(new Error('the part named "file" has no filename'));
-    });
-    parser.on('finish', () => resolve(upload)).on('error', reject);
+    parser.on('finish', () => (upload ? resolve(upload) : reject(new Error('no part named "file" has a filename'))));
+    parser.on('error', reject);
     request.on('error', reject).pipe(parser);
   });
 }

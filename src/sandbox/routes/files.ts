@@ -59,6 +59,7 @@ const get: Operation = (store, path, { state, query }) => {
 
 const put: Operation = (store, path, { state, query, json, upload }) => {
   const { timestamp } = state.timeline;
+  if (path.isFolder && !isStage(store)) throw new Refusal(400, 'folders cannot be created in this file space');
   if (!upload && (json !== undefined || !isStage(store))) {
     throw new Refusal(400, 'an upload must be multipart/form-data with a part named "file"');
   }
