@@ -1,6 +1,5 @@
 export type { CallOptions, Progress, Scope } from './api.js';
 export { createManagementClient, type ManagementClient, type RequestOptions } from './client.js';
-export type { DatabaseTarget } from './connector.js';
 export { DryRun, type PlannedRequest } from './dry-run.js';
 export { ManagementError } from './errors.js';
 export type { FileEntry } from './files/entries.js';

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import * as grammar from '../grammars/exports.js';
+import {
+  type Context,
+  defineHandler,
+  defineListing,
+  durationParam,
+  type FusionSQLResult,
+  type ListingColumns,
+  type SQLHandler,
+  tabulate,
+} from '../src/fusion/index.js';
+import type { ExportSettings, ExportStatus } from '../src/management/index.js';
+import { destinationParams, exportIdParams, exportParams } from './export-params.js';
+
+const STATUS_COLUMNS = {
+  ExportID: ({ id }) => id,
+  Status: ({ status }) => status,
+  Message: ({ message }) => message,
+} satisfies ListingColumns<ExportStatus>;
+
+export const exportHandlers: SQLHandler[] = [
+  defineHandler({
+    grammar: grammar.CREATE_CLUSTER_IDENTITY,
+    hidden: true,
+    params: destinationParams,
+    async run({ catalog, link: storage }, context) {
+      const identity = await context.management.exports.createIdentity({ catalog, storage }, inGroup(context));
+      return tabulate([identity], { Identity: (value) => value });
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.START_EXPORT,
+    hidden: true,
+    params: exportParams,
+    run: (params, context) => start(params, context),
+  }),
+
+  defineHandler({
+    grammar: grammar.START_INCREMENTAL_EXPORT,
+    hidden: true,
+    params: exportParams.extend({ refresh_interval: durationParam.optional() }),
+    run: (params, context) =>
+      start(params, context, { incremental: true, refreshIntervalSeconds: params.refresh_interval }),
+  }),
+
+  defineHandler({
+    grammar: grammar.SHOW_EXPORT,
+    hidden: true,
+    params: exportIdParams,
+    run: ({ export_id }, context) => statusOf(export_id, context),
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_EXPORTS,
+    hidden: true,
+    params: z.object({ for_scope: z.string().optional() }),
+    list: ({ for_scope: scope }, context) => context.management.exports.list({ scope, ...inGroup(context) }),
+    columns: STATUS_COLUMNS,
+  }),
+
+  defineHandler({
+    grammar: grammar.SUSPEND_EXPORT,
+    hidden: true,
+    params: exportIdParams,
+    async run({ export_id }, context) {
+      await context.management.exports.suspend(export_id, inGroup(context));
+      return statusOf(export_id, context);
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.RESUME_EXPORT,
+    hidden: true,
+    params: exportIdParams,
+    async run({ export_id }, context) {
+      await context.management.exports.resume(export_id, inGroup(context));
+      return statusOf(export_id, context);
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.DROP_EXPORT,
+    hidden: true,
+    params: exportIdParams,
+    run: ({ export_id }, context) => context.management.exports.delete(export_id, inGroup(context)),
+  }),
+];
+
+/** Without a current workspace the client takes the group from the environment. */
+function inGroup(context: Context): { groupId: string | undefined } {
+  return { groupId: context.workspace?.groupId };
+}
+
+async function statusOf(id: string, context: Context): Promise<FusionSQLResult> {
+  return tabulate([await context.management.exports.get(id, inGroup(context))], STATUS_COLUMNS);
+}
+
+async function start(
+  params: z.output<typeof exportParams>,
+  context: Context,
+  refresh?: Pick<ExportSettings, 'incremental' | 'refreshIntervalSeconds'>,
+): Promise<FusionSQLResult> {
+  const { catalog, link: storage, partition_by: partitionBy, sort_by: orderBy, properties } = params;
+  const [database, table] = params.from_table;
+  if ([...partitionBy, ...orderBy].some(({ argument }) => argument !== undefined)) {
+    context.warn('The service may ignore the number in BUCKET or TRUNCATE. Check the layout of the exported table.');
+  }
+  const settings = { database, table, catalog, storage, partitionBy, orderBy, properties, ...refresh };
+  return tabulate([await context.management.exports.start(settings, inGroup(context))], { ExportID: (id) => id });
+}

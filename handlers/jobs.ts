@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import * as grammar from '../grammars/jobs.js';
+import {
+  defineHandler,
+  defineListing,
+  durationParam,
+  keywordParam,
+  type SQLHandler,
+  tabulate,
+  timeParam,
+} from '../src/fusion/index.js';
+import { jsonMemberSources } from '../src/grammar/json-text.js';
+import { type Job, type ManagementClient, toJobParameter } from '../src/management/index.js';
+
+const MILLISECONDS_IN = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000 };
+
+const notebookParams = z.object({
+  notebook_path: z.string().min(1, 'a path cannot be empty'),
+  with_runtime: z.string().optional(),
+  with_parameters: z
+    .custom<object>((value) => value !== null)
+    .transform((values) => {
+      const sources = jsonMemberSources(values);
+      return Object.entries(values).map(([name, value]) => toJobParameter(name, value, sources?.get(name)));
+    })
+    .optional(),
+});
+
+const jobIdParams = z.object({ job_id: z.string() });
+const jobIdsParams = z.object({ job_ids: z.array(z.string()) });
+
+const timeoutParam = z
+  .object({ amount: z.number(), unit: keywordParam(['SECONDS', 'MINUTES', 'HOURS']).default('SECONDS') })
+  .transform(({ amount, unit }) => amount * MILLISECONDS_IN[unit]);
+
+export const jobHandlers: SQLHandler[] = [
+  defineHandler({
+    grammar: grammar.SCHEDULE_JOB,
+    preview: true,
+    params: notebookParams
+      .extend({
+        with_mode: keywordParam(['Once', 'Recurring']),
+        create_snapshot: z.boolean(),
+        with_name: z.string().optional(),
+        with_description: z.string().optional(),
+        execute_every: durationParam.refine((seconds) => seconds > 0, 'the interval cannot be 0').optional(),
+        start_at: timeParam.optional(),
+        resume_target: z.boolean(),
+      })
+      .refine((params) => params.with_mode === 'Once' || params.execute_every !== undefined, {
+        path: ['with_mode'],
+        error: 'a recurring job needs EXECUTE EVERY',
+      }),
+    async run(params, { management }) {
+      const job = await management.jobs.schedule({
+        notebookPath: params.notebook_path,
+        mode: params.with_mode,
+        createSnapshot: params.create_snapshot,
+        runtime: params.with_runtime,
+        name: params.with_name,
+        description: params.with_description,
+        intervalMinutes: params.execute_every && params.execute_every / 60,
+        startAt: params.start_at,
+        resumeTarget: params.resume_target,
+        parameters: params.with_parameters,
+      });
+      return tabulate([job], { JobID: ({ id }) => id });
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.RUN_JOB,
+    params: notebookParams,
+    async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, { management }) {
+      return tabulate([await management.jobs.run({ notebookPath, runtime, parameters })], { JobID: ({ id }) => id });
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.WAIT_ON_JOBS,
+    params: jobIdsParams.extend({ with_timeout: timeoutParam.optional() }),
+    async run({ job_ids, with_timeout: timeoutMs }, { management }) {
+      const success = await management.jobs.wait(job_ids, { timeoutMs });
+      return tabulate([success], { Success: ['BOOL', (value) => value] });
+    },
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_JOBS,
+    params: jobIdsParams,
+    list: ({ job_ids }, { management }) => getJobs(management, job_ids),
+    columns: {
+      JobID: (job) => job.id,
+      Name: (job) => job.name,
+      CreatedAt: ['DATETIME', (job) => job.createdAt],
+      EnqueuedBy: (job) => job.enqueuedBy,
+      CompletedExecutions: ['INTEGER', (job) => job.completedExecutions],
+      NotebookPath: (job) => job.notebookPath,
+      DatabaseName: (job) => job.target?.databaseName,
+      TargetID: (job) => job.target?.id,
+      TargetType: (job) => job.target?.type,
+    },
+    extended: {
+      Description: (job) => job.description,
+      TerminatedAt: ['DATETIME', (job) => job.terminatedAt],
+      CreateSnapshot: ['BOOL', (job) => job.createSnapshot],
+      MaxDurationInMins: ['INTEGER', (job) => job.maxDurationMinutes],
+      ExecutionIntervalInMins: ['INTEGER', (job) => job.intervalMinutes],
+      Mode: (job) => job.mode,
+      StartAt: ['DATETIME', (job) => job.startAt],
+      ResumeTarget: ['BOOL', (job) => job.target?.resume],
+    },
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_JOB_EXECUTIONS,
+    params: jobIdParams.extend({ from_number: z.number().nonnegative(), to_number: z.number().nonnegative() }),
+    list: ({ job_id, from_number: start, to_number: end }, { management }) =>
+      management.jobs.executions(job_id, { start, end }),
+    columns: {
+      ExecutionID: (execution) => execution.id,
+      ExecutionNumber: ['INTEGER', (execution) => execution.number],
+      JobID: (execution) => execution.jobId,
+      Status: (execution) => execution.status,
+      ScheduledStartTime: ['DATETIME', (execution) => execution.scheduledAt],
+      StartedAt: ['DATETIME', (execution) => execution.startedAt],
+      FinishedAt: ['DATETIME', (execution) => execution.finishedAt],
+    },
+    extended: { SnapshotNotebookPath: (execution) => execution.snapshotNotebookPath },
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_JOB_PARAMETERS,
+    params: jobIdParams,
+    list: ({ job_id }, { management }) => management.jobs.parameters(job_id),
+    columns: { Name: ({ name }) => name, Value: ({ value }) => value, Type: ({ type }) => type },
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_JOB_RUNTIMES,
+    list: (_, { management }) => management.jobs.runtimes(),
+    columns: { Name: ({ name }) => name, Description: ({ description }) => description },
+  }),
+
+  defineHandler({
+    grammar: grammar.DROP_JOBS,
+    params: jobIdsParams,
+    async run({ job_ids }, { management }) {
+      const outcomes: { id: string; success: boolean }[] = [];
+      // Reading them all first keeps a mistyped ID from leaving the list half dropped.
+      for (const job of await getJobs(management, job_ids)) outcomes.push({ id: job.id, success: await job.delete() });
+      return tabulate(outcomes, { JobID: ({ id }) => id, Success: ['BOOL', ({ success }) => success] });
+    },
+  }),
+];
+
+async function getJobs(management: ManagementClient, ids: string[]): Promise<Job[]> {
+  const jobs: Job[] = [];
+  for (const id of ids) jobs.push(await management.jobs.get(id));
+  return jobs;
+}
