@@ -1,0 +1,143 @@
+import { NARROW_PAGE, PAGE_BYTES, TAG_DEFERRED, TAG_NULL, WIDE_PAGE } from '../../native/layout.js';
+import type { Kernel } from './kernel.js';
+import type { Cursor, RowPlan } from './row-plan.js';
+import type { RowWindow } from './row-window.js';
+
+function copyOf(source: Buffer, start: number, end: number): Buffer {
+  const copy = Buffer.allocUnsafe(end - start);
+  source.copy(copy, 0, start, end);
+  return copy;
+}
+
+/**
+ * The converted cells of one window, as generated row builders read them. A cell is named by its entry in the kernel's
+ * tables: its row's head plus its column plus one.
+ */
+export class Batch<C extends Cursor> {
+  spans: Int32Array;
+  numbers: Float64Array<ArrayBuffer>;
+  words: Int32Array;
+  narrow = '';
+  origin = 0;
+  /** The row that a `typeCast` function is being called for. */
+  head = 0;
+  readonly cursor: C;
+
+  readonly #kernel: Kernel;
+  readonly #plan: RowPlan<C>;
+  readonly #window: RowWindow;
+  #wide = '';
+  #entryCount = 0;
+  #bytePage: Buffer | undefined;
+
+  constructor(kernel: Kernel, plan: RowPlan<C>, window: RowWindow, cursor: C) {
+    this.spans = kernel.spans;
+    this.numbers = kernel.numbers;
+    this.words = kernel.words;
+    this.cursor = cursor;
+    this.#kernel = kernel;
+    this.#plan = plan;
+    this.#window = window;
+  }
+
+  /** Converts the window's rows. */
+  fill(): void {
+    const { bytes, status, spans, words } = this.#kernel;
+    const { origin, rowCount, longRow } = this.#window;
+    this.#kernel.convertRows();
+    if (status[0]) this.narrow = bytes.toString('latin1', NARROW_PAGE, NARROW_PAGE + status[0]);
+    if (status[1]) this.#wide = bytes.toString('utf16le', WIDE_PAGE, WIDE_PAGE + 2 * status[1]);
+    this.origin = origin;
+    this.#entryCount = rowCount * (this.#plan.columns.length + 1);
+    this.#bytePage = undefined;
+    if (!longRow) return;
+    spans.set(longRow.spans);
+    for (const column of longRow.omitted) {
+      words[2 * (column + 1) + 1] = TAG_DEFERRED;
+      words[2 * (column + 1 + this.#entryCount) + 1] = TAG_DEFERRED;
+    }
+  }
+
+  /** Takes the tables out of the shared kernel, for rows that are built while other code may run. */
+  detach(): void {
+    const spanWords = 2 * this.#entryCount;
+    const values = this.#plan.withTypeCast ? 2 * this.#entryCount : this.#entryCount;
+    if (this.spans === this.#kernel.spans || this.spans.length < spanWords) {
+      const buffer = Buffer.allocUnsafeSlow(10 * (values + this.#entryCount)).buffer as ArrayBuffer;
+      // A quarter to spare, so that the next windows fit too.
+      this.numbers = new Float64Array(buffer, 0, Math.floor(1.25 * values));
+      this.words = new Int32Array(buffer, 0, 2 * this.numbers.length);
+      this.spans = new Int32Array(buffer, this.numbers.byteLength, 2 * Math.floor(1.25 * this.#entryCount));
+    }
+    this.words.set(this.#kernel.words.subarray(0, 2 * values));
+    this.spans.set(this.#kernel.spans.subarray(0, spanWords));
+  }
+
+  /** Points the cursor at the first cell of a row. */
+  enterRow(head: number): void {
+    const { cursor, origin, spans } = this;
+    this.head = head;
+    cursor.buffer = this.#window.source;
+    cursor.start = origin + (spans[2 * head] as number);
+    cursor.offset = origin + (spans[2 * head + 1] as number);
+    cursor.end = origin + (spans[2 * (head + this.#plan.columns.length) + 1] as number);
+  }
+
+  /** Keeps `stepOver` from matching while another decoder reads a row. */
+  leave(): void {
+    this.cursor.offset = -1;
+  }
+
+  /** Moves the cursor over a cell. False if it is elsewhere, as after a `typeCast` that read no cell or two. */
+  stepOver(entry: number): boolean {
+    const { cursor, origin, spans } = this;
+    if (cursor.offset !== origin + (spans[2 * entry - 1] as number)) return false;
+    cursor.offset = origin + (spans[2 * entry + 1] as number);
+    return true;
+  }
+
+  readAtCursor(column: number): unknown {
+    return this.#plan.columns[column]?.read(this.cursor);
+  }
+
+  deferred(entry: number, column: number): unknown {
+    if ((this.spans[2 * entry] as number) < 0) return null;
+    this.enterRow(entry - column - 1);
+    this.cursor.offset = this.origin + (this.spans[2 * entry - 1] as number);
+    return this.readAtCursor(column);
+  }
+
+  /** Text that is not in the narrow page. */
+  otherText(entry: number, column: number): unknown {
+    const tag = this.words[2 * entry + 1] as number;
+    if (tag === TAG_NULL) return null;
+    if (tag === TAG_DEFERRED) return this.deferred(entry, column);
+    return this.#wide.substring(this.words[2 * entry] as number, -tag);
+  }
+
+  otherJson(entry: number, column: number): unknown {
+    const isInWidePage = (this.words[2 * entry + 1] as number) > TAG_DEFERRED;
+    return isInWidePage ? JSON.parse(this.otherText(entry, column) as string) : this.deferred(entry, column);
+  }
+
+  /** The second conversion of a cell in the current row, if there is one and the cursor is there. */
+  takeDateText(column: number): string | undefined {
+    const entry = this.head + column + 1;
+    const word = 2 * (entry + this.#entryCount);
+    const end = this.words[word + 1] as number;
+    return end >= 0 && this.stepOver(entry) ? this.narrow.substring(this.words[word] as number, end) : undefined;
+  }
+
+  /** A view of the socket's chunk would keep all of it alive, so a cell is cut from a page-sized copy. */
+  bytes(entry: number): Buffer | null {
+    const start = this.spans[2 * entry] as number;
+    if (start < 0) return null;
+    const end = this.spans[2 * entry + 1] as number;
+    const { source, origin, longRow } = this.#window;
+    if (this.#bytePage) return this.#bytePage.subarray(start, end);
+    if (source.buffer.byteLength - (end - start) <= PAGE_BYTES) return source.subarray(origin + start, origin + end);
+    if (longRow) return copyOf(source, origin + start, origin + end);
+    this.#bytePage = copyOf(source, origin, this.#window.end);
+    return this.#bytePage.subarray(start, end);
+  }
+}
