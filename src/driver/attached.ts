@@ -1,0 +1,18 @@
+import type { FusionSession } from '../fusion/session.js';
+import type { HeldStatement } from './mysql2/held-statement.js';
+import type { Connection, State, Statement } from './mysql2/internals.js';
+import type { Wiring } from './mysql2/sockets.js';
+import type { DriverSettings } from './options.js';
+
+/** An attachment, as the modules that it loads on demand see it. */
+export interface Attached {
+  readonly connection: Connection;
+  readonly settings: DriverSettings;
+  readonly wiring: Wiring;
+  /** The statement that is being answered on the client, if any. */
+  readonly held: HeldStatement | undefined;
+  session(): Promise<FusionSession>;
+}
+
+/** Set once apache-arrow is loaded. */
+export const arrowSupport: { state?: (statement: Statement, connection: Connection) => State } = {};

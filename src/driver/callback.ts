@@ -1,0 +1,45 @@
+import type { EventEmitter } from 'node:events';
+import type { Connection, ConnectionOptions, Pool, PoolCluster, PoolClusterOptions, PoolOptions } from 'mysql2';
+import mysql2 from '#mysql2';
+import { Attachment } from './attachment.js';
+import { type Connection as CoreConnection, override, poolsOf } from './mysql2/internals.js';
+import { type DriverSettings, splitOptions } from './options.js';
+import { setUpSession } from './session-setup.js';
+
+export function createConnection(urlOrOptions: string | ConnectionOptions): Connection {
+  const [options, settings] = splitOptions(urlOrOptions);
+  const created = mysql2.createConnection(options);
+  const { connection } = new Attachment(created as unknown as CoreConnection, settings);
+  connection.once('connect', () => setUpSession(connection, settings));
+  return created;
+}
+
+/** Not a listener, which the program could remove or put its own before. */
+export function attachToPool(pool: EventEmitter, settings: DriverSettings): void {
+  override(pool, 'emit', (inherited) => (event: string | symbol, ...values: unknown[]) => {
+    if (event === 'connection')
+      setUpSession(new Attachment(values[0] as CoreConnection, settings).connection, settings);
+    return inherited.emit.call(pool, event, ...values);
+  });
+}
+
+export function createPool(urlOrOptions: string | PoolOptions): Pool {
+  const [options, settings] = splitOptions(urlOrOptions);
+  const pool = mysql2.createPool(options);
+  attachToPool(pool, settings);
+  return pool;
+}
+
+export function createPoolCluster(options?: PoolClusterOptions): PoolCluster {
+  return attachToCluster(mysql2.createPoolCluster(options));
+}
+
+export function attachToCluster(cluster: PoolCluster): PoolCluster {
+  override(cluster, 'add', (inherited) => (...given: [PoolOptions] | [string, string | PoolOptions]) => {
+    const [options, settings] = splitOptions<PoolOptions>(given[1] ?? given[0]);
+    const before = new Set(poolsOf(cluster));
+    Reflect.apply(inherited.add, cluster, typeof given[0] === 'object' ? [options] : [given[0], options]);
+    for (const pool of poolsOf(cluster)) if (!before.has(pool)) attachToPool(pool, settings);
+  });
+  return cluster;
+}

@@ -1,0 +1,156 @@
+import { FusionError } from '../../errors/fusion-error.js';
+import { STATUS } from '../../wire/constants.js';
+import { framePackets } from '../../wire/framing.js';
+import { encodeOk } from '../../wire/status-packets.js';
+import { type Connection, core, ownOptions, parserOf, type State, type Statement } from './internals.js';
+
+/**
+ * A statement at the head of its connection's queue whose reply is made on the client, in one or more steps. Whatever
+ * is queued behind it waits, as it would for the server. Replies go in as packets, so that mysql2 delivers them.
+ */
+export class HeldStatement {
+  readonly connection: Connection;
+  readonly statement: Statement;
+  readonly #inherited: Statement;
+  readonly #controller = new AbortController();
+  #isOver = false;
+  #expectsMore = false;
+  /** Ends the step in progress. */
+  #onIdle: (() => void) | undefined;
+  /** Steps run one at a time, also when a handler starts several queries at once. */
+  #lastStep: Promise<unknown> = Promise.resolve();
+
+  constructor(connection: Connection, statement: Statement) {
+    this.connection = connection;
+    this.statement = statement;
+    this.#inherited = Object.getPrototypeOf(statement);
+
+    statement._connection = connection;
+    statement.options = core.ConnectionConfig.queryOptions(connection.config, ownOptions(statement));
+    statement.done = () => this.#resultDone();
+    statement._handleTimeoutError = () => {
+      this.#controller.abort();
+      this.#inherited._handleTimeoutError.call(statement);
+    };
+    // One time-out covers all the steps.
+    statement._setTimeout();
+    statement._setTimeout = () => {};
+    statement.once('end', () => this.#end());
+  }
+
+  /** Aborts on a time-out, a closed connection or the end of the statement. */
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  readonly waiting: State = (packet) => {
+    if (packet) throw new FusionError('FUSION_PROTOCOL_ERROR', 'The server sent a packet that nothing asked for.');
+    this.#onIdle?.();
+    return this.waiting;
+  };
+
+  connectionClosed(lost: boolean): void {
+    this.#controller.abort(new FusionError('FUSION_CANCELLED', 'The statement was cancelled: its connection closed.'));
+    if (lost) this.#end();
+  }
+
+  /** Gives the statement one result. `encode` runs when its turn comes, so that it sees the current server status. */
+  answer(encode: () => Buffer[], { last }: { last: boolean }): Promise<void> {
+    return this.#step(() => {
+      this.#expectsMore = !last;
+      this.#feed(this.statement.resultsetHeader, encode());
+    });
+  }
+
+  fail(error: unknown): Promise<void> {
+    return this.#step(() => {
+      this.statement._rowError = error;
+      this.#feed(this.statement.resultsetHeader);
+    });
+  }
+
+  /** Sends the statement to the server, or `sql` in its place, and lets its results be the statement's. */
+  send({ sql, last }: { sql?: string; last: boolean }): Promise<void> {
+    const { statement, connection } = this;
+    return this.#step(() => {
+      this.#expectsMore = !last;
+      if (sql !== undefined) Object.assign(statement, { sql, _sqlForOtherMode: null, _sqlForOtherModeError: null });
+      this.#feed((packet) => {
+        connection._resetSequenceId();
+        return this.#inherited.start.call(statement, packet, connection);
+      });
+    });
+  }
+
+  /** Runs a query of its own, ahead of the queue. */
+  async query<Rows>(sql: string, values?: unknown): Promise<[Rows, unknown]> {
+    const { statement, connection } = this;
+    let outcome: Promise<[Rows, unknown]> | undefined;
+    const text = connection.format(sql, values ?? []);
+    await this.#step(() => {
+      outcome = new Promise((resolve, reject) => {
+        const settle = (error: Error | null, rows: Rows, fields: unknown): void =>
+          error ? reject(error) : resolve([rows, fields]);
+        const query = core.createQuery({ sql: text, rowsAsArray: false, nestTables: false }, settle);
+        this.#feed(() => {
+          connection._commands.unshift(statement);
+          connection._command = query;
+          if (query.execute(undefined, connection)) {
+            connection._command = connection._commands.shift();
+            this.#onIdle?.();
+          }
+          return this.waiting;
+        });
+      });
+      // It may reject before the step ends.
+      outcome.catch(() => {});
+    });
+    return outcome ?? Promise.reject(this.signal.reason);
+  }
+
+  /** Does nothing once the statement is over. */
+  #step(begin: () => void): Promise<void> {
+    const step = this.#lastStep.then(
+      () =>
+        new Promise<void>((resolve) => {
+          this.#onIdle = resolve;
+          if (this.#isOver) resolve();
+          else begin();
+        }),
+    );
+    this.#lastStep = step.catch(() => {});
+    return step;
+  }
+
+  /** With no payloads of its own, `state` is woken by an OK packet. A paused connection holds that back as any other. */
+  #feed(state: State, payloads = [encodeOk({ status: sessionStatus(this.connection) })]): void {
+    this.statement.next = state;
+    this.connection.sequenceId = 0;
+    parserOf(this.connection).execute(framePackets(payloads, 0));
+  }
+
+  #resultDone(): State | null {
+    if (!this.#expectsMore || this.statement._failed()) return this.#inherited.done.call(this.statement);
+    this.statement._resultIndex++;
+    this.#onIdle?.();
+    return this.waiting;
+  }
+
+  #end(): void {
+    this.#isOver = true;
+    clearTimeout(this.statement.queryTimeout ?? undefined);
+    this.#controller.abort();
+    this.#onIdle?.();
+  }
+}
+
+/** The server's status flags that describe the session, not its last reply. */
+export function sessionStatus(connection: Connection): number {
+  const { IN_TRANSACTION, AUTOCOMMIT, NO_BACKSLASH_ESCAPES, IN_READ_ONLY_TRANSACTION, ANSI_QUOTES } = STATUS;
+  return (
+    connection.serverStatus &
+    (IN_TRANSACTION | AUTOCOMMIT | NO_BACKSLASH_ESCAPES | IN_READ_ONLY_TRANSACTION | ANSI_QUOTES)
+  );
+}
+
+export const mariadbMetadata = (connection: Connection): boolean => connection._mariadbExtendedMetadata;

@@ -1,0 +1,150 @@
+// The hooks into one connection's queue of commands.
+import {
+  type Command,
+  type Connection,
+  core,
+  isExecute,
+  isPrepare,
+  isStatement,
+  override,
+  ownOptions,
+  type Packet,
+  type PrepareCommand,
+  type PreparedStatement,
+  ROW_STATE,
+  type State,
+  type Statement,
+} from './internals.js';
+
+/** No server gives this ID. It marks a statement that was prepared on the client, or on a server that has been left. */
+const NO_SERVER_ID = 0;
+
+export interface QueueHooks {
+  /** Sees each query and execution before it is queued. */
+  onStatement(statement: Statement): void;
+  /** The number of parameters of a text that is prepared on the client; undefined sends it to the server. */
+  localParameterCount(sql: string): number | undefined;
+  rowState(statement: Statement, firstPacket: Packet): State;
+  /** After a reset or a change of user, before the next command. */
+  onSessionReset(): void;
+  /** `lost` says that mysql2 reports an error to every statement itself. */
+  onClose(lost: boolean): void;
+}
+
+const keptFromPipeline = new WeakSet<Command>();
+const openStatements = new WeakMap<Connection, Map<number, PreparedStatement>>();
+
+/** Lets `start` decide what a command does when it reaches the head of the queue. */
+export function takeOver(command: Command, start: State): void {
+  keptFromPipeline.add(command);
+  command.start = start;
+}
+
+/** A statement's text and values before mysql2 merged them, with named placeholders made positional. */
+export function templateOf(connection: Connection, statement: Statement): { sql: string; values: unknown } {
+  const { sql, values, namedPlaceholders } = ownOptions(statement);
+  if (isExecute(statement)) return { sql: sql ?? statement.statement?.query, values };
+  if (values === undefined || values === null) return { sql: statement.sql as string, values };
+  const template = { sql, values: values as unknown, namedPlaceholders };
+  connection._resolveNamedPlaceholders(template);
+  return template;
+}
+
+/** The text that says what kind of statement this is. No bound value is part of it. */
+export function textOf(statement: Statement): unknown {
+  const { sql, values } = ownOptions(statement);
+  return (values === undefined ? statement.sql : sql) ?? statement.statement?.query;
+}
+
+export const usesBackslashEscapes = (connection: Connection): boolean => !connection._sqlMode().noBackslashEscapes;
+
+/** Formats with the program's own `queryFormat`, escaping values as Fusion reads them whatever the server's mode. */
+export function formatForFusion(connection: Connection, sql: string, values: unknown): string {
+  return connection._formatForSqlMode({ noBackslashEscapes: false }, sql, values ?? [], false);
+}
+
+/** Queues statements ahead of all that wait. Call it while a command is finishing. */
+export function runNext(connection: Connection, statements: readonly Statement[]): void {
+  for (const statement of statements.toReversed()) connection._commands.unshift(statement);
+}
+
+/** Without a callback, so that a lost connection is still reported to the program. */
+export function ownStatement(sql: string, onError: (error: Error) => void): Statement {
+  return core.createQuery({ sql }).on('error', onError);
+}
+
+export const failConnection = (connection: Connection, error: Error): void => connection._handleFatalError(error);
+
+/** On another server their IDs could name other statements. */
+export function invalidatePreparedStatements(connection: Connection): void {
+  for (const statement of openStatements.get(connection)?.values() ?? []) statement.id = NO_SERVER_ID;
+  openStatements.delete(connection);
+}
+
+function onPrepare(connection: Connection, command: PrepareCommand, parameterCount: number | undefined): void {
+  const { onResult } = command;
+  if (parameterCount !== undefined) {
+    Object.assign(command, { id: NO_SERVER_ID, parameterCount, useCache: false });
+    takeOver(command, () => command.prepareDone(connection));
+  } else if (onResult && !command.useCache) {
+    command.onResult = (error, ...results) => {
+      const statement = results[0] as PreparedStatement | undefined;
+      const open = openStatements.get(connection) ?? new Map();
+      if (statement) openStatements.set(connection, open.set(statement.id, statement));
+      onResult.call(command, error, ...results);
+    };
+  }
+}
+
+function onCloseStatement(connection: Connection, command: Command & { id: unknown }): void {
+  if (command.id === NO_SERVER_ID) takeOver(command, () => null);
+  else openStatements.get(connection)?.delete(command.id as number);
+}
+
+/** mysql2 tells only callbacks that the connection is lost, which leaves a stream waiting for ever. */
+function failListeners(connection: Connection, error: Error): void {
+  if (connection._fatalError) return;
+  const hasWholeReply = connection._paused_packets.peekBack()?.isEOF() && connection._protocolError === error;
+  const waiting = connection._commands.toArray();
+  if (connection._command && !hasWholeReply) waiting.unshift(connection._command);
+  for (const command of waiting) {
+    if (isStatement(command) && !command.onResult && command.listenerCount('error') > 0) command.emit('error', error);
+  }
+}
+
+export function hookQueue(connection: Connection, hooks: QueueHooks): void {
+  override(connection, 'addCommand', (inherited) => (command) => {
+    if (isStatement(command)) hooks.onStatement(command);
+    else if (isPrepare(command)) onPrepare(connection, command, hooks.localParameterCount(command.query));
+    else if ('id' in command) onCloseStatement(connection, command);
+    else if ('resetConnectionResponse' in command || 'currentConfig' in command) {
+      command.once('end', hooks.onSessionReset);
+    }
+    return inherited.addCommand.call(connection, command);
+  });
+
+  override(connection, 'handlePacket', (inherited) => (packet) => {
+    const command = connection._command;
+    if (command?.next === ROW_STATE && packet && !connection._paused && !packet.isError()) {
+      command.next = hooks.rowState(command as Statement, packet);
+    }
+    inherited.handlePacket.call(connection, packet);
+  });
+
+  for (const name of ['_canPipeline', '_isSessionNeutral'] as const) {
+    override(connection, name, (inherited) => (command) => {
+      return !keptFromPipeline.has(command) && inherited[name].call(connection, command);
+    });
+  }
+
+  override(connection, '_notifyError', (inherited) => (error) => {
+    hooks.onClose(true);
+    failListeners(connection, error);
+    inherited._notifyError.call(connection, error);
+  });
+
+  override(connection, 'close', (inherited) => () => {
+    inherited.close.call(connection);
+    hooks.onClose(false);
+  });
+}
