@@ -9,7 +9,7 @@ const PERIOD_ARGUMENTS = `* \`<start-time>\`, \`<end-time>\`: \`2031-03-01\` or 
   A date alone is the midnight that starts it.`;
 
 export const SHOW_ORGANIZATION = `
-SHOW ORGANIZATION;
+SHOW ORGANIZATION [ <like> ] [ <where> ];
 
 Description
 -----------

@@ -5,6 +5,16 @@ export interface LocatedColumn extends Column {
   read(row: readonly Cell[]): Cell;
 }
 
+export class UnknownColumnError extends FusionError {
+  readonly column: string;
+
+  constructor(column: string, known: readonly Column[]) {
+    const names = known.map(({ name }) => name).join(', ') || 'none';
+    super('FUSION_UNKNOWN_COLUMN', `Unknown column '${column}'. The columns are: ${names}.`);
+    this.column = column;
+  }
+}
+
 export function sameName(left: string, right: string): boolean {
   return left.toLowerCase() === right.toLowerCase();
 }
@@ -12,9 +22,6 @@ export function sameName(left: string, right: string): boolean {
 export function locateColumn(columns: readonly Column[], name: string): LocatedColumn {
   const index = columns.findIndex((column) => sameName(column.name, name));
   const column = columns[index];
-  if (!column) {
-    const known = columns.map((each) => each.name).join(', ') || 'none';
-    throw new FusionError('FUSION_UNKNOWN_COLUMN', `Unknown column '${name}'. The columns are: ${known}.`);
-  }
+  if (!column) throw new UnknownColumnError(name, columns);
   return { ...column, read: (row) => row[index] ?? null };
 }

@@ -13,13 +13,16 @@ type Finder = (text: string[], start: number, end: number) => number;
 export function compileLike(pattern: string): (value: string) => boolean {
   const [head = [], ...middle] = splitPattern(foldCase(pattern));
   const tail = middle.pop();
-  const finders = middle.filter((segment) => segment.length > 0).map(finderOf);
+  const shortestMatch = middle.reduce((sum, { length }) => sum + length, head.length + (tail?.length ?? 0));
+  // Made on demand, so that a pattern longer than every value costs only its reading.
+  let finders: Finder[] | undefined;
 
   return (value) => {
     const text = [...foldCase(value)];
     if (!tail) return text.length === head.length && occursAt(head, text, 0);
     const end = text.length - tail.length;
-    if (end < head.length || !occursAt(head, text, 0) || !occursAt(tail, text, end)) return false;
+    if (text.length < shortestMatch || !occursAt(head, text, 0) || !occursAt(tail, text, end)) return false;
+    finders ??= middle.filter((segment) => segment.length > 0).map(finderOf);
     let position = head.length;
     for (const find of finders) {
       position = find(text, position, end);

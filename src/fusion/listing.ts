@@ -1,7 +1,7 @@
-import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { FusionError } from '../errors/fusion-error.js';
 import type { Condition, Params } from '../grammar/index.js';
 import { type CellTypes, type Column, type ColumnType, kindOf } from './cells.js';
-import { locateColumn } from './columns.js';
+import { locateColumn, sameName, UnknownColumnError } from './columns.js';
 import type { Context } from './context.js';
 import { bindGrammar, type CommandDefinition, type SQLHandler } from './handler.js';
 import { FusionSQLResult, type Ordering } from './result.js';
@@ -16,9 +16,9 @@ export type ListingColumns<Item> = Record<string, ListingColumn<Item>>;
 
 export interface ListingDefinition<Checked, Item> extends CommandDefinition<Checked> {
   list(params: Checked, context: Context): readonly Item[] | Promise<readonly Item[]>;
-  columns: ListingColumns<NoInfer<Item>>;
+  columns: ListingColumns<Item>;
   /** The columns that EXTENDED appends. */
-  extended?: ListingColumns<NoInfer<Item>>;
+  extended?: ListingColumns<Item>;
   /** The column that LIKE tests. Default: `Name`, or else the first. */
   like?: string;
 }
@@ -59,25 +59,24 @@ export function defineListing<Checked = Params, Item = unknown>(
       .orderBy(clauses.order_by ?? [])
       .limit(clauses.limit);
 
-  return bindGrammar(definition, async (params, context, clauses: Clauses) => {
-    // Trying the clauses on no rows finds their mistakes before any request is sent.
-    apply(new FusionSQLResult(all), clauses);
-    if (!clauses.extended) requireNoExtended(() => apply(new FusionSQLResult(plain), clauses));
+  /** Tries the clauses on no rows, which finds their mistakes before any request is sent. */
+  function checkClauses(clauses: Clauses): void {
+    try {
+      apply(new FusionSQLResult(clauses.extended ? all : plain), clauses);
+    } catch (error) {
+      if (!(error instanceof UnknownColumnError) || !all.some(({ name }) => sameName(name, error.column))) throw error;
+      throw new FusionError(error.code, `${error.message} Add EXTENDED to use '${error.column}'.`);
+    }
+  }
 
+  return bindGrammar(definition, async (params, context, clauses: Clauses) => {
+    checkClauses(clauses);
     const items = await definition.list(params, context);
     if (!Array.isArray(items)) {
       throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
     }
     return apply(tabulate(items, clauses.extended ? { ...columns, ...extended } : columns), clauses);
   });
-}
-
-function requireNoExtended(applyToPlainColumns: () => unknown): void {
-  try {
-    applyToPlainColumns();
-  } catch (error) {
-    throw new FusionError('FUSION_UNKNOWN_COLUMN', `${messageOf(error)} Add EXTENDED to use that one.`);
-  }
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {

@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, vi } from 'vitest';
+import { createManagementClient } from '../../src/management/index.js';
 import { createConnection } from '../../src/promise.js';
 import { startSandbox } from '../../src/sandbox.js';
 import { useDatabase } from './database.js';
@@ -12,6 +13,8 @@ export function useFusion(sandboxOptions = {}) {
     database,
     sandbox: undefined,
     connection: undefined,
+    /** For the state that no command shows. */
+    management: undefined,
 
     async connect(fusionOptions = {}, connectionOptions = {}) {
       const connection = await createConnection({
@@ -48,6 +51,7 @@ export function useFusion(sandboxOptions = {}) {
     // Every workspace's endpoint is the test server, so that USE WORKSPACE has somewhere to go.
     const endpoint = `${database.options.host}:${database.options.port}`;
     fusion.sandbox = await startSandbox({ transitionMs: 10, endpoint, ...sandboxOptions });
+    fusion.management = createManagementClient({ token: fusion.sandbox.token, baseUrl: fusion.sandbox.url });
     fusion.connection = await fusion.connect();
   });
 
