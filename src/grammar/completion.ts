@@ -79,9 +79,12 @@ function valuesSoFar(current: Match): MatchedValue[] {
 function tokensAfter(parser: StatementParser, text: string): Map<Token, MatchedValue[]> {
   const tokens = new Map<Token, MatchedValue[]>();
   try {
-    parser.match(text, (token, { offset, current }) => {
-      if (offset < text.length || tokens.has(token)) return;
-      tokens.set(token, token.terminal.kind === 'keyword' ? [] : valuesSoFar(current));
+    parser.match(text, {
+      from: text.length,
+      see(token, { offset, current }) {
+        if (offset < text.length || tokens.has(token)) return;
+        tokens.set(token, token.terminal.kind === 'keyword' ? [] : valuesSoFar(current));
+      },
     });
   } catch (error) {
     if (!hasCode(error, 'FUSION_LIMIT_EXCEEDED')) throw error;

@@ -25,14 +25,24 @@ export interface Production {
   readonly matchBody: () => boolean;
 }
 
-/** Hears of every token that the parser looks for, at the cursor's offset. */
-export type Observer = (token: Token, cursor: Cursor) => void;
+export interface Observer {
+  /** From this offset on, the parser takes no short cuts, and so looks for every token that would be valid. */
+  readonly from: number;
+  /** Hears of a token that the parser looks for at the cursor's offset. */
+  see(token: Token, cursor: Cursor): void;
+}
 
+/** Redoing this many attempts costs about as much as remembering their result. */
+const WORTH_REMEMBERING = 16;
 /** Backtracking returns to recent results, so older ones are dropped to bound the memory that a long list takes. */
 const MEMO_SIZE = 1 << 16;
 
 export function tokenValue({ token: { terminal }, image }: Lexeme): unknown {
   return terminal.read ? terminal.read(image) : image;
+}
+
+function isOneItem(child: Match | Lexeme): boolean {
+  return !('children' in child) || child.rule !== undefined;
 }
 
 /** The state of one parse. */
@@ -42,7 +52,8 @@ export class Cursor {
   /** Always at a token: whitespace and comments are skipped on the way here. */
   offset: number;
   current: Match = { rule: undefined, children: [], outer: undefined, start: 0, end: 0, used: undefined };
-  readonly #memo = new Map<number, Match | null>();
+  #memo: Map<number, Match | null> | undefined;
+  #attempts = 0;
   #depth = 0;
 
   constructor(sql: string, observer?: Observer) {
@@ -51,11 +62,11 @@ export class Cursor {
     this.offset = skipTrivia(sql, 0);
   }
 
-  /** Matches a production here without moving. The result is remembered, which keeps backtracking from going exponential. */
+  /** Matches a production here without moving. Costly results are remembered, which keeps backtracking from going exponential. */
   attempt({ index, rule, matchBody }: Production): Match | null {
     const start = this.offset;
     const key = index * (this.sql.length + 1) + start;
-    const known = this.#memo.get(key);
+    const known = this.#memo?.get(key);
     if (known !== undefined) return known;
     if (++this.#depth > LIMITS.matchDepth) {
       throw limitExceeded(
@@ -64,6 +75,7 @@ export class Cursor {
         'rules and groups inside one another',
       );
     }
+    const attemptsBefore = this.#attempts++;
     const outer = this.current;
     const match: Match = { rule, children: [], outer, start, end: start, used: undefined };
     this.current = match;
@@ -72,17 +84,26 @@ export class Cursor {
     this.current = outer;
     this.offset = start;
     this.#depth--;
-    if (this.#memo.size >= MEMO_SIZE) this.#memo.clear();
-    this.#memo.set(key, result);
+    if (this.#attempts - attemptsBefore > WORTH_REMEMBERING) {
+      if (this.#memo === undefined || this.#memo.size >= MEMO_SIZE) this.#memo = new Map();
+      this.#memo.set(key, result);
+    }
     return result;
   }
 
   /** Moves past a match and adds it to the current one. */
   acceptMatch(match: Match | null): boolean {
     if (match === null) return false;
-    if (match.rule !== undefined || match.children.length > 0) this.current.children.push(match);
+    const { rule, children } = match;
+    const only = children.length === 1 ? children[0] : undefined;
+    if (only && (rule === undefined || (rule.passesLoneItem && isOneItem(only)))) this.current.children.push(only);
+    else if (rule !== undefined || children.length > 0) this.current.children.push(match);
     this.offset = match.end;
     return true;
+  }
+
+  markUsed(member: number): void {
+    this.current.used = (this.current.used ?? new Set<number>()).add(member);
   }
 
   acceptLexeme(lexeme: Lexeme): void {

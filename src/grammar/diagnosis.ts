@@ -26,16 +26,24 @@ function lexicalReason(sql: string, offset: number, wantsString: boolean): strin
     : undefined;
 }
 
-/** Parses a failed statement again, to learn how far any reading of it got and what could have come there. */
-export function diagnose(parser: StatementParser, sql: string): SyntaxFailure {
+function furthestAttempt(parser: StatementParser, sql: string, from: number): { offset: number; tokens: Set<Token> } {
   let offset = 0;
-  const tokens = new Set<Token>();
-  parser.match(sql, (token, cursor) => {
-    if (cursor.offset < offset) return;
-    if (cursor.offset > offset) tokens.clear();
-    offset = cursor.offset;
-    tokens.add(token);
+  let tokens = new Set<Token>();
+  parser.match(sql, {
+    from,
+    see(token, cursor) {
+      if (cursor.offset < offset) return;
+      if (cursor.offset > offset) tokens = new Set();
+      offset = cursor.offset;
+      tokens.add(token);
+    },
   });
+  return { offset, tokens };
+}
+
+/** Parses a failed statement again: once to learn how far any reading gets, then for all that could come there. */
+export function diagnose(parser: StatementParser, sql: string): SyntaxFailure {
+  const { offset, tokens } = furthestAttempt(parser, sql, furthestAttempt(parser, sql, Infinity).offset);
   const terminals = [...tokens].filter((token) => token.role !== 'hidden').map((token) => token.terminal);
   const expected = [...new Set(terminals.map(displayName))];
   const reason = lexicalReason(

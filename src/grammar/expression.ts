@@ -9,7 +9,7 @@ export type Expression =
   | { readonly kind: 'choice'; readonly alternatives: readonly Expression[]; readonly needsText: boolean }
   /** Any of the members, each at most once, in any order. */
   | { readonly kind: 'run'; readonly members: readonly Expression[] }
-  | { readonly kind: 'many'; readonly body: Expression };
+  | { readonly kind: 'optional' | 'many'; readonly body: Expression };
 
 export interface Token {
   readonly kind: 'token';
@@ -28,6 +28,8 @@ export interface Rule {
   body: Expression;
   /** Makes the rule's value from its items. */
   build(items: unknown[]): unknown;
+  /** Whether a lone item is the value as it stands. The match is then not kept, which long lists notice. */
+  readonly passesLoneItem?: boolean;
   /** Makes the value for a rule that matched nowhere. */
   readonly fallback?: (() => unknown) | undefined;
 }
@@ -52,8 +54,8 @@ export function choice(alternatives: readonly Expression[]): Expression {
   return { kind: 'choice', alternatives, needsText: false };
 }
 
-export function optional(member: Expression): Expression {
-  return { kind: 'run', members: [member] };
+export function optional(body: Expression): Expression {
+  return { kind: 'optional', body };
 }
 
 export function many(body: Expression): Expression {

@@ -28,16 +28,18 @@ function inheritCandidates(node: WordNode): void {
   }
 }
 
-function candidatesAt(root: WordNode, { sql, offset }: Cursor): number[] {
+/** Undefined if an observer wants to hear why the other alternatives fail. */
+function candidatesAt(root: WordNode, { sql, offset, observer }: Cursor): number[] | undefined {
   let node = root;
-  for (let at = offset; node.next.size > 0; ) {
+  let at = offset;
+  while (node.next.size > 0) {
     const end = bareWordEnd(sql, at);
     const child = end > at ? node.next.get(sql.slice(at, end).toUpperCase()) : undefined;
     if (child === undefined) break;
     node = child;
     at = skipTrivia(sql, end);
   }
-  return node.candidates;
+  return observer && at >= observer.from ? undefined : node.candidates;
 }
 
 /**
@@ -73,9 +75,7 @@ export class KeywordLookahead implements ILookaheadStrategy {
     );
     const all = [...recorded.keys()];
     return (alternatives) => {
-      const cursor = this.#cursor();
-      // An observer wants to hear of every keyword that would have been valid.
-      for (const index of cursor.observer ? all : candidatesAt(root, cursor)) {
+      for (const index of candidatesAt(root, this.#cursor()) ?? all) {
         if (alternatives?.[index]?.GATE?.()) return index;
       }
       return recorded.length;

@@ -48,12 +48,17 @@ export function combineItems(items: unknown[]): unknown {
 /** Turns the matches of the accepted reading into values, so that no work goes into readings that were given up. */
 class Evaluation {
   readonly matched = new Set<Rule>();
-  #matches = 0;
+  readonly #maxEmptyMatches: number;
+  #emptyMatches = 0;
+
+  constructor(statementLength: number) {
+    this.#maxEmptyMatches = LIMITS.emptyMatches + statementLength;
+  }
 
   collect(match: Match, items: unknown[]): unknown[] {
     // Rules that match no text can double at each level, while the statement stays short.
-    if (++this.#matches > LIMITS.matchCount) {
-      throw limitExceeded('The statement has too many parts', LIMITS.matchCount, 'matches');
+    if (match.start === match.end && ++this.#emptyMatches > this.#maxEmptyMatches) {
+      throw limitExceeded('Too many rules match no text', this.#maxEmptyMatches, 'matches');
     }
     for (const child of match.children) {
       if (!('children' in child)) items.push(tokenValue(child));
@@ -72,7 +77,7 @@ class Evaluation {
 }
 
 export function buildParams(statement: Match, { repeated, defaulted }: ParamsShape): Params {
-  const evaluation = new Evaluation();
+  const evaluation = new Evaluation(statement.end);
   const params: Params = {};
   let lists: Map<string, unknown[]> | undefined;
   for (const item of evaluation.collect(statement, [])) {

@@ -3,6 +3,7 @@ import {
   choice,
   commaSeparated,
   type Expression,
+  optional,
   type Rule,
   sequence,
   sequenceOf,
@@ -26,6 +27,10 @@ function isSymbol(element: Element | undefined, text: string): boolean {
 
 function isLoneKeyword(alternative: readonly Element[]): boolean {
   return alternative.length === 1 && alternative[0]?.kind === 'keyword';
+}
+
+function simplifyRun(part: Expression): Expression {
+  return part.kind === 'run' && part.members.length === 1 ? optional(sequenceOf(part.members)) : part;
 }
 
 /** An author's rule, as yet without its body. */
@@ -72,7 +77,7 @@ class Reducer {
       if (opening && element.kind === 'keyword') parts.push(syntax(keyword(element.text)));
       else parts.push(this.#element(element, isSymbol(elements[index - 1], '(') && isSymbol(elements[index + 1], ')')));
     }
-    return sequenceOf(parts);
+    return sequenceOf(parts.map(simplifyRun));
   }
 
   #members(alternatives: readonly (readonly Element[])[]): Expression[] {

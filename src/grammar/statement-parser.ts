@@ -1,4 +1,4 @@
-import { createToken, EmbeddedActionsParser, EOF, type IOrAlt, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { createToken, EmbeddedActionsParser, EOF, type IToken, Lexer, type TokenType } from 'chevrotain';
 import { Cursor, type Lexeme, type Match, type Observer } from './cursor.js';
 import type { Expression, Token } from './expression.js';
 import { KeywordLookahead } from './keyword-lookahead.js';
@@ -8,7 +8,19 @@ import { NO_MATCH, type Terminal } from './terminals.js';
 type Step = () => boolean;
 type ParserRule = () => Match | null;
 
+interface Alternative {
+  GATE: () => boolean;
+  ALT: Step;
+}
+
 const IDLE = new Cursor('');
+
+function allOf(steps: readonly Step[]): Step {
+  return () => {
+    for (const step of steps) if (!step()) return false;
+    return true;
+  };
+}
 
 /**
  * The Chevrotain parser of one grammar, with a rule for each of the grammar's rules and groups. It departs from the
@@ -23,6 +35,7 @@ export class StatementParser extends EmbeddedActionsParser {
   readonly #statement: ParserRule;
   #cursor = IDLE;
   #lookahead: Lexeme | undefined;
+  #gated: Match | null = null;
 
   constructor(statement: Expression) {
     const keywords = new Map<TokenType, string>();
@@ -43,6 +56,7 @@ export class StatementParser extends EmbeddedActionsParser {
       // A statement may hold a password, so nothing of it is kept.
       this.#cursor = IDLE;
       this.#lookahead = undefined;
+      this.#gated = null;
     }
   }
 
@@ -80,27 +94,28 @@ export class StatementParser extends EmbeddedActionsParser {
     return parserRule;
   }
 
+  /** A choice or a run fills a rule of its own, as the lookahead expects at most one alternation in each. */
   #body(expression: Expression): Step {
-    switch (expression.kind) {
-      case 'choice':
-        return this.#firstOf(expression.alternatives.map((part) => this.#alternative(part, expression.needsText)));
-      case 'run':
-        return this.#repeated(this.#firstOf(expression.members.map((part, index) => this.#member(part, index))));
-      case 'many':
-        return this.#repeated(this.#call(expression.body));
-      default:
-        return this.#step(expression);
+    if (expression.kind === 'choice') {
+      return this.#firstOf(expression.alternatives.map((part) => this.#alternative(part, expression.needsText)));
     }
+    if (expression.kind !== 'run') return this.#step(expression);
+    return this.#repeated(this.#firstOf(expression.members.map((part, index) => this.#member(part, index))));
   }
 
   #step(expression: Expression): Step {
-    if (expression.kind === 'token') return this.#consume(expression);
-    if (expression.kind !== 'sequence') return this.#call(expression);
-    const steps = expression.parts.map((part) => this.#step(part));
-    return () => {
-      for (const step of steps) if (!step()) return false;
-      return true;
-    };
+    switch (expression.kind) {
+      case 'token':
+        return this.#consume(expression);
+      case 'sequence':
+        return allOf(expression.parts.map((part) => this.#step(part)));
+      case 'optional':
+        return this.#optional(this.#alternative(expression.body, true));
+      case 'many':
+        return this.#repeated(this.#call(expression.body));
+      default:
+        return this.#call(expression);
+    }
   }
 
   #call(expression: Expression): Step {
@@ -111,35 +126,42 @@ export class StatementParser extends EmbeddedActionsParser {
     };
   }
 
-  /** The gate does the matching. When the alternative is then taken, the cursor remembers the result. */
-  #alternative(expression: Expression, needsText: boolean): Required<Pick<IOrAlt<boolean>, 'GATE' | 'ALT'>> {
+  /** Backtracking in Chevrotain's manner, by a gate that tries the alternative. What it matched is kept, not redone. */
+  #alternative(expression: Expression, needsText: boolean): Alternative {
+    if (expression.kind === 'token') {
+      const tokenType = this.#tokenTypeOf(expression.terminal);
+      return { GATE: () => this.#scan(expression, tokenType), ALT: () => Boolean(this.consume(0, tokenType)) };
+    }
     const rule = this.#ruleFor(expression);
     return {
       GATE: () => {
         const match = this.subrule(0, rule);
+        this.#gated = match;
         return match !== null && (!needsText || match.end > this.#cursor.offset);
       },
-      ALT: this.#call(expression),
+      ALT: () => (this.RECORDING_PHASE ? this.subrule(0, rule) !== null : this.#cursor.acceptMatch(this.#gated)),
     };
   }
 
-  #member(expression: Expression, index: number): IOrAlt<boolean> {
+  #member(expression: Expression, index: number): Alternative {
     const { GATE, ALT } = this.#alternative(expression, true);
     return {
       GATE: () => !this.#cursor.current.used?.has(index) && GATE(),
       ALT: () => {
-        if (!this.RECORDING_PHASE) {
-          const run = this.#cursor.current;
-          run.used = (run.used ?? new Set<number>()).add(index);
-        }
+        if (!this.RECORDING_PHASE) this.#cursor.markUsed(index);
         return ALT();
       },
     };
   }
 
-  #firstOf(alternatives: IOrAlt<boolean>[]): Step {
+  #firstOf(alternatives: Alternative[]): Step {
     const orNothing = [...alternatives, { ALT: () => false }];
     return () => this.or(0, orNothing);
+  }
+
+  #optional({ GATE, ALT }: Alternative): Step {
+    const option = { GATE, DEF: ALT };
+    return () => this.option(0, option) ?? true;
   }
 
   #repeated(step: Step): Step {
@@ -150,21 +172,20 @@ export class StatementParser extends EmbeddedActionsParser {
   }
 
   #consume(token: Token): Step {
-    const { terminal } = token;
-    const tokenType = this.#tokenTypeOf(terminal);
+    const tokenType = this.#tokenTypeOf(token.terminal);
+    return () => (this.RECORDING_PHASE || this.#scan(token, tokenType)) && Boolean(this.consume(0, tokenType));
+  }
+
+  /** Makes the token the lookahead, if the text at the cursor can be read as one. */
+  #scan(token: Token, tokenType: TokenType): boolean {
+    const cursor = this.#cursor;
+    const { sql, offset } = cursor;
+    cursor.observer?.see(token, cursor);
+    const end = token.terminal.scan(sql, offset);
+    if (end === NO_MATCH) return false;
     const tokenTypeIdx = tokenType.tokenTypeIdx ?? 0;
-    return () => {
-      if (!this.RECORDING_PHASE) {
-        const cursor = this.#cursor;
-        const { sql, offset } = cursor;
-        cursor.observer?.(token, cursor);
-        const end = terminal.scan(sql, offset);
-        if (end === NO_MATCH) return false;
-        this.#lookahead = { image: sql.slice(offset, end), startOffset: offset, tokenType, tokenTypeIdx, token };
-      }
-      this.consume(0, tokenType);
-      return true;
-    };
+    this.#lookahead = { image: sql.slice(offset, end), startOffset: offset, tokenType, tokenTypeIdx, token };
+    return true;
   }
 
   #tokenTypeOf(terminal: Terminal): TokenType {

@@ -13,8 +13,13 @@ function applySuffixes([operand, ...suffixes]: [Condition, ...Suffix[]]): Condit
   return suffixes.reduce((left, suffix) => suffix(left), operand);
 }
 
-function joined(type: 'and' | 'or'): (operands: [Condition, ...Condition[]]) => Condition {
-  return (operands) => (operands.length === 1 ? operands[0] : { type, operands });
+function joined(type: 'and' | 'or'): (operands: Condition[]) => Condition {
+  return (operands) => ({ type, operands });
+}
+
+/** A level of precedence, which leaves a lone operand as it is. */
+function level<Items extends unknown[]>(body: Expression, build: (items: Items) => Condition): Rule {
+  return { ...mapped(body, build), passesLoneItem: true };
 }
 
 function separated(item: Expression, separator: Expression): Expression {
@@ -22,10 +27,10 @@ function separated(item: Expression, separator: Expression): Expression {
 }
 
 // These contain themselves, so they get their bodies last.
-const disjunction = mapped(sequence(), joined('or'));
+const disjunction = level(sequence(), joined('or'));
 const negation = mapped<[Condition]>(sequence(), ([operand]): Condition => ({ type: 'not', operand }));
-const suffixedLiteral = mapped(sequence(), applySuffixes);
-const predicate = mapped(sequence(), applySuffixes);
+const suffixedLiteral = level(sequence(), applySuffixes);
+const predicate = level(sequence(), applySuffixes);
 
 const open = syntax(symbol('('));
 const close = syntax(symbol(')'));
@@ -67,9 +72,9 @@ const compare = mapped<[ComparisonOperator, Condition]>(
     (left) => ({ type: 'compare', operator, left, right }),
 );
 
-const comparison = mapped(sequence(predicate, many(choice([compare, isNull]))), applySuffixes);
+const comparison = level(sequence(predicate, many(choice([compare, isNull]))), applySuffixes);
 const factor = choice([negation, comparison]);
-const conjunction = mapped(separated(factor, syntax(word('AND'))), joined('and'));
+const conjunction = level(separated(factor, syntax(word('AND'))), joined('and'));
 
 suffixedLiteral.body = sequence(literal, optional(choice([inList, between])));
 predicate.body = sequence(operand, optional(choice([like, inList, between])));

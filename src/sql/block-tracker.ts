@@ -13,7 +13,7 @@ const BEFORE_A_NAME = words(
     'PROCEDURE FUNCTION TRIGGER EVENT COLUMN ADD . @ , = < + - * /',
 );
 const AFTER_A_NAME = words(
-  'FROM AS INTO AND OR IS IN LIKE BETWEEN ASC DESC THEN ELSE WHEN WHERE LIMIT WORK TRANSACTION ; . , = > + - * / )',
+  'FROM AS INTO AND OR IS IN LIKE BETWEEN ASC DESC THEN ELSE WHEN WHERE LIMIT ; . , = > + - * / )',
 );
 const OTHER_ENDS = words('IF CASE LOOP WHILE REPEAT FOR');
 
@@ -46,8 +46,12 @@ export class BlockTracker {
 
   #readHeader(token: string): void {
     if (this.#tokens++ === 0) {
-      if (token === 'BEGIN' || token === 'DO') this.#state = 'routine';
-      else if (token !== 'CREATE' && token !== 'ALTER') this.#state = 'plain';
+      if (token === 'DO') this.#state = 'routine';
+      else if (token !== 'CREATE' && token !== 'ALTER' && token !== 'BEGIN') this.#state = 'plain';
+    } else if (this.#previous === 'BEGIN' && this.#tokens === 2) {
+      // Anything but BEGIN NOT ATOMIC starts a transaction.
+      this.#state = token === 'NOT' ? 'routine' : 'plain';
+      this.#undecided = 'BEGIN';
     } else if (ROUTINES.has(token)) this.#state = 'routine';
     else if (OTHER_OBJECTS.has(token) && this.#previous !== 'CURRENT_USER') this.#state = 'plain';
     else if (this.#tokens > HEADER_TOKENS) this.#state = 'plain';

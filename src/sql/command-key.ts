@@ -1,4 +1,4 @@
-const COMMENT_OR_KEYWORD = /\s*^[ \t]*#.*|\s*((?:@@)?[A-Z0-9_]*[A-Z][A-Z0-9_]*)(?!\w)/gmy;
+const COMMENT_OR_KEYWORD = /\s*^[ \t]*(?:#[^\n]*|&+)|\s*((?:@@)?[A-Z0-9_]*[A-Z][A-Z0-9_]*)(?!\w)/gmy;
 
 /** The keywords that open a grammar. Routing needs them long before anything needs the grammar's parser. */
 export function commandKeyOf(grammar: string): string {

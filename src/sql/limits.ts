@@ -6,9 +6,9 @@ export const LIMITS = {
   jsonDepth: 256,
   conditionDepth: 200,
   /** Rules, groups and lists that are open at one time while a statement is parsed. */
-  matchDepth: 600,
-  /** Rule matches in one statement's params. */
-  matchCount: 8 * 1024 * 1024,
+  matchDepth: 400,
+  /** Matches of no text in one statement, beyond one for each of its characters. */
+  emptyMatches: 100_000,
   grammarLength: 1024 * 1024,
   groupDepth: 50,
   /** Rules and groups that open one another with no text between them. */
