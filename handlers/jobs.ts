@@ -4,12 +4,12 @@ import {
   defineHandler,
   defineListing,
   durationParam,
+  jsonMemberSources,
   keywordParam,
   type SQLHandler,
   tabulate,
   timeParam,
 } from '../src/fusion/index.js';
-import { jsonMemberSources } from '../src/grammar/json-text.js';
 import { type Job, type ManagementClient, toJobParameter } from '../src/management/index.js';
 
 const MILLISECONDS_IN = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000 };

@@ -159,7 +159,7 @@ export const workspaceHandlers: SQLHandler[] = [
     grammar: grammar.USE_WORKSPACE,
     params: z.object({
       ...inGroup,
-      workspace: z.union([keywordParam(['@@CURRENT']), referenceParam]),
+      workspace: z.union([keywordParam(['@@CURRENT']), referenceParam], 'a name or an ID cannot be empty'),
       with_database: nameParam.optional(),
     }),
     async run({ workspace, in_group, with_database: database }, context) {

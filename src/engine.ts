@@ -10,6 +10,5 @@ export {
   compileGrammar,
   FusionSyntaxError,
   type Grammar,
-  jsonMemberSources,
   type Params,
 } from './grammar/index.js';

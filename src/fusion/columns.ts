@@ -8,9 +8,9 @@ export interface LocatedColumn extends Column {
 export class UnknownColumnError extends FusionError {
   readonly column: string;
 
-  constructor(column: string, known: readonly Column[]) {
+  constructor(column: string, known: readonly Column[], hint: string) {
     const names = known.map(({ name }) => name).join(', ') || 'none';
-    super('FUSION_UNKNOWN_COLUMN', `Unknown column '${column}'. The columns are: ${names}.`);
+    super('FUSION_UNKNOWN_COLUMN', `Unknown column '${column}'. The columns are: ${names}.${hint}`);
     this.column = column;
   }
 }
@@ -19,9 +19,9 @@ export function sameName(left: string, right: string): boolean {
   return left.toLowerCase() === right.toLowerCase();
 }
 
-export function locateColumn(columns: readonly Column[], name: string): LocatedColumn {
+export function locateColumn(columns: readonly Column[], name: string, hint = ''): LocatedColumn {
   const index = columns.findIndex((column) => sameName(column.name, name));
   const column = columns[index];
-  if (!column) throw new UnknownColumnError(name, columns);
+  if (!column) throw new UnknownColumnError(name, columns, hint);
   return { ...column, read: (row) => row[index] ?? null };
 }

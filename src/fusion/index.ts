@@ -1,4 +1,5 @@
 // What a handler is written with. The built-in ones use nothing else, and fusion-sql/engine exports all of it.
+export { jsonMemberSources } from '../grammar/index.js';
 export type { Cell, Column, ColumnType } from './cells.js';
 export type { Context, CurrentWorkspace } from './context.js';
 export { defineHandler, type HandlerDefinition, type SQLHandler } from './handler.js';

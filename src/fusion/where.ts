@@ -16,6 +16,9 @@ import {
 /** Gives SQL's three truth values: null is UNKNOWN. */
 type Test = (row: Row) => boolean | null;
 
+// Everywhere else in a command, a bare word is a value.
+const QUOTE_HINT = ' In WHERE, text needs quotes.';
+
 const HOLDS: Record<ComparisonOperator, (order: number) => boolean> = {
   '=': (order) => order === 0,
   '<=>': (order) => order === 0,
@@ -28,8 +31,8 @@ const HOLDS: Record<ComparisonOperator, (order: number) => boolean> = {
 
 /** Names and types are checked here, once, so a mistake is an error even when there are no rows. */
 export function compileCondition(condition: Condition, columns: readonly Column[]): Test {
-  function operandOf(node: Condition): Operand {
-    if (node.type === 'column') return columnOperand(locateColumn(columns, node.name));
+  function operandOf(node: Condition, hint?: string): Operand {
+    if (node.type === 'column') return columnOperand(locateColumn(columns, node.name, hint));
     return node.type === 'literal' ? literalOperand(node.value, node.text) : truthOperand(testOf(node));
   }
 
@@ -39,12 +42,12 @@ export function compileCondition(condition: Condition, columns: readonly Column[
       case 'literal':
         return isTrue(operandOf(node));
       case 'compare':
-        return compare(operandOf(node.left), node.operator, operandOf(node.right));
+        return compare(operandOf(node.left), node.operator, operandOf(node.right, QUOTE_HINT));
       case 'like':
-        return negate(like(operandOf(node.operand), operandOf(node.pattern)), node.negated);
+        return negate(like(operandOf(node.operand), operandOf(node.pattern, QUOTE_HINT)), node.negated);
       case 'in': {
         const operand = operandOf(node.operand);
-        return negate(any(node.list.map((item) => compare(operand, '=', operandOf(item)))), node.negated);
+        return negate(any(node.list.map((item) => compare(operand, '=', operandOf(item, QUOTE_HINT)))), node.negated);
       }
       case 'between': {
         const operand = operandOf(node.operand);

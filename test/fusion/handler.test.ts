@@ -132,6 +132,7 @@ describe('listings', () => {
 
   test.each([
     ['ORDER BY Colour', /^Unknown column 'Colour'\. The columns are: Letters, Name\.$/],
+    ['WHERE Name = assam', /Unknown column 'assam'.* text needs quotes/],
     ["WHERE Initial = 'a'", /Unknown column 'Initial'.* Add EXTENDED/],
   ])('%s is refused before anything is fetched', async (clauses, message) => {
     const list = vi.fn();

@@ -1,6 +1,14 @@
 import { getEventListeners } from 'node:events';
 import { describe, expect, test, vi } from 'vitest';
-import { defineHandler, FusionError, FusionSession, FusionSQLResult, Registry, runFusion } from '../../src/engine.js';
+import {
+  type Context,
+  defineHandler,
+  FusionError,
+  FusionSession,
+  FusionSQLResult,
+  Registry,
+  runFusion,
+} from '../../src/engine.js';
 import { startSandbox } from '../../src/sandbox.js';
 
 const sessionFor = (run, options = {}) =>
@@ -8,7 +16,7 @@ const sessionFor = (run, options = {}) =>
 
 /** A session whose command never ends, and a promise of that command's context. */
 function hanging(options = {}) {
-  let session;
+  let session: FusionSession;
   const started = new Promise((resolve) => {
     session = sessionFor((_, context) => new Promise(() => resolve(context)), options);
   });
@@ -114,7 +122,7 @@ describe('cancelling', () => {
   });
 
   test('a finished statement leaves no listener and no usable context', async () => {
-    let kept;
+    let kept: Context;
     const { signal } = new AbortController();
     const keep = (_, context) => {
       kept = context;

@@ -29,7 +29,7 @@ test('every listing takes WHERE', () => {
 });
 
 describe('before the engine is loaded', () => {
-  let claims;
+  let claims: (sql: string, from?: number, registry?: Registry) => boolean;
 
   beforeAll(async () => {
     vi.resetModules();

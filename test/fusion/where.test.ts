@@ -42,7 +42,7 @@ const idsWhere = (condition, result = things) =>
 
 describe('against the database', () => {
   const database = useDatabase();
-  let connection;
+  let connection: mysql2.Connection;
 
   beforeAll(async () => {
     connection = await mysql2.createConnection(database.options);
