@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { connect, type Socket } from 'node:net';
-import mysql2, { type Connection } from 'mysql2';
+import type { Connection } from 'mysql2';
+import mysql2 from '#mysql2';
 import { MYSQL_PORT } from '../../config/endpoint.js';
 import { parseUrl } from '../../config/url.js';
 import { Credentials } from './credentials.js';

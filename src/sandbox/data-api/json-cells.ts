@@ -1,4 +1,5 @@
-import mysql2, { type FieldPacket } from 'mysql2';
+import type { FieldPacket } from 'mysql2';
+import mysql2 from '#mysql2';
 
 const BINARY_CHARACTER_SET = 63;
 const NOT_NULL_FLAG = 1;

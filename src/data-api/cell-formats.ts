@@ -1,0 +1,78 @@
+import type { ByteWriter } from '../wire/byte-writer.js';
+
+/** How one kind of value, given as the Data API's text, is written in a MySQL row. */
+export interface CellFormat {
+  accepts(text: string): boolean;
+  /** The bytes of a text-protocol cell, where they are not the text itself. */
+  decode?(text: string): Buffer;
+  /** The binary-protocol cell, where it differs from the text-protocol one. */
+  writeBinary?(writer: ByteWriter, text: string): void;
+}
+
+const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+const DATE_TIME = /^(\d{4})-(\d\d)-(\d\d)(?: (\d\d):(\d\d):(\d\d)(?:\.(\d{1,6}))?)?$/;
+const TIME = /^(-?)(\d{1,4}):(\d\d):(\d\d)(?:\.(\d{1,6}))?$/;
+
+const microseconds = (fraction = ''): number => Number(fraction.padEnd(6, '0'));
+
+export const textFormat: CellFormat = { accepts: () => true };
+
+export const bytesFormat: CellFormat = {
+  accepts: (text) => !/[^A-Za-z\d+/=]/.test(text),
+  decode: (text) => Buffer.from(text, 'base64'),
+};
+
+export const decimalFormat: CellFormat = { accepts: (text) => NUMBER.test(text) };
+
+export const doubleFormat: CellFormat = {
+  ...decimalFormat,
+  writeBinary: (writer, text) => writer.double(Number(text)),
+};
+
+export const floatFormat: CellFormat = {
+  ...decimalFormat,
+  writeBinary(writer, text): void {
+    const bytes = Buffer.allocUnsafe(4);
+    bytes.writeFloatLE(Number(text));
+    writer.bytes(bytes);
+  },
+};
+
+export function integerFormat(size: number): CellFormat {
+  return {
+    accepts: (text) => /^-?\d{1,20}$/.test(text),
+    writeBinary(writer, text): void {
+      if (size === 8) writer.int64(BigInt(text));
+      else writer.uint(Number(BigInt.asUintN(size * 8, BigInt(text))), size);
+    },
+  };
+}
+
+export const dateTimeFormat: CellFormat = {
+  accepts: (text) => DATE_TIME.test(text),
+  writeBinary(writer, text): void {
+    const [, year, month, day, hours = 0, minutes = 0, seconds = 0, fraction] = DATE_TIME.exec(text) ?? [];
+    const clock = [hours, minutes, seconds].map(Number);
+    const micros = microseconds(fraction);
+    // Servers leave out the trailing parts that are zero, and clients go by the length.
+    const length = micros > 0 ? 11 : clock.some(Boolean) ? 7 : [year, month, day].some(Number) ? 4 : 0;
+    writer.uint(length, 1);
+    if (length >= 4) writer.uint(Number(year), 2).uint(Number(month), 1).uint(Number(day), 1);
+    if (length >= 7) writer.bytes(Uint8Array.from(clock));
+    if (length === 11) writer.uint(micros, 4);
+  },
+};
+
+export const timeFormat: CellFormat = {
+  accepts: (text) => TIME.test(text),
+  writeBinary(writer, text): void {
+    const [, sign, hours, minutes, seconds, fraction] = TIME.exec(text) ?? [];
+    const micros = microseconds(fraction);
+    writer
+      .uint(micros > 0 ? 12 : 8, 1)
+      .uint(sign ? 1 : 0, 1)
+      .uint(Math.floor(Number(hours) / 24), 4)
+      .bytes(Uint8Array.of(Number(hours) % 24, Number(minutes), Number(seconds)));
+    if (micros > 0) writer.uint(micros, 4);
+  },
+};

@@ -1,0 +1,106 @@
+import { badReply, parseErrorMember } from './failures.js';
+import { JsonCursor, type Parsing, parseJson } from './json-cursor.js';
+
+export interface ReplyColumn {
+  name: string;
+  dataType: string;
+  nullable: boolean;
+}
+
+export interface ReplyRow {
+  kind: 'row';
+  values: unknown[];
+  /** Each value's JSON text, which alone is exact for a large number. */
+  sources: string[];
+}
+
+export type ReplyEvent =
+  | { kind: 'columns'; columns: ReplyColumn[] }
+  | ReplyRow
+  | { kind: 'counts'; rowsAffected: bigint; lastInsertId: bigint };
+
+/**
+ * Reads the body of a 200 reply from either SQL route, and gives the events that each chunk completes.
+ * It ends without an error only when the whole document has arrived and reports none.
+ */
+export async function* readReply(body: AsyncIterable<Buffer>): AsyncGenerator<ReplyEvent[], void> {
+  const events: ReplyEvent[] = [];
+  const parsing = readDocument(new JsonCursor(), (event) => events.push(event));
+  parsing.next();
+  for await (const chunk of body) {
+    parsing.next(chunk);
+    if (events.length > 0) yield events.splice(0);
+  }
+  parsing.next(undefined);
+  if (events.length > 0) yield events;
+}
+
+type Emit = (event: ReplyEvent) => void;
+
+function* readDocument(json: JsonCursor, emit: Emit): Parsing {
+  let counts: { rowsAffected?: bigint; lastInsertId?: bigint } | undefined;
+  let failure: unknown;
+  yield* json.object(function* (key) {
+    if (key === 'results') yield* json.array(() => readResultSet(json, emit));
+    else if (key === 'rowsAffected' || key === 'lastInsertId')
+      counts = { ...counts, [key]: yield* readCount(json, key) };
+    else if (key === 'error') failure = yield* json.value();
+    else yield* json.value();
+  });
+  yield* json.end();
+  if (failure) throw parseErrorMember(failure);
+  if (counts) emit({ kind: 'counts', rowsAffected: 0n, lastInsertId: 0n, ...counts });
+}
+
+function* readCount(json: JsonCursor, key: string): Parsing<bigint> {
+  const source = yield* json.source();
+  if (parseJson(source) === null) return 0n;
+  if (!/^-?\d{1,20}$/.test(source)) throw badReply(`${key} is not an integer`);
+  return BigInt.asUintN(64, BigInt(source));
+}
+
+function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
+  let columns: ReplyColumn[] = [];
+  // JSON does not fix the order of members, so rows may have to wait for their columns.
+  const early: string[][] = [];
+  yield* json.object(function* (key) {
+    if (key === 'columns') {
+      if (columns.length > 0) throw badReply('a result set has two lists of columns');
+      columns = checkColumns(yield* json.value());
+      if (columns.length > 0) emit({ kind: 'columns', columns });
+      for (const sources of early.splice(0)) emit(rowOf(sources, columns));
+    } else if (key === 'rows') {
+      yield* json.array(function* () {
+        const sources = yield* readSources(json);
+        if (columns.length > 0) emit(rowOf(sources, columns));
+        else early.push(sources);
+      });
+    } else yield* json.value();
+  });
+  if (early.length > 0) throw badReply('a result set has rows but no columns');
+}
+
+function* readSources(json: JsonCursor): Parsing<string[]> {
+  const sources: string[] = [];
+  yield* json.array(function* () {
+    sources.push(yield* json.source());
+  });
+  return sources;
+}
+
+function rowOf(sources: string[], columns: ReplyColumn[]): ReplyRow {
+  if (sources.length !== columns.length || columns.length === 0) {
+    throw badReply(`a row has ${sources.length} values for ${columns.length} columns`);
+  }
+  return { kind: 'row', values: sources.map(parseJson), sources };
+}
+
+function checkColumns(value: unknown): ReplyColumn[] {
+  if (value === null) return [];
+  if (!Array.isArray(value)) throw badReply('"columns" is not a list');
+  return value.map((column: Partial<Record<keyof ReplyColumn, unknown>> | null) => {
+    const { name, dataType, nullable } = column ?? {};
+    if (typeof name !== 'string' || typeof dataType !== 'string') throw badReply('a column lacks its name or type');
+    return { name, dataType: dataType.toUpperCase(), nullable: nullable !== false };
+  });
+}

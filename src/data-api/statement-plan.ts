@@ -1,0 +1,96 @@
+import { DatabaseError, notSupported } from './failures.js';
+import { type Token, tokensOf } from './sql-tokens.js';
+
+export type Route = 'exec' | 'query/tuples';
+
+export type StatementPlan =
+  | { kind: 'send'; route: Route; sql: string; endsWithOk?: boolean; droppedDatabase?: string }
+  | { kind: 'use'; database: string }
+  /** Asks for what already holds on this transport. */
+  | { kind: 'nothing' };
+
+/** `exec` loses rows and the other route loses only counts, so whatever is not listed takes the other route. */
+const WITHOUT_ROWS =
+  /^(INSERT|UPDATE|DELETE|REPLACE|LOAD|CREATE|ALTER|DROP|TRUNCATE|RENAME|GRANT|REVOKE|SET|KILL|FLUSH|START|STOP|DO)$/;
+const CHANGES_ROWS = /^(INSERT|UPDATE|DELETE|REPLACE)$/;
+
+// These match a statement's opening tokens, in upper case and joined by spaces.
+const OPENING_TOKENS = 12;
+const ALREADY_SO =
+  /^((COMMIT|ROLLBACK)( WORK)?|SET (@ @ )?(SESSION (\. )?)?AUTOCOMMIT = (1|ON|TRUE)|SET NAMES '?UTF8(MB4)?'?)$/;
+const TRANSACTION =
+  /^(BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE SAVEPOINT|XA|LOCK TABLES?|SET .*AUTOCOMMIT)\b/;
+const EXTENDED_TYPES_SETUP = /^SET .*\b(ENABLE_EXTENDED_TYPES_METADATA|VECTOR_TYPE_PROJECT_FORMAT)\b/;
+const LASTING_SET = /^SET ((@ @ )?(GLOBAL|CLUSTER|PERSIST)|PASSWORD|DEFAULT ROLE|LICENSE|STATEMENT)\b/;
+const LOCAL_LOAD = /^LOAD (DATA|XML) (\w+ )?LOCAL\b/;
+const LAST_WARNINGS = /^SHOW (COUNT \( \* \) )?(WARNINGS|ERRORS)\b/;
+const DROP_DATABASE = /^DROP (DATABASE|SCHEMA) (IF EXISTS )?/;
+/** mysql2 asks this after a reset, and then writes in whatever the answer names. JSON is always UTF-8. */
+const CHARSET_PROBE = 'SELECT @ @ CHARACTER_SET_CLIENT';
+
+const UNKNOWN_SYSTEM_VARIABLE = 1193;
+
+export const NO_TRANSACTIONS =
+  'The Data API has no transactions: each statement commits on its own. ' +
+  'Put the work in a stored procedure, or connect with a mysql:// URL.';
+
+/** Decides what becomes of one statement. Throws for those that would seem to work, yet have no lasting effect. */
+export function planStatement(sql: string, noBackslashEscapes: boolean): StatementPlan {
+  const tokens = openingTokens(sql, noBackslashEscapes);
+  const opening = tokens.join(' ').toUpperCase();
+  const verb = tokens[0]?.toUpperCase() ?? '';
+  if (verb === 'USE' && tokens.length === 2) return { kind: 'use', database: unquote(tokens[1]) };
+  if (ALREADY_SO.test(opening)) return { kind: 'nothing' };
+  if (opening === CHARSET_PROBE) {
+    return { kind: 'send', route: 'query/tuples', sql: "SELECT 'utf8mb4' AS `@@character_set_client`" };
+  }
+  refuseIfStateful(verb, opening);
+  return {
+    kind: 'send',
+    sql,
+    route: givesRows(verb, tokensOf(sql, noBackslashEscapes)) ? 'query/tuples' : 'exec',
+    endsWithOk: verb === 'CALL',
+    droppedDatabase: DROP_DATABASE.test(opening) ? unquote(tokens.at(-1)) : undefined,
+  };
+}
+
+function refuseIfStateful(verb: string, opening: string): void {
+  if (LASTING_SET.test(opening)) return;
+  if (TRANSACTION.test(opening)) throw notSupported(NO_TRANSACTIONS);
+  if (EXTENDED_TYPES_SETUP.test(opening)) {
+    throw new DatabaseError(UNKNOWN_SYSTEM_VARIABLE, 'The Data API has no extended type metadata.');
+  }
+  if (verb === 'SET') {
+    throw notSupported(
+      'The Data API keeps no session, so this SET would be lost before the next statement. ' +
+        'Use SET GLOBAL, or connect with a mysql:// URL.',
+    );
+  }
+  if (LAST_WARNINGS.test(opening)) throw notSupported('The Data API does not keep the warnings of a statement.');
+  if (LOCAL_LOAD.test(opening)) {
+    throw notSupported('The Data API cannot read local files. Connect with a mysql:// URL for LOAD DATA LOCAL.');
+  }
+}
+
+function openingTokens(sql: string, noBackslashEscapes: boolean): string[] {
+  const tokens: string[] = [];
+  for (const { text } of tokensOf(sql, noBackslashEscapes)) if (tokens.push(text) === OPENING_TOKENS) return tokens;
+  while (tokens.at(-1) === ';') tokens.pop();
+  return tokens;
+}
+
+function givesRows(verb: string, tokens: Iterable<Token>): boolean {
+  if (verb !== 'WITH' && !CHANGES_ROWS.test(verb)) return !WITHOUT_ROWS.test(verb);
+  let changesRows = false;
+  for (const { text, depth } of tokens) {
+    const word = depth === 0 ? text.toUpperCase() : '';
+    if (word === 'RETURNING' || (word === 'SELECT' && !changesRows)) return true;
+    changesRows ||= CHANGES_ROWS.test(word);
+  }
+  return !changesRows;
+}
+
+function unquote(name = ''): string {
+  const quote = name.charAt(0);
+  return /^([`"']).*\1$/s.test(name) ? name.slice(1, -1).replaceAll(quote + quote, quote) : name;
+}
