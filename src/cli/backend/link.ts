@@ -1,0 +1,100 @@
+import type { Connection } from 'mysql2';
+import type { ResolvedSettings } from '../../config/settings.js';
+import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { connect, type SingleStoreConnection } from '../../promise.js';
+import { STATUS } from '../../wire/constants.js';
+import { type ReplySink, streamReply } from './reply.js';
+
+/** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
+const FAREWELLS = new Set([1053, 1153, 1927, 4031]);
+
+/** mysql2's callback connection, which keeps the status flags of the last reply. */
+type CoreConnection = Connection & { serverStatus: number };
+
+/** One connection to the database, for as long as it lasts. Nothing that waits on it outlives it. */
+export class Link {
+  readonly #connection: SingleStoreConnection;
+  readonly #waiting = new Set<(error: Error) => void>();
+  readonly #core: CoreConnection;
+  #lost = false;
+
+  private constructor(connection: SingleStoreConnection) {
+    this.#connection = connection;
+    this.#core = (connection as unknown as { connection: CoreConnection }).connection;
+    connection.on('error', (error) => this.#lose(messageOf(error)));
+  }
+
+  static async open(settings: ResolvedSettings, signal?: AbortSignal): Promise<Link> {
+    signal?.throwIfAborted();
+    // The shell catches Fusion commands itself, so that they still work while the database is unreachable.
+    const opening = connect({ ...settings, resultsType: 'objects', trackEnv: false, fusion: { enabled: false } });
+    return new Promise((resolve, reject) => {
+      const cancel = (): void => reject(signal?.reason);
+      signal?.addEventListener('abort', cancel);
+      opening
+        .then((connection) => (signal?.aborted ? connection.destroy() : resolve(new Link(connection))), reject)
+        .finally(() => signal?.removeEventListener('abort', cancel));
+    });
+  }
+
+  get lost(): boolean {
+    return this.#lost;
+  }
+
+  get busy(): boolean {
+    return !this.#lost && this.#waiting.size > 0;
+  }
+
+  /** The server's ID for this connection. The Data API has none. */
+  get id(): number | undefined {
+    return this.#connection.transport === 'mysql' ? this.#connection.threadId : undefined;
+  }
+
+  get inTransaction(): boolean {
+    return (this.#core.serverStatus & STATUS.IN_TRANSACTION) !== 0;
+  }
+
+  get noBackslashEscapes(): boolean {
+    return (this.#core.serverStatus & STATUS.NO_BACKSLASH_ESCAPES) !== 0;
+  }
+
+  query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
+    return this.#watch(this.#connection.query(sql, values) as Promise<[Rows, unknown]>);
+  }
+
+  stream(sql: string, sink: ReplySink): Promise<void> {
+    return this.#watch(streamReply(this.#core, sql, sink));
+  }
+
+  /** Hangs up without waiting for the server. */
+  abandon(): void {
+    this.#lose('it was closed to cancel the statement');
+  }
+
+  async close(): Promise<void> {
+    if (!this.#lost) await this.#watch(this.#connection.end()).catch(() => this.abandon());
+  }
+
+  #watch<Result>(work: Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.add(reject);
+      work
+        .then(resolve, (error) => {
+          if (error.fatal || FAREWELLS.has(error.errno)) this.#lose(messageOf(error));
+          reject(error);
+        })
+        .finally(() => this.#waiting.delete(reject));
+    });
+  }
+
+  #lose(reason: string): void {
+    if (this.#lost) return;
+    this.#lost = true;
+    this.#connection.destroy();
+    const error = new FusionError(
+      'FUSION_CONNECTION_ERROR',
+      `The connection was lost (${reason.replace(/\.$/, '')}). The statement may or may not have taken effect.`,
+    );
+    for (const reject of this.#waiting) reject(error);
+  }
+}

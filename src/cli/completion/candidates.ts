@@ -1,0 +1,62 @@
+import { bareWordEnd, nameEnd, quoteName } from '../../sql/text.js';
+import type { CompletionContext } from './context.js';
+import type { LiveNames } from './live-names.js';
+import { isKeyword } from './sql-keywords.js';
+
+export interface Candidate {
+  label: string;
+  /** What replaces the word under the cursor, quoted as it must be. */
+  text: string;
+  /** False for a folder, whose path goes on. */
+  final: boolean;
+}
+
+export interface Suggestions {
+  start: number;
+  candidates: Candidate[];
+  /** Resolves when names that are still on their way have arrived. */
+  loading?: Promise<unknown>;
+  /** What to say when there is nothing to offer. */
+  remark?: string;
+}
+
+function spell(name: string, final: boolean, { quote, style }: CompletionContext): string {
+  if (style === 'plain') return name;
+  if (style === 'identifier') {
+    const isBare = nameEnd(name, 0) === name.length && !/^\d/.test(name) && !isKeyword(name);
+    return isBare && !quote ? name : quoteName(name);
+  }
+  // A bare `id` or `group` would be read as the keyword that may stand in the same place.
+  if (!quote && bareWordEnd(name, 0) === name.length && !/^(id|if|group)$/i.test(name)) return name;
+  const mark = quote ?? "'";
+  const escaped = (mark === '`' ? name : name.replaceAll('\\', '\\\\')).replaceAll(mark, mark + mark);
+  return mark + escaped + (final ? mark : '');
+}
+
+/** The candidates for a context that are known right now. It never waits. */
+export function suggest(context: CompletionContext, liveNames: Pick<LiveNames, 'lookUp'>): Suggestions {
+  const { start, prefix, placeholders } = context;
+  const matching = (words: string[]): string[] =>
+    [...new Set(words)].filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase())).sort();
+  const lookups = context.sources.map((source) => liveNames.lookUp(source));
+
+  const names = matching(lookups.flatMap((lookup) => lookup.names)).map((name) => {
+    const final = !name.endsWith('/');
+    return { label: name, text: spell(name, final, context), final };
+  });
+  const typesLowerCase = prefix !== prefix.toUpperCase() && prefix === prefix.toLowerCase();
+  const keywords = matching(context.keywords)
+    .map((keyword) => (typesLowerCase ? keyword.toLowerCase() : keyword))
+    .map((keyword) => ({ label: keyword, text: keyword, final: true }));
+
+  const candidates = [...names, ...keywords];
+  const pending = lookups.flatMap(({ loading }) => loading ?? []);
+  const failure = lookups.find((lookup) => lookup.failure)?.failure;
+  const expected = placeholders.length > 0 ? `Expected ${[...new Set(placeholders)].join(' or ')}` : undefined;
+  return {
+    start,
+    candidates,
+    loading: pending.length > 0 ? Promise.all(pending) : undefined,
+    remark: candidates.length === 0 ? (failure ?? expected) : undefined,
+  };
+}

@@ -1,0 +1,120 @@
+import type { SQLHandler } from '../../engine.js';
+import type { Reference } from '../../fusion/resolve.js';
+import type { Slot } from '../../grammar/index.js';
+import { FORMAT_NAMES } from '../flags.js';
+import { findLocalCommand, LOCAL_COMMANDS } from '../local-commands.js';
+import { sqlContext } from './sql-context.js';
+
+export type NamedKind = 'group' | 'deployment' | 'region' | 'starter' | 'project' | 'secret';
+
+/** Names that have to be looked up. */
+export type NameSource =
+  | { kind: NamedKind; field: 'name' | 'id' }
+  | { kind: 'workspace'; field: 'name' | 'id'; group: Reference | undefined }
+  | { kind: 'file'; space: 'stage' | 'personal' | 'shared' | 'models'; folder: string; group: Reference | undefined }
+  | { kind: 'local-file'; folder: string }
+  | { kind: 'database' }
+  | { kind: 'table'; database: string | undefined }
+  | { kind: 'column'; database: string | undefined; table: string };
+
+/** What may be typed at the cursor. Finding it needs nothing but the text and the grammars. */
+export interface CompletionContext {
+  /** Where the word or the open quote under the cursor begins. */
+  start: number;
+  /** What is typed of it, without the quote. */
+  prefix: string;
+  quote: string | undefined;
+  keywords: string[];
+  sources: NameSource[];
+  /** How a name is written here. */
+  style: 'string' | 'identifier' | 'plain';
+  /** What the grammar calls the values that it takes here. */
+  placeholders: string[];
+}
+
+const NAME_LABEL = /^<(group|deployment|region|starter|project|secret|workspace)-(name|id)>$/;
+const LATER_GROUP = /\bIN\s+(?:GROUP\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
+
+function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/') + 1);
+}
+
+/** The group is usually named after the thing in it, so the text past the cursor counts too. */
+function groupOf(slot: Slot, after: string): Reference | undefined {
+  const earlier = slot.matched.findLast(({ label }) => /^<(group|deployment)-(name|id)>$/.test(label));
+  const [, isId, , quoted, bare] = LATER_GROUP.exec(after) ?? [];
+  const value = earlier ? String(earlier.value) : (quoted ?? bare);
+  if (value === undefined) return undefined;
+  return (earlier ? earlier.label.endsWith('-id>') : isId) ? { id: value } : { name: value };
+}
+
+/** A slot's label says what it holds, in custom grammars as in ours. */
+function sourceOf(slot: Slot, command: string, prefix: string, after: string): NameSource | undefined {
+  const [, kind, field] = (NAME_LABEL.exec(slot.label) ?? []) as [
+    string?,
+    (NamedKind | 'workspace')?,
+    ('name' | 'id')?,
+  ];
+  const group = groupOf(slot, after);
+  if (kind && field) {
+    const namesWhatIsCreated = slot.matched.length === 0 && /^CREATE (STARTER|WORKSPACE|SECRET)/.test(command);
+    if (namesWhatIsCreated) return undefined;
+    return kind === 'workspace' ? { kind, field, group } : { kind, field };
+  }
+  const folder = folderOf(prefix);
+  if (slot.label === '<database-name>') return { kind: 'database' };
+  if (slot.label === '<local-path>') return { kind: 'local-file', folder };
+  if (slot.label.endsWith('stage-path>')) return { kind: 'file', space: 'stage', folder, group };
+  const space = slot.label === '<path>' && /\b(PERSONAL|SHARED|MODELS)\b/.exec(command)?.[1]?.toLowerCase();
+  return space ? { kind: 'file', space: space as 'personal' | 'shared' | 'models', folder, group } : undefined;
+}
+
+function fusionContext(before: string, after: string, handlers: SQLHandler[]): CompletionContext | undefined {
+  const statement = before.replace(/^explain\s/i, (word) => ' '.repeat(word.length));
+  let context: CompletionContext | undefined;
+  for (const handler of handlers) {
+    const { start, prefix, quote, keywords, slots } = handler.complete(statement);
+    if (keywords.length + slots.length === 0) continue;
+    context ??= { start, prefix, quote, keywords: [], sources: [], style: 'string', placeholders: [] };
+    context.keywords.push(...keywords);
+    context.placeholders.push(...slots.map(({ label }) => label));
+    context.sources.push(...slots.flatMap((slot) => sourceOf(slot, handler.command, prefix, after) ?? []));
+  }
+  return context;
+}
+
+function localContext(before: string, handlers: SQLHandler[]): CompletionContext | undefined {
+  const [opening, name = ''] = /^\s*(\S+) +/.exec(before) ?? [];
+  const command = findLocalCommand(name)?.command.names[0];
+  if (!opening || !command || command === 'use') return undefined;
+  const argument = before.slice(opening.length);
+  const plain = { quote: undefined, keywords: [], sources: [], style: 'plain' as const, placeholders: [] };
+  const whole = { ...plain, start: opening.length, prefix: argument };
+  if (command === 'source') return { ...whole, sources: [{ kind: 'local-file', folder: folderOf(argument) }] };
+  if (command === 'format') return { ...whole, keywords: [...FORMAT_NAMES] };
+  return command === 'help' ? { ...whole, keywords: handlers.map((handler) => handler.command) } : whole;
+}
+
+function statementContext(before: string, after: string, handlers: SQLHandler[]): CompletionContext {
+  const local = localContext(before, handlers);
+  if (local) return local;
+  const fusion = fusionContext(before, after, handlers);
+  const opening = before
+    .toUpperCase()
+    .replace(/\s+/g, ' ')
+    .replace(/^EXPLAIN /, '');
+  const isFusion = handlers.some(({ command }) => opening.startsWith(`${command} `));
+  const sql = sqlContext(before, after);
+  if (isFusion) return fusion ?? { ...sql, keywords: [], sources: [] };
+
+  // Until a key is whole, the statement may still become Fusion's, the server's or the shell's.
+  if (fusion?.start === sql.start) sql.keywords.push(...fusion.keywords);
+  if (sql.start === 0) sql.keywords.push(...LOCAL_COMMANDS.flatMap(({ names }) => names[0]?.toUpperCase() ?? []));
+  return sql;
+}
+
+export function findContext(text: string, start: number, cursor: number, handlers: SQLHandler[]): CompletionContext {
+  const [after = ''] = text.slice(cursor).split(';');
+  const context = statementContext(text.slice(start, cursor), after, handlers);
+  return { ...context, start: start + context.start };
+}

@@ -1,0 +1,102 @@
+import { readdir } from 'node:fs/promises';
+import { readVariable } from '../../config/environment.js';
+import { messageOf } from '../../errors/fusion-error.js';
+import type { Reference } from '../../fusion/resolve.js';
+import type { ManagementClient } from '../../management/index.js';
+import { quoteName } from '../../sql/text.js';
+import { expandHome } from '../script/script-file.js';
+import type { Shell } from '../shell.js';
+import type { NamedKind, NameSource } from './context.js';
+
+const TIMEOUT_MS = 10_000;
+
+export interface Lookup {
+  names: string[];
+  /** Set until the answer is in. */
+  loading?: Promise<void>;
+  failure?: string;
+}
+
+const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<{ id: string; name: string }[]>> = {
+  group: (api) => api.workspaceGroups.list(),
+  deployment: async (api) => (await Promise.all([api.workspaceGroups.list(), api.starterWorkspaces.list()])).flat(),
+  region: (api) => api.regions.list(),
+  starter: (api) => api.starterWorkspaces.list(),
+  project: (api) => api.projects.list(),
+  secret: (api) => api.secrets.list(),
+};
+
+/** Looks names up in the background and remembers them. Each input gets a new one, so none is ever stale for long. */
+export class LiveNames {
+  readonly #shell: Shell;
+  readonly #lookups = new Map<string, Lookup>();
+
+  constructor(shell: Shell) {
+    this.#shell = shell;
+  }
+
+  /** Answers at once, with what is known so far. */
+  lookUp(source: NameSource): Lookup {
+    const key = JSON.stringify(source);
+    const known = this.#lookups.get(key);
+    if (known) return known;
+    const settle = (lookup: Lookup): void => void this.#lookups.set(key, lookup);
+    const loading = this.#fetch(source).then(
+      (names) => settle({ names }),
+      (error) => settle({ names: [], failure: messageOf(error) }),
+    );
+    settle({ names: [], loading });
+    return { names: [], loading };
+  }
+
+  async #fetch(source: NameSource): Promise<string[]> {
+    const api = this.#shell.parts.session.management.scoped({ signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const within = (database: string | undefined): string => (database ? ` FROM ${quoteName(database)}` : '');
+    switch (source.kind) {
+      case 'database':
+        return this.#firstColumn('SHOW DATABASES');
+      case 'table':
+        return this.#firstColumn(`SHOW TABLES${within(source.database)}`);
+      case 'column':
+        return this.#firstColumn(`SHOW COLUMNS FROM ${quoteName(source.table)}${within(source.database)}`);
+      case 'local-file': {
+        const entries = await readdir(expandHome(source.folder) || '.', { withFileTypes: true });
+        return entries.map((entry) => `${source.folder}${entry.name}${entry.isDirectory() ? '/' : ''}`);
+      }
+      case 'workspace':
+        return this.#inGroups(api, source.group, async (group) => {
+          const workspaces = await (await api.workspaceGroups.find(group)).listWorkspaces();
+          return workspaces.map((workspace) => workspace[source.field]);
+        });
+      case 'file': {
+        const { space, folder } = source;
+        const pathsIn = async (group?: Reference): Promise<string[]> => {
+          const entries = await (space === 'stage' ? await api.stage(group) : api.files[space]).list(folder);
+          return entries.map(({ name, type }) => `${folder}${name}${type === 'directory' ? '/' : ''}`);
+        };
+        return space === 'stage' ? this.#inGroups(api, source.group, pathsIn) : pathsIn();
+      }
+      default:
+        return (await LISTS[source.kind](api)).map((item) => item[source.field]);
+    }
+  }
+
+  /** In the group that the statement will use, or in all of them if it has yet to name one. */
+  async #inGroups(
+    api: ManagementClient,
+    named: Reference | undefined,
+    list: (group: Reference) => Promise<string[]>,
+  ): Promise<string[]> {
+    const id = this.#shell.parts.session.workspace?.groupId ?? readVariable('WORKSPACE_GROUP');
+    const group = named ?? (id === undefined ? undefined : { id });
+    if (group) return list(group);
+    const groups = await api.workspaceGroups.list();
+    const outcomes = await Promise.allSettled(groups.map(({ id }) => list({ id })));
+    return outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  }
+
+  async #firstColumn(sql: string): Promise<string[]> {
+    const rows = (await this.#shell.parts.database?.queryAside<object[]>(sql)) ?? [];
+    return rows.map((row) => String(Object.values(row)[0]));
+  }
+}

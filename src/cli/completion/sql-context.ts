@@ -1,0 +1,105 @@
+import { nameEnd, opaqueEnd, skipSpace } from '../../sql/text.js';
+import type { CompletionContext, NameSource } from './context.js';
+import { CLAUSE_WORDS, isKeyword, SECOND_WORDS, STATEMENT_WORDS } from './sql-keywords.js';
+
+interface Token {
+  text: string;
+  start: number;
+  /** A quote or a comment that the text ends inside. */
+  open: boolean;
+}
+
+interface TableUse {
+  database: string | undefined;
+  table: string;
+  alias: string | undefined;
+}
+
+const BEFORE_TABLE = /^(FROM|JOIN|INTO|UPDATE|TABLE|TRUNCATE)$/i;
+const BEFORE_DATABASE = /^(USE|DATABASE|SCHEMA)$/i;
+
+function tokenize(sql: string): Token[] {
+  const tokens: Token[] = [];
+  for (let start = skipSpace(sql, 0), end = 0; start < sql.length; start = skipSpace(sql, end)) {
+    const opaque = opaqueEnd(sql, start);
+    end = opaque < 0 ? sql.length : Math.max(opaque, nameEnd(sql, start), start + 1);
+    const text = sql.slice(start, end);
+    const isComment = opaque !== start && !/^['"`]/.test(text);
+    const open = opaque < 0 || (isComment && !/(\n|\*\/)$/.test(text));
+    if (open || !isComment) tokens.push({ text, start, open });
+  }
+  return tokens;
+}
+
+function nameOf(text: string | undefined): string | undefined {
+  if (text?.startsWith('`')) return text.slice(1, -1).replaceAll('``', '`');
+  return text && nameEnd(text, 0) > 0 && !isKeyword(text) ? text : undefined;
+}
+
+/** Whether a table's name comes next: after FROM and the like, or after a comma in the list that FROM opens. */
+function expectsTable(words: string[], at: number): boolean {
+  const previous = words[at - 1] ?? '';
+  if (at === 1 && /^DESC(RIBE)?$/i.test(previous)) return true;
+  if (previous !== ',') return BEFORE_TABLE.test(previous);
+  const clause = words.findLast((word, index) => index < at && isKeyword(word) && !/^AS$/i.test(word));
+  return /^FROM$/i.test(clause ?? '');
+}
+
+function tablesIn(words: string[]): TableUse[] {
+  return words.flatMap((word, at) => {
+    const first = expectsTable(words, at) ? nameOf(word) : undefined;
+    const qualified = words[at + 1] === '.';
+    const table = qualified ? nameOf(words[at + 2]) : first;
+    if (first === undefined || table === undefined) return [];
+    const next = at + (qualified ? 3 : 1);
+    const alias = nameOf(words[/^AS$/i.test(words[next] ?? '') ? next + 1 : next]);
+    return { database: qualified ? first : undefined, table, alias };
+  });
+}
+
+function columnsOf({ database, table }: Omit<TableUse, 'alias'>): NameSource {
+  return { kind: 'column', database, table };
+}
+
+function expectedAfter(words: string[], wordsAfter: string[]): { keywords?: string[]; sources?: NameSource[] } {
+  const previous = words.at(-1);
+  if (previous === undefined) return { keywords: STATEMENT_WORDS };
+  const tables = tablesIn([...words, '?', ...wordsAfter]);
+
+  if (previous === '.') {
+    const qualifier = nameOf(words.at(-2)) ?? '';
+    if (expectsTable(words, words.length - 2)) return { sources: [{ kind: 'table', database: qualifier }] };
+    const meant = tables.find(({ alias, table }) => alias === qualifier || table === qualifier);
+    return { sources: [columnsOf(meant ?? { database: undefined, table: qualifier })] };
+  }
+  if (BEFORE_DATABASE.test(previous)) return { sources: [{ kind: 'database' }] };
+  if (expectsTable(words, words.length)) return { sources: [{ kind: 'table', database: undefined }] };
+  const secondWords = words.length === 1 ? SECOND_WORDS.get(previous.toUpperCase()) : undefined;
+  return secondWords ? { keywords: secondWords } : { keywords: CLAUSE_WORDS, sources: tables.map(columnsOf) };
+}
+
+/** The context in a statement for the server, judged from the words around the cursor. */
+export function sqlContext(before: string, after: string): CompletionContext {
+  const tokens = tokenize(before);
+  const last = tokens.at(-1);
+  const isTyping = last && (last.open || nameEnd(before, last.start) === before.length);
+  const current = isTyping ? tokens.pop() : undefined;
+  const quote = current?.open ? current.text[0] : undefined;
+  const textOf = ({ text }: Token): string => text;
+  const isInText = quote !== undefined && quote !== '`';
+  const { keywords = [], sources = [] } = isInText
+    ? {}
+    : expectedAfter(tokens.map(textOf), tokenize(quote ? after.replace(/^`/, '') : after).map(textOf));
+  const prefix = current?.text.slice(quote ? 1 : 0) ?? '';
+  // With nothing typed, every keyword would bury the few columns.
+  const offersKeywords = !quote && (prefix !== '' || sources.length === 0);
+  return {
+    start: current?.start ?? before.length,
+    prefix,
+    quote,
+    keywords: offersKeywords ? [...keywords] : [],
+    sources,
+    style: 'identifier',
+    placeholders: [],
+  };
+}

@@ -1,0 +1,18 @@
+import type { SQLHandler } from '../engine.js';
+
+const WARNINGS: Record<string, string> = {
+  'DROP WORKSPACE': 'This terminates the workspace.',
+  'DROP STARTER WORKSPACE': 'This terminates the starter workspace and deletes its database.',
+  'DROP WORKSPACE GROUP': 'This terminates the workspace group and deletes its data.',
+  'DROP CUSTOM MODEL': "This deletes all of the model's files.",
+};
+
+/** What to tell someone before this statement runs, if it deletes more than it names. Throws if it does not parse. */
+export function destructionWarning(handler: SQLHandler, sql: string): string | undefined {
+  const { recursive, overwrite } = handler.parse(sql);
+  const { command } = handler;
+  if ((recursive && /^DROP\b/.test(command)) || (overwrite && /^CREATE .*FOLDER$/.test(command))) {
+    return 'This deletes everything in the folder.';
+  }
+  return WARNINGS[command];
+}

@@ -1,0 +1,74 @@
+import { FusionError } from '../errors/fusion-error.js';
+import { quoteString } from '../sql/text.js';
+import { nearMiss } from './near-miss.js';
+import { renderMarkdown, wrap } from './output/markdown.js';
+import { colorsFor, sizeOf } from './output/text.js';
+import type { Shell } from './shell.js';
+
+interface Topic {
+  names: string[];
+  usage: string;
+  summary: string;
+}
+
+/** What the statement splitter and the prompt understand, besides the commands. */
+const INPUT_TOPICS: Topic[] = [
+  { names: ['\\G'], usage: '\\G', summary: 'End a statement and print its rows vertically.' },
+  { names: ['\\c'], usage: '\\c', summary: 'End a statement without running it.' },
+  { names: ['edit', '\\e'], usage: 'edit', summary: 'Open this or the last statement in $VISUAL or $EDITOR.' },
+  { names: ['delimiter'], usage: 'delimiter TEXT', summary: 'End statements with TEXT in place of ;' },
+];
+
+const KEYS = 'Tab completes, Ctrl-R searches the history, Alt-Enter adds a line, and Ctrl-C cancels.';
+const USAGE_WIDTH = 17;
+
+function listTopics(topics: Topic[], width: number): string {
+  const colors = colorsFor(process.stdout);
+  const lines = topics.map(({ names, usage, summary }) => {
+    const shortcut = names.find((name) => name.startsWith('\\') && name !== usage) ?? '';
+    return wrap(`  ${colors.cyan(usage.padEnd(USAGE_WIDTH))}${shortcut.padEnd(4)}`, summary, width);
+  });
+  return `${lines.join('\n')}\n`;
+}
+
+function overview(topics: Topic[], keys: string[], width: number): string {
+  const { bold } = colorsFor(process.stdout);
+  const fusion = 'Type help and the start of a command, such as help create workspace, help stage or help fusion.';
+  return [
+    `${bold('Shell commands')}\n${listTopics(topics, width)}`,
+    `${bold('Keys')}\n${wrap('  ', KEYS, width)}\n`,
+    ...(keys.length > 0 ? [`${bold(`Fusion commands (${keys.length})`)}\n${wrap('  ', fusion, width)}\n`] : []),
+  ].join('\n');
+}
+
+/** Looks for the topic among the shell's commands, then Fusion's, and then asks the server. */
+export async function showHelp(topic: string, commands: Topic[], shell: Shell, signal: AbortSignal): Promise<void> {
+  const { columns } = sizeOf(process.stdout);
+  const topics = [...commands, ...INPUT_TOPICS];
+  const keys = shell.handlers.map((handler) => handler.command);
+  if (topic === '') return shell.show(overview(topics, keys, columns));
+
+  const own = topics.find(({ names }) => names.includes(topic) || names.includes(topic.toLowerCase()));
+  if (own) return shell.show(listTopics([own], columns));
+
+  const words = topic.toUpperCase().replace(/\s+/g, ' ');
+  const related = words === 'FUSION' ? keys : keys.filter((key) => ` ${key}`.includes(` ${words}`));
+  const handler = shell.parts.session.registry.find(related.length === 1 ? (related[0] ?? topic) : topic);
+  if (handler) return shell.show(renderMarkdown(handler.help, columns, colorsFor(process.stdout)));
+  if (related.length > 0) return shell.show(related.map((key) => `  ${key}\n`).join(''));
+
+  const [entries] = (await askServer(topic, shell, signal)) ?? [];
+  if (entries?.length) return shell.execute(`HELP ${quoteString(topic)}`, signal, { vertical: entries.length === 1 });
+  const suggestion = nearMiss(topic, keys);
+  const advice = suggestion ? `Did you mean ${suggestion}?` : 'help fusion lists the Fusion commands.';
+  throw new FusionError('FUSION_NOT_FOUND', `There is no help for "${topic}". ${advice}`);
+}
+
+/** Not every server has HELP. */
+function askServer(
+  topic: string,
+  shell: Shell,
+  signal: AbortSignal,
+): Promise<[unknown[], unknown] | undefined> | undefined {
+  return shell.parts.database?.query<unknown[]>(`HELP ${quoteString(topic)}`, undefined, signal).catch(() => undefined);
+}

@@ -1,0 +1,60 @@
+import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { FusionSyntaxError } from '../../grammar/syntax-error.js';
+import { maskSecrets } from '../secrets.js';
+import { type Colors, charactersOf, escapeControls, padding, truncate, widthOf } from './text.js';
+
+export const PARSE_ERROR = 1064;
+const SERVER_PLACE = /near '([\s\S]*)' at line (\d+)$/;
+const EXCERPT_SIDE = 35;
+
+export interface Failure {
+  error: unknown;
+  /** The statement, if it came to one, and the line of its script on which it starts. */
+  sql?: string;
+  line?: number;
+  script?: string;
+  suggestion?: string;
+}
+
+/** The server quotes the text from the place where it stopped, cut short, and counts the line. */
+function serverOffset(sql: string, message: string): number | undefined {
+  const [, near, line] = SERVER_PLACE.exec(message) ?? [];
+  if (near === undefined) return undefined;
+  if (near === '') return sql.length;
+  if (sql.endsWith(near)) return sql.length - near.length;
+  const lineStart = sql.split('\n', Number(line) - 1).reduce((offset, text) => offset + text.length + 1, 0);
+  const offset = sql.indexOf(near.replace(/\.\.\.$/, ''), lineStart);
+  return offset < 0 ? undefined : offset;
+}
+
+function excerpt(sql: string, offset: number, firstLine: number, colors: Colors): string {
+  const display = (text: string): string => escapeControls(text.replaceAll('\t', ' '));
+  const earlierLines = sql.slice(0, offset).split('\n');
+  const characters = charactersOf(display((earlierLines.at(-1) ?? '').slice(-4 * EXCERPT_SIDE)));
+  let before = characters.join('');
+  for (let cut = 1; widthOf(before) > EXCERPT_SIDE; cut++) before = `…${characters.slice(cut).join('')}`;
+  const [rest = ''] = sql.slice(offset, offset + 4 * EXCERPT_SIDE).split('\n');
+  const gutter = `  ${firstLine + earlierLines.length - 1} | `;
+  const caret = padding('', gutter.length + widthOf(before)) + colors.red('^');
+  return `${colors.dim(gutter)}${before}${truncate(display(rest), 2 * EXCERPT_SIDE - widthOf(before))}\n${caret}`;
+}
+
+export function describeFailure({ error, sql = '', line, script, suggestion }: Failure, colors: Colors): string {
+  const { errno, sqlState } = error as { errno?: number; sqlState?: string };
+  const code = sqlState ? ` ${errno} (${sqlState})` : '';
+  const place = line === undefined ? '' : ` at line ${line}${script === undefined ? '' : ` of ${script}`}`;
+  const isOurs = error instanceof FusionSyntaxError;
+  let message = isOurs ? error.summary : messageOf(error);
+  const isServers = errno === PARSE_ERROR && !(error instanceof FusionError);
+  const offset = isOurs ? error.offset : isServers ? serverOffset(sql, message) : undefined;
+
+  // Only Fusion takes a secret without quotes.
+  const shown = isOurs || /['"]/.test(sql) ? maskSecrets(sql) : sql;
+  if (shown !== sql) message = message.replace(SERVER_PLACE, 'at line $2');
+
+  const lines = [`${colors.red(colors.bold(escapeControls(`ERROR${code}${place}:`)))} ${escapeControls(message)}`];
+  if (offset !== undefined) lines.push(excerpt(shown, offset, line ?? 1, colors));
+  if (isOurs) lines.push('Syntax:', colors.cyan(escapeControls(error.syntax).replace(/^/gm, '  ')));
+  if (suggestion) lines.push(`Did you mean ${colors.bold(suggestion)}?`);
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,14 @@
+import type { FormatName } from '../flags.js';
+import { csvFormatter, tsvFormatter } from './delimited.js';
+import type { FormatOptions, Formatter } from './formatter.js';
+import { jsonFormatter, jsonLinesFormatter } from './json.js';
+import { tableFormatter, verticalFormatter } from './table.js';
+
+export const FORMATTERS: Record<FormatName, (names: string[], options: FormatOptions) => Formatter> = {
+  table: tableFormatter,
+  vertical: verticalFormatter,
+  csv: csvFormatter,
+  tsv: tsvFormatter,
+  json: jsonFormatter,
+  jsonl: jsonLinesFormatter,
+};

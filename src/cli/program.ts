@@ -1,0 +1,132 @@
+// Each action imports what it needs, so that --help and --version load no more than the argument parser.
+import { createRequire } from 'node:module';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../errors/fusion-error.js';
+import { FORMAT_NAMES, type FusionFlags, type SandboxFlags, type ShellFlags } from './flags.js';
+import type { ProxyFlags } from './proxy-command.js';
+
+const EXIT_GRACE_MS = 2000;
+
+const EPILOGUE = `
+Environment:
+  SINGLESTOREDB_MANAGEMENT_TOKEN  the API key that Fusion commands use
+  SINGLESTOREDB_URL               the database, if the command line names none
+  FUSION_SQL_HISTORY              the history file (~/.fusion_sql_history)
+
+Examples:
+  fusion-sql --sandbox
+  fusion-sql -h db.example.com -u admin -p -D shop
+  fusion-sql -e "SHOW WORKSPACE GROUPS" --format json`;
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('A port is a whole number up to 65535.');
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function declareFusionFlags(command: Command): Command {
+  return command
+    .option('--handlers <file>', 'load custom commands from an ES module (repeatable)', collect)
+    .option('--sandbox', 'send Fusion commands to a local stand-in for the Management API');
+}
+
+function declareShell(program: Command, version: string, exit: (code: number) => void): void {
+  program
+    .argument('[url]', 'mysql://user:password@host:port/database, or an http(s) URL for the Data API')
+    .option('-h, --host <host>', 'the database server')
+    .option('-P, --port <port>', 'its port', parsePort)
+    .option('-u, --user <name>', 'the user to log in as')
+    .option('-p, --password [password]', 'ask for the password, or take it from -pPASSWORD')
+    .addOption(new Option('--ask-password').hideHelp().implies({ password: true }))
+    .option('-D, --database <name>', 'the database to start in')
+    .option('-e, --execute <sql>', 'run these statements and exit (repeatable)', collect)
+    .addOption(new Option('--file <path>', 'run this script and exit').conflicts('execute'))
+    .option('--encoding <name>', 'the code page of scripts that are not Unicode')
+    .option('-f, --force', 'go on after an error in a script')
+    .option('-y, --yes', 'drop workspaces, groups and folders without asking')
+    .addOption(new Option('--format <name>', 'how to print results').choices(FORMAT_NAMES).default('table'))
+    .option('--raw', 'in CSV, do not guard text that a spreadsheet would run as a formula')
+    .option('--no-pager', 'never send long results to a pager');
+  declareFusionFlags(program).action(async (url: string | undefined, flags: ShellFlags) => {
+    const { runShellCommand } = await import('./shell-command.js');
+    exit(await runShellCommand(url, flags, version));
+  });
+}
+
+function declareProxy(program: Command): void {
+  const proxy = program
+    .command('proxy')
+    .description('serve Fusion commands and the database to any MySQL client')
+    .argument('[url]', 'the database; without one, only Fusion commands are served')
+    .option('--port <port>', 'the port to listen on; 0 picks a free one (default: 3307)')
+    .option('--bind <address>', 'the address to listen on; any but loopback needs TLS (default: 127.0.0.1)')
+    .option('--user <name>', 'the user that clients log in as, with FUSION_SQL_PROXY_PASSWORD')
+    .option('--local-dir <dir>', 'the only folder that file commands may reach')
+    .option('--tls-cert <file>', 'the certificate to show clients, in PEM')
+    .option('--tls-key <file>', 'its private key, in PEM')
+    .option('--max-connections <count>', 'the most clients at one time');
+  declareFusionFlags(proxy).action(async (url: string | undefined, flags: ProxyFlags) => {
+    const [{ runProxyCommand }, { withFusion }, { hasConfiguredAddress, resolveSettings }] = await Promise.all([
+      import('./proxy-command.js'),
+      import('./fusion-setup.js'),
+      import('../config/settings.js'),
+    ]);
+    const address = url !== undefined || hasConfiguredAddress() ? resolveSettings(url) : undefined;
+    // A --sandbox that comes before the word `proxy` must count too, or the commands would reach the real API.
+    await withFusion(proxy.optsWithGlobals<FusionFlags>(), address, (fusion) =>
+      runProxyCommand(url, { ...flags, fusion }),
+    );
+  });
+}
+
+function declareSandbox(program: Command): void {
+  program
+    .command('sandbox')
+    .description('run the stand-in for the Management API on its own')
+    .option('--port <port>', 'the port to listen on (default: a free one)', parsePort)
+    .option('--database <url>', 'also serve the Data API, in front of this database')
+    .action(async (flags: SandboxFlags) => {
+      const { runSandboxCommand } = await import('./sandbox-command.js');
+      await runSandboxCommand(flags);
+    });
+}
+
+/** Runs the command line and gives its exit code. */
+export async function main(args: string[]): Promise<number> {
+  const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+  let exitCode = 0;
+  const program = new Command('fusion-sql')
+    .description('A SQL shell for SingleStore that also runs Fusion commands, such as SHOW WORKSPACE GROUPS.')
+    .usage('[url] [options]\n       fusion-sql <command> [options]')
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('--help', 'print this help')
+    .addHelpText('after', EPILOGUE)
+    .enablePositionalOptions()
+    .exitOverride();
+  declareShell(program, version, (code) => {
+    exitCode = code;
+  });
+  declareProxy(program);
+  declareSandbox(program);
+
+  // As in mysql, a lone -p asks for the password and never takes the next argument for it.
+  const spelledOut = args.map((arg) => (arg === '-p' || arg === '--password' ? '--ask-password' : arg));
+  try {
+    await program.parseAsync(spelledOut, { from: 'user' });
+    return exitCode;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    const { escapeControls } = await import('./output/text.js');
+    process.stderr.write(`fusion-sql: ${escapeControls(messageOf(error))}\n`);
+    return 1;
+  }
+}
+
+/** Lets a cancelled command tidy up, but does not let a timer or socket that a handler left behind hold the process. */
+export function exitSoon(code: number): void {
+  process.exitCode = code;
+  process.stdout.write('', () => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());
+}

@@ -1,0 +1,137 @@
+import type { FusionSession, SQLHandler } from '../engine.js';
+import { FusionError } from '../errors/fusion-error.js';
+import type { Database } from './backend/database.js';
+import { fusionValue } from './backend/values.js';
+import { destructionWarning } from './destructive.js';
+import type { FormatName, ShellFlags } from './flags.js';
+import { note, warn } from './output/messages.js';
+import { Printer, writeOutput } from './output/printer.js';
+
+const QUERY_INTERRUPTED = 1317;
+
+export interface ShellParts {
+  flags: ShellFlags;
+  version: string;
+  session: FusionSession;
+  /** False sends every statement to the database. */
+  fusionEnabled: boolean;
+  /** The Management API in words, for `status`. */
+  api: string;
+  database: Database | undefined;
+}
+
+/** What only a person at a terminal can do. */
+export interface Attendant {
+  confirm?(warning: string, sql: string): Promise<boolean>;
+  /** Shows text, through a pager if it overflows the screen. */
+  page?(chunks: string[]): Promise<void>;
+}
+
+export function cancellation(): FusionError {
+  return new FusionError('FUSION_CANCELLED', 'The statement was cancelled.');
+}
+
+/** Runs one statement at a time, on the database or through Fusion, and prints what comes back. */
+export class Shell {
+  readonly parts: ShellParts;
+  attendant: Attendant = {};
+  format: FormatName;
+  /** The pager's command line, or undefined when it is switched off. */
+  pager: string | undefined;
+  /** Set by `exit`. */
+  finished = false;
+
+  constructor(parts: ShellParts) {
+    this.parts = parts;
+    this.format = parts.flags.format;
+    this.pager = parts.flags.pager ? defaultPager() : undefined;
+  }
+
+  get handlers(): SQLHandler[] {
+    return this.parts.fusionEnabled ? this.parts.session.registry.handlers : [];
+  }
+
+  claims(sql: string, from = 0): boolean {
+    return this.parts.fusionEnabled && this.parts.session.registry.claims(sql, from);
+  }
+
+  /** Prints text that is already laid out. */
+  async show(text: string): Promise<void> {
+    await (this.attendant.page ? this.attendant.page([text]) : writeOutput(text));
+  }
+
+  async execute(sql: string, signal: AbortSignal, { vertical = false, paged = true } = {}): Promise<void> {
+    const isFusion = this.claims(sql);
+    if (isFusion && !(await this.#isConfirmed(sql))) throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
+
+    const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
+    const printer = new Printer({
+      format: vertical ? 'vertical' : this.format,
+      rawCsv: this.parts.flags.raw === true,
+      signal,
+      collect: page !== undefined,
+    });
+    let cancelling: Promise<void> | undefined;
+    const cancel = (): void => {
+      cancelling = this.parts.database?.cancel();
+    };
+    signal.addEventListener('abort', cancel);
+    let summary: string;
+    try {
+      await (isFusion ? this.#runFusion(sql, printer, signal) : this.#runOnServer(sql, printer, signal));
+      // A write that finished before the cancellation reached it is reported as done, which it is.
+      if (signal.aborted && printer.hasResultSet) throw cancellation();
+      printer.endResultSet();
+      summary = printer.summary();
+    } catch (error) {
+      throw signal.aborted && isServerInterruption(error) ? cancellation() : error;
+    } finally {
+      signal.removeEventListener('abort', cancel);
+      // A KILL that is still on its way would hit the next statement.
+      await cancelling;
+      printer.progress.stop();
+      if (!signal.aborted) await page?.(printer.collected);
+    }
+    if (process.stdout.isTTY) note(summary);
+  }
+
+  async #isConfirmed(sql: string): Promise<boolean> {
+    const { confirm } = this.attendant;
+    const handler = this.parts.session.registry.match(sql);
+    if (!confirm || !handler || this.parts.flags.yes) return true;
+    const warning = destructionWarning(handler, sql);
+    return warning === undefined || confirm(warning, sql);
+  }
+
+  async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
+    const result = await this.parts.session.run(sql, {
+      signal,
+      onProgress: (progress) => printer.progress.update(progress),
+      onWarning: (message) => {
+        printer.progress.clear();
+        warn(`Warning: ${message}`);
+      },
+    });
+    if (!result) return;
+    const { columns, rows } = result;
+    printer.columns(columns.map(({ name }) => name));
+    await printer.rows(rows.map((row) => columns.map(({ type }, index) => fusionValue(row[index], type))));
+  }
+
+  #runOnServer(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
+    const { database } = this.parts;
+    if (database) return database.stream(sql, printer, signal);
+    throw new FusionError(
+      'FUSION_NO_DATABASE',
+      'No database is configured, so only Fusion commands run. Give a URL or --host, or set SINGLESTOREDB_URL.',
+    );
+  }
+}
+
+export function defaultPager(): string {
+  return process.env.PAGER || (process.platform === 'win32' ? 'more' : 'less');
+}
+
+function isServerInterruption(error: unknown): boolean {
+  return !(error instanceof FusionError) && (error as { errno?: number }).errno === QUERY_INTERRUPTED;
+}

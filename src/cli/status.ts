@@ -1,0 +1,48 @@
+import { formatAddress } from '../config/endpoint.js';
+import { messageOf } from '../errors/fusion-error.js';
+import type { Database } from './backend/database.js';
+import { colorsFor, escapeToOneLine } from './output/text.js';
+import type { Shell } from './shell.js';
+
+type Facts = Record<string, string | number | undefined>;
+
+const LABEL_WIDTH = 16;
+
+async function askServer(database: Database, signal: AbortSignal): Promise<Facts> {
+  const sql = 'SELECT VERSION() AS version, @@version_comment AS comment, CURRENT_USER() AS user';
+  const [[server]] = await database.query<Facts[]>(sql, undefined, signal);
+  const facts = { Server: `${server?.version} ${server?.comment}`, User: server?.user };
+  const { id, inTransaction } = database.link;
+  if (id === undefined) return facts;
+  const [[cipher]] = await database.query<Facts[]>("SHOW STATUS LIKE 'Ssl_cipher'", undefined, signal);
+  return {
+    ...facts,
+    'Connection ID': id,
+    TLS: cipher && (cipher.Value || 'not in use'),
+    Transaction: inTransaction ? 'open' : 'none',
+  };
+}
+
+async function databaseFacts(database: Database, signal: AbortSignal): Promise<Facts> {
+  const server = await askServer(database, signal).catch((error) => ({ Server: messageOf(error) }));
+  const { host, port, driver, database: name } = database.settings;
+  const transport = driver === 'mysql' ? 'MySQL protocol' : `Data API over ${driver.toUpperCase()}`;
+  return { Connection: `${formatAddress(host, port)} (${transport})`, ...server, Database: name ?? 'none' };
+}
+
+export async function describeStatus(shell: Shell, signal: AbortSignal): Promise<string> {
+  const { version, database, session, api, fusionEnabled } = shell.parts;
+  const facts: Facts = {
+    Shell: `fusion-sql ${version}`,
+    ...(database ? await databaseFacts(database, signal) : { Connection: 'no database is configured' }),
+    Workspace: session.workspace?.name,
+    'Management API': fusionEnabled ? api : 'Fusion is switched off',
+    Format: shell.format,
+    Pager: shell.pager ?? 'off',
+  };
+  const { bold } = colorsFor(process.stdout);
+  return Object.entries(facts)
+    .filter(([, value]) => value !== undefined)
+    .map(([label, value]) => `${bold(`${label}:`.padEnd(LABEL_WIDTH))}${escapeToOneLine(String(value))}\n`)
+    .join('');
+}
