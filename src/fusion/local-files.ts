@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import type { FusionOptions } from './host.js';
@@ -119,7 +119,9 @@ export class LocalFiles {
     const { access } = this.#options;
     if (!access) return process.cwd();
     if ('refusal' in access) throw localFileError(access.refusal);
-    return resolveLinks(process.cwd(), expandHome(access.root));
+    return realpath(expandHome(access.root)).catch((cause: unknown) => {
+      throw localFileError('The folder that file commands may use does not exist, or cannot be read.', cause);
+    });
   }
 
   /** The real place of a path. Nothing reaches the disk without passing through here. */
