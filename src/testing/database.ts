@@ -1,7 +1,7 @@
+import { findProgram } from '../config/find-program.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { cachedMariadb, hasApt } from './debian-packages.js';
 import { hasDockerEngine, startSingleStoreContainer } from './docker.js';
-import { findProgram } from './find-program.js';
 import { startMariadb } from './mariadb-server.js';
 import type { ReportProgress, TestDatabase } from './test-database.js';
 

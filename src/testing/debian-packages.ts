@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { findProgram } from './find-program.js';
+import { findProgram } from '../config/find-program.js';
 import type { MariadbInstallation } from './mariadb-server.js';
 import { ScratchFolder } from './scratch-folder.js';
 import type { ReportProgress } from './test-database.js';

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createConnection } from 'mysql2/promise';
+import mysql2 from '#mysql2/promise';
 import { type Sandbox, type SandboxOptions, startSandbox } from '../sandbox.js';
 import { startTestDatabase, type TestDatabaseOptions } from './database.js';
 
@@ -54,7 +54,7 @@ export async function startTestEnvironment(options: TestEnvironmentOptions = {})
 }
 
 async function administer(url: string, sql: string): Promise<void> {
-  const connection = await createConnection(url);
+  const connection = await mysql2.createConnection(url);
   try {
     await connection.query(sql);
   } finally {

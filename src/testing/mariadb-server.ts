@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { findProgram } from './find-program.js';
+import { findProgram } from '../config/find-program.js';
 import { isAlive, ScratchFolder } from './scratch-folder.js';
 import type { TestDatabase } from './test-database.js';
 

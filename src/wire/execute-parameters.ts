@@ -1,4 +1,4 @@
-import { ByteReader } from './byte-reader.js';
+import { ByteReader, malformedPacket } from './byte-reader.js';
 import { TYPE } from './constants.js';
 
 /** In COM_STMT_EXECUTE the parameters follow the command, the statement's id, the flags and a count that is always 1. */
@@ -38,13 +38,15 @@ export function decodeParameters(
   const reader = new ByteReader(payload, PARAMETERS_OFFSET);
   const nulls = reader.bytes(Math.ceil(count / 8));
   if (reader.uint(1)) reader.skip(types.length);
-  return Array.from({ length: count }, (_, index) => {
+  const parameters = Array.from({ length: count }, (_, index) => {
     const type = types.readUInt8(index * 2);
     const pieces = longData?.get(index);
     if (pieces) return { type, value: Buffer.concat(pieces) };
     if (nulls.readUInt8(index >> 3) & (1 << (index & 7))) return { type, value: null };
     return { type, value: readValue(reader, type, Boolean(types.readUInt8(index * 2 + 1) & UNSIGNED)) };
   });
+  if (reader.remaining > 0) throw malformedPacket('it has more values than the statement has placeholders');
+  return parameters;
 }
 
 function readValue(reader: ByteReader, type: number, unsigned: boolean): Parameter['value'] {

@@ -1,0 +1,99 @@
+import { readFile } from 'node:fs/promises';
+import { formatAddress } from '../config/endpoint.js';
+import { configError } from '../config/environment.js';
+import { findProgram } from '../config/find-program.js';
+import { hasConfiguredAddress } from '../config/settings.js';
+import { messageOf } from '../errors/fusion-error.js';
+import type { FusionOptions } from '../fusion/host.js';
+import { PASSWORD_VARIABLE, type PasswordSource, type ProxyOptions, wholeNumber } from '../proxy/options.js';
+import { type FusionProxy, startProxy } from '../proxy/start.js';
+import { escapeControls } from './output/text.js';
+import { onSignals } from './signals.js';
+
+export interface ProxyFlags {
+  port?: string;
+  bind?: string;
+  user?: string;
+  localDir?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+  maxConnections?: string;
+  fusion?: FusionOptions;
+}
+
+const DEFAULT_PORT = 3307;
+const CLIENTS = ['mysql', 'mariadb', 'mycli'];
+
+const PASSWORD_NOTES: Record<PasswordSource, string> = {
+  generated: `The password was generated for this run. Set ${PASSWORD_VARIABLE} to choose one.`,
+  environment: `The password is the one in ${PASSWORD_VARIABLE}.`,
+  url: "The password is the database's.",
+  option: 'The password is the one that was given.',
+};
+
+/** Standard output holds only the client command. The log goes to standard error. */
+export async function runProxyCommand(url: string | undefined, flags: ProxyFlags): Promise<void> {
+  const proxy = await startProxy({
+    url: url ?? (hasConfiguredAddress() ? {} : undefined),
+    host: flags.bind,
+    port: wholeNumber(flags.port ?? DEFAULT_PORT, '--port', 0, 65_535),
+    user: flags.user,
+    tls: await readKeyPair(flags),
+    localDir: flags.localDir,
+    fusion: flags.fusion,
+    maxConnections: flags.maxConnections === undefined ? undefined : Number(flags.maxConnections),
+    log,
+  });
+  const stopped = stopOnSignal(proxy);
+  const served = proxy.database ? `and the database at ${proxy.database}` : 'only (no database is configured)';
+  log(`Listening on ${formatAddress(flags.bind ?? proxy.host, proxy.port)}, serving Fusion commands ${served}.`);
+  log(`${PASSWORD_NOTES[proxy.passwordSource]} Connect with:`);
+  process.stdout.write(`${clientCommand(proxy)}\n`);
+  await stopped;
+}
+
+function log(message: string): void {
+  process.stderr.write(`${new Date().toISOString()} ${escapeControls(message)}\n`);
+}
+
+async function readKeyPair({ tlsCert, tlsKey }: ProxyFlags): Promise<ProxyOptions['tls']> {
+  if (tlsCert === undefined && tlsKey === undefined) return undefined;
+  if (tlsCert === undefined || tlsKey === undefined) throw configError('--tls-cert and --tls-key go together.');
+  const read = (path: string, flag: string): Promise<Buffer> =>
+    readFile(path).catch((cause) => {
+      throw configError(`The ${flag} file cannot be read: ${messageOf(cause)}`, { cause });
+    });
+  return { cert: await read(tlsCert, '--tls-cert'), key: await read(tlsKey, '--tls-key') };
+}
+
+/** The first signal lets statements and transactions finish. A second one does not wait. */
+function stopOnSignal(proxy: FusionProxy): Promise<void> {
+  // Whoever read the log may be gone, which is no reason to drop the clients.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  return new Promise((resolve) => {
+    let isDraining = false;
+    const release = onSignals((signal) => {
+      if (!isDraining) log(`${signal}: waiting for open statements and transactions. Send it again to stop at once.`);
+      void proxy
+        .close(isDraining ? { drainTimeoutMs: 0 } : {})
+        .then(release)
+        .then(resolve);
+      isDraining = true;
+    });
+  });
+}
+
+/** Only a generated password is shown: the others are secrets that the user already has. */
+function clientCommand({ host, port, user, password, passwordSource }: FusionProxy): string {
+  const client = CLIENTS.find((name) => findProgram(name)) ?? 'mysql';
+  // To these clients `localhost` means a socket file.
+  const words = [client, '-h', host === 'localhost' ? '127.0.0.1' : host, '-P', String(port), '-u', user];
+  if (passwordSource === 'generated') words.push(`--password=${password}`);
+  // mycli asks by itself, and its -p needs a value.
+  else if (client !== 'mycli') words.push('-p');
+  return words.map(quoteForShell).join(' ');
+}
+
+function quoteForShell(word: string): string {
+  return /^[\w.:=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

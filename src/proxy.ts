@@ -1,0 +1,2 @@
+export type { ProxyOptions } from './proxy/options.js';
+export { type FusionProxy, startProxy } from './proxy/start.js';

@@ -1,0 +1,21 @@
+import type { FusionError } from '../errors/fusion-error.js';
+import { limitExceeded } from '../sql/limits.js';
+
+export const PROXY_LIMITS = {
+  loginTimeoutMs: 10_000,
+  /** Bytes in one packet before login, and in a COM_CHANGE_USER. */
+  loginPacket: 64 * 1024,
+  connections: 1000,
+  drainTimeoutMs: 30_000,
+  /** How much of a statement is searched for a Fusion command's opening words. */
+  opening: 1024 * 1024,
+  /** Bytes in a text with Fusion commands, or in the parameters of a prepared one. */
+  fusionPacket: 0xffffff - 1,
+  /** With this many open on one connection, no more Fusion commands are prepared. */
+  preparedStatements: 16_382,
+  placeholders: 0xffff,
+} as const;
+
+export function fusionPacketError(): FusionError {
+  return limitExceeded('The request for a Fusion command is too long', PROXY_LIMITS.fusionPacket, 'bytes');
+}

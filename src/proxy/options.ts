@@ -1,0 +1,91 @@
+import { randomBytes } from 'node:crypto';
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { isLoopback } from '../config/endpoint.js';
+import { configError, readFlag } from '../config/environment.js';
+import { type ResolvedSettings, resolveSettings } from '../config/settings.js';
+import { tlsPolicy } from '../config/tls.js';
+import type { SettingsInput } from '../config/types.js';
+import type { FusionOptions } from '../fusion/host.js';
+import { secureContextOf } from './certificate.js';
+import type { LoginPolicy } from './client-login.js';
+import type { ProxyContext } from './context.js';
+
+export interface ProxyOptions {
+  /** The database: a URL, or the settings that `connect` takes. Without one the proxy serves Fusion commands only. */
+  url?: string | URL | SettingsInput;
+  /** The address to listen on. Default: 127.0.0.1. Any but a loopback address needs `tls`. */
+  host?: string;
+  /** Default: any free port. */
+  port?: number;
+  /** What clients log in as. Default: the URL's user, else `fusion`. */
+  user?: string;
+  /** Default: FUSION_SQL_PROXY_PASSWORD, else the URL's password, else a generated one. */
+  password?: string;
+  /** PEM text. Default: a self-signed certificate that is made at start. */
+  tls?: { cert: string | Buffer; key: string | Buffer };
+  /** The one folder that file commands may reach. Without it they are refused. */
+  localDir?: string;
+  fusion?: Omit<FusionOptions, 'localFiles'>;
+  maxConnections?: number;
+  loginTimeoutMs?: number;
+  /** Gets a line for each login, Fusion command and closed connection. No line holds a statement or a secret. */
+  log?: (message: string) => void;
+}
+
+export const PASSWORD_VARIABLE = 'FUSION_SQL_PROXY_PASSWORD';
+export const DEFAULT_HOST = '127.0.0.1';
+
+export type PasswordSource = 'option' | 'environment' | 'url' | 'generated';
+
+export function databaseSettings({ url }: ProxyOptions): ResolvedSettings | undefined {
+  if (url === undefined) return undefined;
+  const settings = resolveSettings(url);
+  if (settings.driver !== 'mysql') {
+    throw configError('The proxy relays the MySQL protocol, so it needs a mysql:// URL and not one for the Data API.');
+  }
+  // A mistake in the TLS settings should stop the start, and not each client in turn.
+  tlsPolicy(settings);
+  return settings;
+}
+
+export async function loginPolicy(
+  options: ProxyOptions,
+  settings: ResolvedSettings | undefined,
+): Promise<LoginPolicy & { passwordSource: PasswordSource }> {
+  const { host = DEFAULT_HOST, tls } = options;
+  const requireTls = !isLoopback(host);
+  if (requireTls && !tls) {
+    throw configError(`To listen on "${host}", which other machines can reach, give --tls-cert and --tls-key.`);
+  }
+  const sources: [PasswordSource, string | undefined][] = [
+    ['option', options.password],
+    ['environment', process.env[PASSWORD_VARIABLE]],
+    ['url', settings?.password],
+  ];
+  const [passwordSource, given] = sources.find(([, password]) => password) ?? ['generated'];
+  return {
+    user: options.user || settings?.user || 'fusion',
+    password: given ?? randomBytes(16).toString('hex'),
+    passwordSource,
+    secureContext: await secureContextOf(tls),
+    requireTls,
+  };
+}
+
+export async function fusionOptions({ fusion, localDir }: ProxyOptions): Promise<ProxyContext['fusion']> {
+  const enabled = fusion?.enabled ?? readFlag('FUSION_ENABLED') ?? true;
+  if (localDir === undefined) {
+    const refusal = 'This proxy has no access to local files. Start it with --local-dir DIR to allow one folder.';
+    return { ...fusion, enabled, localFiles: { refusal } };
+  }
+  const found = await stat(localDir).catch(() => undefined);
+  if (!found?.isDirectory()) throw configError(`--local-dir must be a folder that exists, and "${localDir}" is not.`);
+  return { ...fusion, enabled, localFiles: { root: resolve(localDir) } };
+}
+
+export function wholeNumber(value: number | string, name: string, least: number, most: number): number {
+  const number = /^\d+$/.test(String(value)) ? Number(value) : Number.NaN;
+  if (number >= least && number <= most) return number;
+  throw configError(`${name} must be a whole number from ${least} to ${most}.`);
+}
