@@ -86,8 +86,7 @@ function stopOnSignal(proxy: FusionProxy): Promise<void> {
 /** Only a generated password is shown: the others are secrets that the user already has. */
 function clientCommand({ host, port, user, password, passwordSource }: FusionProxy): string {
   const client = CLIENTS.find((name) => findProgram(name)) ?? 'mysql';
-  // To these clients `localhost` means a socket file.
-  const words = [client, '-h', host === 'localhost' ? '127.0.0.1' : host, '-P', String(port), '-u', user];
+  const words = [client, '-h', host, '-P', String(port), '-u', user];
   if (passwordSource === 'generated') words.push(`--password=${password}`);
   // mycli asks by itself, and its -p needs a value.
   else if (client !== 'mycli') words.push('-p');

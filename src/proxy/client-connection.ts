@@ -5,7 +5,6 @@ import { decodeChangeUser, type LoginRequest } from '../wire/handshake.js';
 import { PacketChannel } from '../wire/packet-channel.js';
 import { encodeError, encodeOk } from '../wire/status-packets.js';
 import { DEFAULT_PROFILE } from './capabilities.js';
-import { charsetOfCollation } from './charset.js';
 import { type Admission, admitClient, verifyPassword } from './client-login.js';
 import { nextCommand } from './command.js';
 import type { Peer, ProxyContext } from './context.js';
@@ -14,6 +13,7 @@ import { PROXY_LIMITS } from './limits.js';
 import { errorFields } from './server-error.js';
 import { Session } from './session.js';
 import type { Upstream } from './upstream.js';
+import { enterNamed, namesCommand } from './use-database.js';
 
 /** How long a client that is being dropped has to take its last bytes. */
 const FAREWELL_MS = 2000;
@@ -122,15 +122,16 @@ export class ClientConnection implements Peer {
     const { database } = this.#context;
     const { signal } = this.#ended;
     signal.throwIfAborted();
+    const session = new Session(this.id, this.#client, login, () => this.#endIfDue());
+    const dispatcher = new Dispatcher(session, this.#context);
+    const isCommand = namesCommand(login.database, session, dispatcher.fusion);
     const name =
-      login.database.length > 0
-        ? login.database
-        : charsetOfCollation(login.collation).encode(database?.defaultName ?? '');
-    const session = new Session(this.id, this.#client, { ...login, database: name }, () => this.#endIfDue());
-    const upstream = await database?.open(database.address, session.request, signal);
+      login.database.length > 0 && !isCommand ? login.database : session.charset.encode(database?.defaultName ?? '');
+    const upstream = await database?.open(database.address, { ...login, database: name }, signal);
     this.#dispatcher?.session.useUpstream(undefined);
     session.useUpstream(upstream);
-    this.#dispatcher = new Dispatcher(session, this.#context);
+    this.#dispatcher = dispatcher;
+    if (isCommand) await enterNamed(login.database, session, dispatcher.fusion, signal);
     return session;
   }
 

@@ -18,6 +18,9 @@ const PLAIN_SESSION: SessionRequest = {
   attributes: Buffer.alloc(0),
 };
 
+/** Access to the database is denied, or it is unknown. */
+const DATABASE_REFUSALS = [1044, 1049];
+
 const KEEP_ALIVE_MS = 60_000;
 const LONGEST_VISIT_MS = 30_000;
 
@@ -42,22 +45,29 @@ export class Database {
     return this.#settings.database ?? '';
   }
 
+  /** Logs in and leaves, to check the credentials and learn what to offer clients. */
+  probe(): Promise<void> {
+    return this.#visit(this.address, Buffer.from(this.defaultName), async () => {});
+  }
+
   /** Stops the statement that `target` is running, from a connection of its own: the target may be on any server. */
   async interrupt(target: Upstream): Promise<void> {
     const { exchange } = target;
     if (!exchange) return;
-    await this.visit(target.address, async (upstream) => {
+    await this.#visit(target.address, target.loginDatabase, async (upstream) => {
       // Logging in takes time, and the statement after this one must be spared.
       if (target.exchange === exchange) await upstream.value(`KILL QUERY ${target.threadId}`);
     });
   }
 
-  /** Logs in, runs `work` on a connection that no client has, and leaves. */
-  async visit(address: Address, work?: (upstream: Upstream) => Promise<unknown>): Promise<void> {
-    const signal = AbortSignal.timeout(LONGEST_VISIT_MS);
-    const upstream = await this.open(address, PLAIN_SESSION, signal);
-    await upstream.within(signal, async () => work?.(upstream));
-    upstream.close();
+  /** Like `open`, but a server that lacks the session's database is entered with none. */
+  async openAnywhere(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
+    try {
+      return await this.open(address, session, signal);
+    } catch (error) {
+      if (!(error instanceof ServerError && DATABASE_REFUSALS.includes(error.errno))) throw error;
+      return this.open(address, { ...session, database: Buffer.alloc(0) }, signal);
+    }
   }
 
   async open(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
@@ -77,7 +87,13 @@ export class Database {
         throw new Error('it lacks protocol features that this client is using. Connect again, or start a proxy for it');
       }
       const status = await logIn(channel, greeting, session, settings, address.host);
-      return new Upstream(channel, { address, threadId: greeting.connectionId, status, ...replyFormat(session) });
+      return new Upstream(channel, {
+        address,
+        threadId: greeting.connectionId,
+        loginDatabase: session.database,
+        status,
+        ...replyFormat(session),
+      });
     } catch (error) {
       channel.stream.destroy();
       if (error instanceof ServerError || hasCode(error, 'FUSION_NOT_SUPPORTED')) throw error;
@@ -87,5 +103,13 @@ export class Database {
       clearTimeout(timer);
       signal.removeEventListener('abort', onAbort);
     }
+  }
+
+  /** Runs `work` on a connection that no client has. A starter workspace lets no one in without a database. */
+  async #visit(address: Address, database: Buffer, work: (upstream: Upstream) => Promise<void>): Promise<void> {
+    const signal = AbortSignal.timeout(LONGEST_VISIT_MS);
+    const upstream = await this.openAnywhere(address, { ...PLAIN_SESSION, database }, signal);
+    await upstream.within(signal, () => work(upstream));
+    upstream.close();
   }
 }

@@ -32,6 +32,10 @@ export function serverError(kind: keyof typeof ERRORS, message: string): ServerE
   return new ServerError({ errno, sqlState, message });
 }
 
+export function isAccessDenied(error: unknown): error is ServerError {
+  return error instanceof ServerError && error.errno === ERRORS.ACCESS_DENIED[0];
+}
+
 export function errorFields(error: unknown): ErrorFields {
   if (error instanceof ServerError || error instanceof FusionError) return error;
   return new FusionError('FUSION_CONNECTION_ERROR', messageOf(error));

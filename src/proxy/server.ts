@@ -30,8 +30,7 @@ export class ProxyServer {
     return this.#connections.size;
   }
 
-  /** Gives the port. */
-  async listen(host: string, port: number): Promise<number> {
+  async listen(host: string, port: number): Promise<AddressInfo> {
     try {
       await once(this.#listener.listen({ host, port, backlog: 1024 }), 'listening');
     } catch (cause) {
@@ -40,7 +39,7 @@ export class ProxyServer {
       throw configError(`Cannot listen on ${formatAddress(host, port)}: ${reason}`, { cause });
     }
     this.#listener.on('error', (error) => this.#context.log(`cannot accept a connection: ${error.message}`));
-    return (this.#listener.address() as AddressInfo).port;
+    return this.#listener.address() as AddressInfo;
   }
 
   /** A second call with a shorter time hurries the first. */

@@ -1,4 +1,5 @@
-import { formatAddress } from '../config/endpoint.js';
+import { formatAddress, isLoopback } from '../config/endpoint.js';
+import { configError } from '../config/environment.js';
 import { messageOf } from '../errors/fusion-error.js';
 import { Database } from './database.js';
 import { PROXY_LIMITS } from './limits.js';
@@ -12,6 +13,7 @@ import {
   wholeNumber,
 } from './options.js';
 import { ProxyServer } from './server.js';
+import { isAccessDenied } from './server-error.js';
 
 export interface FusionProxy extends AsyncDisposable {
   /** Where a client on this machine reaches the proxy. */
@@ -52,13 +54,17 @@ export async function startProxy(options: ProxyOptions = {}): Promise<FusionProx
   const fusion = await fusionOptions(options);
   const login = await loginPolicy(options, settings);
 
-  // The first visit learns what to offer clients. A database that is down now may be up when they come.
   const database = settings && new Database(settings);
-  await database?.visit(database.address).catch((error) => log(`warning: ${messageOf(error)}`));
+  await database?.probe().catch((error) => {
+    // A database that is down now may be up when clients come, but wrong credentials would fail every one of them.
+    if (isAccessDenied(error)) throw configError(`The database refused the login: ${error.message}`, { cause: error });
+    log(`warning: ${messageOf(error)}`);
+  });
 
   const server = new ProxyServer({ database, fusion, login, loginTimeoutMs, log }, maxConnections);
-  const port = await server.listen(bound, wantedPort);
-  const host = WILDCARDS[bound] ?? bound;
+  const { address, port } = await server.listen(bound, wantedPort);
+  // A name other than localhost is kept, because the certificate is for that name.
+  const host = WILDCARDS[address] ?? (isLoopback(bound) ? address : bound);
   const { user, password, passwordSource } = login;
   const close: FusionProxy['close'] = ({ drainTimeoutMs = PROXY_LIMITS.drainTimeoutMs } = {}) =>
     server.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));

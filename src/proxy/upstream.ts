@@ -25,6 +25,7 @@ export function commandPayload(command: number, argument: Buffer | string = ''):
 export class Upstream {
   readonly address: Address;
   readonly threadId: number;
+  readonly loginDatabase: Buffer;
   readonly #channel: PacketChannel<Socket>;
   readonly #format: ReplyFormat;
   #status: number;
@@ -33,13 +34,14 @@ export class Upstream {
 
   constructor(
     channel: PacketChannel<Socket>,
-    session: { address: Address; threadId: number; status: number } & ReplyFormat,
+    session: { address: Address; threadId: number; loginDatabase: Buffer; status: number } & ReplyFormat,
   ) {
     this.#channel = channel;
     this.#format = session;
     this.#status = session.status & SESSION_STATUS;
     this.address = session.address;
     this.threadId = session.threadId;
+    this.loginDatabase = session.loginDatabase;
   }
 
   /** Identifies the exchange that is under way, if there is one. */

@@ -12,30 +12,47 @@ const HINT =
   'Put the rest in quotes, as in: use "workspace reporting in group prod"';
 
 /**
- * COM_INIT_DB. Command-line clients keep `use` for themselves and send its first argument this way, so
- * `use "workspace w"` is their USE WORKSPACE. A database that really has such a name comes first.
+ * Command-line clients keep `use` for themselves and send its argument as a database name, so `use "workspace w"` is
+ * their USE WORKSPACE. They send that name again at login when they reconnect.
  */
+export function namesCommand(name: Buffer, session: Session, fusion: FusionRunner): boolean {
+  return fusion.claims(`USE ${session.charset.outline(name)}`);
+}
+
+/** COM_INIT_DB. */
 export async function useDatabase(command: Command, session: Session, fusion: FusionRunner): Promise<void> {
   const { client, upstream } = session;
   const name = (await peekPayload(client, command, PROXY_LIMITS.opening)).subarray(1);
-  const outline = session.charset.outline(name);
-  const isFusion = fusion.claims(`USE ${outline}`);
-  if (!isFusion && outline.toLowerCase() !== 'workspace') {
-    if (!upstream) return session.reject(noDatabaseError());
-    session.conditions = undefined;
-    await upstream.relay(client, 'results');
-    return;
+  if (namesCommand(name, session, fusion) || /^workspace$/i.test(session.charset.outline(name))) {
+    await client.forward(undefined);
+    return fusion.cancellable((signal) => session.answer(() => enterNamed(name, session, fusion, signal)));
   }
+  if (!upstream) return session.reject(noDatabaseError());
+  session.conditions = undefined;
+  await upstream.relay(client, 'results');
+}
 
-  await client.forward(undefined);
-  const change = async (signal: AbortSignal): Promise<undefined> => {
-    if (!upstream) throw noDatabaseError();
-    await session.refreshCharsets();
-    await upstream.request(commandPayload(COMMAND.INIT_DB, name)).catch((error) => {
-      if (!(error instanceof ServerError)) throw error;
-      if (isFusion) return fusion.run(`USE ${session.charset.decode(name)}`, signal);
-      throw new ServerError({ ...error, message: error.message + HINT });
-    });
-  };
-  await fusion.cancellable((signal) => session.answer(() => change(signal)));
+/** For a name that looks like USE WORKSPACE. A database that really has that name comes first. */
+export async function enterNamed(
+  name: Buffer,
+  session: Session,
+  fusion: FusionRunner,
+  signal: AbortSignal,
+): Promise<undefined> {
+  await session.refreshCharsets();
+  const refusal = await selectDatabase(name, session);
+  if (!refusal) return;
+  if (namesCommand(name, session, fusion)) await fusion.run(`USE ${session.charset.decode(name)}`, signal);
+  else throw new ServerError({ ...refusal, message: refusal.message.replace(/\.$/, '') + HINT });
+}
+
+async function selectDatabase(name: Buffer, { upstream }: Session): Promise<ServerError | undefined> {
+  if (!upstream) return new ServerError(noDatabaseError());
+  try {
+    await upstream.request(commandPayload(COMMAND.INIT_DB, name));
+    return undefined;
+  } catch (error) {
+    if (error instanceof ServerError) return error;
+    throw error;
+  }
 }

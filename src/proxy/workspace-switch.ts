@@ -1,9 +1,9 @@
 import { endpointAddress } from '../config/endpoint.js';
-import { FusionError } from '../errors/fusion-error.js';
+import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { COMMAND, STATUS } from '../wire/constants.js';
 import { charsetOfCollation } from './charset.js';
 import type { Database } from './database.js';
-import { ignoreRefusal, ServerError } from './server-error.js';
+import { ignoreRefusal } from './server-error.js';
 import type { Session } from './session.js';
 import { commandPayload, type Upstream } from './upstream.js';
 
@@ -21,9 +21,6 @@ const CARRIED_VARIABLES = [
   'vector_type_project_format',
 ];
 
-/** Access to the database is denied, or it is unknown. */
-const DATABASE_REFUSALS = [1044, 1049];
-
 /** Opens the endpoint for the session, as like its present connection as can be. That one is left as it was. */
 export async function openLike(
   session: Session,
@@ -40,29 +37,22 @@ export async function openLike(
     );
   }
   const address = endpointAddress(target.endpoint, current.address.port);
-  const login = (name: Buffer): Promise<Upstream> =>
-    database.open(address, { ...session.request, database: name }, signal);
-  const next = await (target.database === undefined
-    ? keepingDatabase(await currentDatabase(session, current), login)
-    : login(charsetOfCollation(session.request.collation).encode(target.database)));
-  await next.within(signal, () => carryVariables(current, next));
-  return next;
-}
-
-/** The name, in the character set of a login. */
-async function currentDatabase(session: Session, current: Upstream): Promise<Buffer> {
-  const name = (await current.value('SELECT DATABASE()')) ?? Buffer.alloc(0);
-  return charsetOfCollation(session.request.collation).encode(session.resultCharset.decode(name));
-}
-
-/** A workspace that lacks the current database is entered with none. */
-async function keepingDatabase(name: Buffer, login: (name: Buffer) => Promise<Upstream>): Promise<Upstream> {
+  const name = target.database ?? (await currentDatabase(session, current));
+  const request = { ...session.request, database: charsetOfCollation(session.request.collation).encode(name) };
   try {
-    return await login(name);
-  } catch (error) {
-    if (error instanceof ServerError && DATABASE_REFUSALS.includes(error.errno)) return login(Buffer.alloc(0));
-    throw error;
+    const next = await (target.database === undefined
+      ? database.openAnywhere(address, request, signal)
+      : database.open(address, request, signal));
+    await next.within(signal, () => carryVariables(current, next));
+    return next;
+  } catch (cause) {
+    const message = `This connection stays where it was. ${messageOf(cause)}`;
+    throw new FusionError('FUSION_CONNECTION_ERROR', message, { cause });
   }
+}
+
+async function currentDatabase(session: Session, current: Upstream): Promise<string> {
+  return session.resultCharset.decode((await current.value('SELECT DATABASE()')) ?? Buffer.alloc(0));
 }
 
 async function carryVariables(from: Upstream, to: Upstream): Promise<void> {
