@@ -22,8 +22,8 @@ export class DryRun {
 
   /** @internal */
   record(request: ApiRequest): void {
-    const { method, path, query, body } = request;
-    this.requests.push({ method, path: withQuery(path, query), body: maskBody(body).masked });
+    const { method, path, query } = request;
+    this.requests.push({ method, path: withQuery(path, query), body: maskBody(request).masked });
   }
 
   /** @internal An ID for what the last recorded request would have made: it ends in that request's number. */

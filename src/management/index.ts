@@ -3,8 +3,8 @@ export { createManagementClient, type ManagementClient, type RequestOptions } fr
 export { DryRun, type PlannedRequest } from './dry-run.js';
 export { ManagementError } from './errors.js';
 export type { FileEntry } from './files/entries.js';
-export { type Download, type FileSpace, MAX_INLINE_BYTES } from './files/file-space.js';
-export { filePath, folderPath } from './files/paths.js';
+export type { Download, FileSpace, OverwriteOptions, RecursiveOptions } from './files/file-space.js';
+export { folderPath } from './files/paths.js';
 export type { UploadSource } from './files/upload-body.js';
 export type { Ref } from './lookup.js';
 export type { AuditLog, AuditLogFilter } from './resources/audit-logs.js';
@@ -18,11 +18,11 @@ export type {
   ServiceAccess,
   SortKey,
 } from './resources/export-request.js';
-export type { ExportStatus } from './resources/exports.js';
+export type { ExportOptions, ExportStatus } from './resources/exports.js';
 export type { Invitation } from './resources/invitations.js';
 export type { JobExecution, JobParameter, JobRuntime } from './resources/job-data.js';
 export { type JobRun, type JobSchedule, type JobTarget, toJobParameter } from './resources/job-request.js';
-export type { Job } from './resources/jobs.js';
+export type { ExecutionRange, Job } from './resources/jobs.js';
 export type { Model, ModelStatus } from './resources/models.js';
 export type { Organization } from './resources/organization.js';
 export type { PrivateConnection } from './resources/private-connections.js';
@@ -35,6 +35,6 @@ export type { User } from './resources/users.js';
 export type { WorkspaceChanges, WorkspaceSettings } from './resources/workspace-data.js';
 export type { UpdateWindow, WorkspaceGroupChanges, WorkspaceGroupSettings } from './resources/workspace-group-data.js';
 export type { CreatedWorkspaceGroup, WorkspaceGroup } from './resources/workspace-groups.js';
-export type { Workspace } from './resources/workspaces.js';
+export type { ListOptions, Workspace } from './resources/workspaces.js';
 export type { ManagementOptions } from './settings.js';
 export type { WaitOptions } from './wait.js';

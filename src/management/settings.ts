@@ -20,6 +20,8 @@ export interface ManagementOptions {
   maxReplyBytes?: number;
 }
 
+type Limit = 'requestTimeoutMs' | 'maxRetries' | 'maxReplyBytes';
+
 /** The options and the environment, read and checked when a request needs them: making a client never fails. */
 export class Settings {
   readonly #options: ManagementOptions;
@@ -28,16 +30,13 @@ export class Settings {
     this.#options = { ...options };
   }
 
-  get requestTimeoutMs(): number {
-    return Math.min(this.#number('requestTimeoutMs', 30_000, 1), LONGEST_TIMER_MS);
-  }
-
-  get maxRetries(): number {
-    return this.#number('maxRetries', 4, 0);
-  }
-
-  get maxReplyBytes(): number {
-    return this.#number('maxReplyBytes', 128 * 1024 * 1024, 1);
+  /** All are checked together, so that a bad one stops a request before it is sent. */
+  get limits(): Record<Limit, number> {
+    return {
+      requestTimeoutMs: Math.min(this.#number('requestTimeoutMs', 30_000, 1), LONGEST_TIMER_MS),
+      maxRetries: this.#number('maxRetries', 4, 0),
+      maxReplyBytes: this.#number('maxReplyBytes', 128 * 1024 * 1024, 1),
+    };
   }
 
   url({ path, query }: ApiRequest): URL {
@@ -48,7 +47,7 @@ export class Settings {
 
   /** A token function may hang, so it runs under the time-out and the signal too. */
   async token(signal: AbortSignal | undefined): Promise<string> {
-    const timeoutMs = this.requestTimeoutMs;
+    const timeoutMs = this.limits.requestTimeoutMs;
     let timer: NodeJS.Timeout | undefined;
     let onAbort = (): void => {};
     try {
@@ -68,7 +67,7 @@ export class Settings {
     }
   }
 
-  #number(name: 'requestTimeoutMs' | 'maxRetries' | 'maxReplyBytes', fallback: number, least: number): number {
+  #number(name: Limit, fallback: number, least: number): number {
     const value = this.#options[name] ?? fallback;
     if (typeof value === 'number' && value >= least) return value;
     throw configError(`The option ${name} must be a number, ${least} or more.`);

@@ -23,7 +23,8 @@ it('lets code go on with what it would have created', async () => {
   const workspace = await group.createWorkspace({ name: 'w', size: 'S-1' });
   expect((await client.workspaces.find('w', 'new')).size).toBe('S-1');
   expect(await client.workspaces.list(demo.groups.analytics)).toEqual([]);
-  await (await workspace.update({ size: 'S-2' })).suspend();
+  await workspace.update({ size: 'S-2' });
+  await (await workspace.refresh()).suspend();
   await workspace.waitUntilSuspended();
   await group.stage.upload('a.txt', 'text');
   await group.delete({ force: true });
@@ -57,7 +58,9 @@ it('gives a readable stand-in for every kind of object', async () => {
   const starter = await client.starterWorkspaces.create({ name: 's', databaseName: 'd', region: 'us-east-1' });
   await starter.deleteUser((await starter.createUser({ userName: 'u' })).id);
   expect((await client.findDeployment({ id: starter.id })).name).toBe('s');
-  expect((await client.teams.update((await client.teams.create({ name: 't' })).id, {})).name).toBe('t');
+  const team = await client.teams.create({ name: 't' });
+  await client.teams.update(team.id, { description: 'd' });
+  expect((await client.teams.get(team.id)).name).toBe('t');
   expect((await client.projects.create({ name: 'p', edition: 'STANDARD' })).name).toBe('p');
   expect((await client.invitations.get((await client.invitations.create({ email: 'e' })).id)).email).toBe('e');
   const exportId = await client.exports.start({ database: 'd', table: 't', catalog: {}, storage: {} }, options);

@@ -55,12 +55,14 @@ describe('settings', () => {
     [{ token: () => Promise.reject(new Error('vault is sealed')) }, 'The token function failed: vault is sealed'],
     [{ token: () => new Promise(() => {}), requestTimeoutMs: 20 }, 'no answer within 20 ms'],
     [{ requestTimeoutMs: 0 }, 'requestTimeoutMs'],
-    [{ maxRetries: Number.NaN, baseUrl: 'ftp://127.0.0.1' }, 'maxRetries'],
+    [{ maxRetries: Number.NaN }, 'maxRetries'],
+    [{ maxReplyBytes: '1 MB' }, 'maxReplyBytes'],
     [{ baseUrl: 'ftp://127.0.0.1' }, 'baseUrl'],
   ])('reports a bad setting: %o', async (options, text) => {
     const error = await rejection(api.clientWith(options).regions.list());
     expect(error.code).toBe('FUSION_CONFIG_ERROR');
     expect(error.message).toContain(text);
+    expect(api.sandbox.requests).toEqual([]);
   });
 });
 

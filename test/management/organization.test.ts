@@ -19,9 +19,11 @@ it('reads the organization and its users', async () => {
 it('manages teams and their members', async () => {
   const { teams } = api.client;
   const { id } = await teams.create({ name: 'On call', description: 'Nights' });
-  const filled = await teams.update(id, { add: { userIds: [demo.users.analyst], teamIds: [demo.teams.platform] } });
+  await teams.update(id, { add: { userIds: [demo.users.analyst], teamIds: [demo.teams.platform] } });
+  const filled = await teams.get(id);
   expect(filled).toMatchObject({ memberUsers: [{ id: demo.users.analyst }], memberTeams: [{ name: 'Platform' }] });
-  expect((await teams.update(id, { remove: { userEmails: ['analyst@example.com'] } })).memberUsers).toEqual([]);
+  await teams.update(id, { remove: { userEmails: ['analyst@example.com'] } });
+  expect((await teams.get(id)).memberUsers).toEqual([]);
   expect((await teams.find('On call')).description).toBe('Nights');
   await teams.delete(id);
   expect(names(await teams.list())).toEqual(['Analysts', 'Platform']);

@@ -91,6 +91,15 @@ describe('paging', () => {
     expect(requests).toHaveLength(2);
   });
 
+  it('stops when a new audit token brings nothing new', async () => {
+    const { client, requests } = await serve(() => ({
+      auditLogs: [{ auditID: 'a' }],
+      nextToken: `${requests.length}`,
+    }));
+    expect(await client.auditLogs.list()).toHaveLength(1);
+    expect(requests).toHaveLength(2);
+  });
+
   it('refuses cloud function pages that never advance', async () => {
     const page = { cloudFunctions: [{ serviceID: 'f', name: 'f' }], metadata: { hasNextPage: true } };
     const { client } = await serve(() => page);

@@ -12,7 +12,8 @@ describe('workspace groups', () => {
     expect(created.adminPassword.length).toBeGreaterThanOrEqual(14);
     const group = await created.waitUntilActive();
     expect(group).toMatchObject({ state: 'ACTIVE', regionCode: 'us-west-2', createdAt: expect.any(Date) });
-    expect((await group.update({ name: 'renamed' })).name).toBe('renamed');
+    await group.update({ name: 'renamed' });
+    expect((await group.refresh()).name).toBe('renamed');
     await group.delete({ force: true });
     await group.waitUntilTerminated();
 

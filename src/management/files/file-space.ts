@@ -11,7 +11,7 @@ import { Store } from './store.js';
 import { UploadBody, type UploadSource } from './upload-body.js';
 import { walk } from './walk.js';
 
-export const MAX_INLINE_BYTES = 64 * 1024 * 1024;
+const MAX_INLINE_BYTES = 64 * 1024 * 1024;
 
 export interface OverwriteOptions extends CallOptions {
   overwrite?: boolean;
@@ -44,7 +44,11 @@ export class FileSpace {
   async list(folder = '', options: RecursiveOptions = {}): Promise<FileEntry[]> {
     const store = this.#store.with(options);
     const path = folderPath(folder);
-    const entries = await expectingFolder(store, path, () => store.children(path));
+    const entries = await store.children(path).catch(async (error: unknown) => {
+      const isDenial = hasCode(error, 'FUSION_NOT_FOUND') || (error instanceof ManagementError && error.status === 400);
+      if (isDenial && path !== '') await refuseFile(store, path);
+      throw error;
+    });
     return options.recursive ? walk(store, entries) : entries;
   }
 
@@ -117,14 +121,15 @@ export class FileSpace {
   async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
     const store = this.#store.with(options);
     const path = notRoot(folderPath(folder));
-    await expectingFolder(store, path, async () => {
-      // The service always deletes a folder with all that it holds.
-      if (!options.recursive && (await store.children(path)).length > 0) {
-        const message = `The folder ${store.describe(path)} is not empty, and the deletion is not recursive.`;
-        throw new FusionError('FUSION_INVALID_STATE', message);
-      }
-      await store.remove(path);
-    });
+    await refuseFile(store, path);
+    // A space without folders would refuse the listing, so there the deletion itself is put to the service.
+    const children = options.recursive && !store.hasFolders ? [] : await store.children(path);
+    // The service always deletes a folder with all that it holds.
+    if (children.length > 0 && !options.recursive) {
+      const message = `The folder ${store.describe(path)} is not empty, and the deletion is not recursive.`;
+      throw new FusionError('FUSION_INVALID_STATE', message);
+    }
+    await store.remove(path);
   }
 
   /** A file moves into `to` if that ends in a slash. `type` is what `from` must be. */
@@ -153,16 +158,9 @@ async function findFile(store: Store, path: string): Promise<FileEntry> {
   return expectType(store, entry, 'file');
 }
 
-/** When the service denies a folder, says so if the name is a file's. */
-async function expectingFolder<T>(store: Store, path: string, action: () => Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (error) {
-    const isDenial = hasCode(error, 'FUSION_NOT_FOUND') || (error instanceof ManagementError && error.status === 400);
-    const file = isDenial && path !== '' ? await store.stat(path.slice(0, -1)) : undefined;
-    if (file) expectType(store, file, 'directory');
-    throw error;
-  }
+async function refuseFile(store: Store, folder: string): Promise<void> {
+  const entry = await store.stat(folder.slice(0, -1));
+  if (entry) expectType(store, entry, 'directory');
 }
 
 function expectType(store: Store, entry: FileEntry, type: FileEntry['type']): FileEntry {

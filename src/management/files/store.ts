@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Api, Scope } from '../api.js';
 import { ignoreNotFound, ManagementError, quote } from '../errors.js';
-import type { BodyObserver } from '../http/exchange.js';
+import type { BodyObserver, ReplyHeaders } from '../http/exchange.js';
 import { badReply } from '../http/failures.js';
 import type { StreamedBody } from '../http/request.js';
 import { entryReply, type FileEntry, listingReply, toEntry } from './entries.js';
@@ -26,6 +26,10 @@ export class Store {
     this.#location = location;
   }
 
+  get hasFolders(): boolean {
+    return this.#location.hasFolders;
+  }
+
   with(scope: Scope | undefined): Store {
     return new Store(this.api.with(scope), this.#location);
   }
@@ -45,7 +49,7 @@ export class Store {
       return toEntry(json, parentOf(path), baseName(path));
     } catch (error) {
       const isRefusal = error instanceof ManagementError && error.status === 400;
-      return isRefusal && path.endsWith('/') && !this.#location.hasFolders ? undefined : ignoreNotFound(error);
+      return isRefusal && path.endsWith('/') && !this.hasFolders ? undefined : ignoreNotFound(error);
     }
   }
 
@@ -57,7 +61,6 @@ export class Store {
   }
 
   download(file: FileEntry): Promise<Readable> {
-    const read = this.#locate(file.path);
     let bytes = 0;
     const report = (totalBytes: number | undefined): void =>
       this.api.progress({ kind: 'transfer', label: file.path, bytes, totalBytes });
@@ -67,16 +70,11 @@ export class Store {
         report(Number(headers['content-length']) || file.size || undefined);
       },
       onEnd: (headers) => {
-        // HTTP itself reveals a cut-off body only when the reply states its length or comes in chunks.
-        const isFramed = 'content-length' in headers || 'transfer-encoding' in headers;
-        const isStrayPage = /html/.test(String(headers['content-type'])) && file.size > 0 && bytes !== file.size;
-        if (isStrayPage || (!isFramed && bytes < file.size)) {
-          throw badReply({ method: 'GET', ...read }, `holds ${bytes} bytes, but the file has ${file.size}`);
-        }
+        if (file.size > 0 && bytes !== file.size) this.#checkOtherSize(file, bytes, headers);
         if (bytes === 0) report(0);
       },
     };
-    return this.api.download(read, observer);
+    return this.api.download(this.#locate(file.path), observer);
   }
 
   async putFile(path: string, upload: StreamedBody): Promise<void> {
@@ -100,6 +98,17 @@ export class Store {
   async remove(path: string): Promise<void> {
     await this.api.send({ method: 'DELETE', ...this.#locate(path) });
     this.#assume(path, false);
+  }
+
+  /** A file may be replaced after its size was read, so a reply that is sound in itself gets only a warning. */
+  #checkOtherSize(file: FileEntry, bytes: number, headers: ReplyHeaders): void {
+    // HTTP itself reveals a cut-off body only when the reply states its length or comes in chunks.
+    const mayBeCut = !('content-length' in headers || 'transfer-encoding' in headers) && bytes < file.size;
+    if (bytes === 0 || mayBeCut || /html/.test(String(headers['content-type']))) {
+      const request = { method: 'GET', ...this.#locate(file.path) } as const;
+      throw badReply(request, `holds ${bytes} bytes, but the file has ${file.size}`);
+    }
+    this.api.warn(`${bytes} bytes of ${this.describe(file.path)} arrived, but it was listed with ${file.size}.`);
   }
 
   #assume(path: string, exists: boolean): void {

@@ -59,7 +59,7 @@ export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeou
 
 export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text: string): ManagementError {
   const { status } = reply;
-  const reason = printable(redact(reasonIn(text, reply), [hop.token, ...maskBody(request.body).secrets]));
+  const reason = printable(redact(reasonIn(text, reply), [hop.token, ...maskBody(request).secrets]));
   const answer = `HTTP ${status}${reason && `: ${reason}`}`;
   if (hop.isApi && status === 401) {
     const advice = 'Check the token option or SINGLESTOREDB_MANAGEMENT_TOKEN.';

@@ -1,6 +1,9 @@
-export const MASK = '***';
+import type { ApiRequest } from './request.js';
+
+const MASK = '***';
 
 const SENSITIVE_NAME = /passw(or)?d|passphrase|secret(?!_?id$)|token|credential|(access|private|api)[-_.]?key/i;
+const SECRETS_ROUTE = /^\/v\w+\/secrets(\/|$)/i;
 const BEARER = /\b(Bearer\s+)[\w.~+/=-]{16,}/g;
 const PASSWORD_FIELD = /(password"\s*:\s*")(?:[^"\\]|\\.)*/gi;
 
@@ -18,11 +21,12 @@ export class Sensitive {
 }
 
 /** The body as JSON with its secrets masked, and the texts that were masked. */
-export function maskBody(body: unknown): { masked: unknown; secrets: string[] } {
+export function maskBody({ path, body }: ApiRequest): { masked: unknown; secrets: string[] } {
   const secrets: string[] = [];
   function mask(this: Record<string, unknown>, key: string, value: unknown): unknown {
     const name = key === 'value' && typeof this.name === 'string' ? this.name : key;
-    const isSecret = this[key] instanceof Sensitive || SENSITIVE_NAME.test(name);
+    const isSecret =
+      this[key] instanceof Sensitive || SENSITIVE_NAME.test(name) || (/^value$/i.test(key) && SECRETS_ROUTE.test(path));
     if (!isSecret || value === undefined) return value;
     secrets.push(...textsIn(value));
     return MASK;

@@ -49,7 +49,7 @@ export class Transport {
       } catch (error) {
         if (!(error instanceof ManagementError && error.transient) || request.upload?.repeatable === false) throw error;
         const { retryAfterMs = 0 } = error;
-        if (retries >= this.#settings.maxRetries || retryAfterMs > LONGEST_PAUSE_MS) throw error;
+        if (retries >= this.#settings.limits.maxRetries || retryAfterMs > LONGEST_PAUSE_MS) throw error;
         const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** retries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
         await sleep(retryAfterMs + backoffMs, signal, nameOf(request));
       }
@@ -81,7 +81,7 @@ export class Transport {
     observer: BodyObserver | undefined,
   ): Promise<Reply> {
     const { method, upload } = request;
-    const timeoutMs = this.#settings.requestTimeoutMs;
+    const timeoutMs = this.#settings.limits.requestTimeoutMs;
     const json = request.body === undefined ? undefined : Buffer.from(JSON.stringify(request.body));
     const headers = {
       accept: observer ? '*/*' : 'application/json',
@@ -104,7 +104,7 @@ export class Transport {
   }
 
   async #text(request: ApiRequest, reply: Reply): Promise<string> {
-    const limit = this.#settings.maxReplyBytes;
+    const limit = this.#settings.limits.maxReplyBytes;
     const bytes = await readAtMost(reply.body, limit, Number(reply.headers['content-length']));
     if (bytes) return new TextDecoder().decode(bytes);
     const problem = `is larger than the limit of ${limit} bytes`;
@@ -141,7 +141,7 @@ function nextHop(request: ApiRequest, hop: Hop, location: string, redirects: num
   const url = new URL(location, hop.url);
   if (url.protocol !== 'https:' && url.protocol !== hop.url.protocol) throw refuse('to a URL that is not HTTPS');
   const isApi = hop.isApi && url.origin === hop.url.origin;
-  if (!isApi && maskBody(request.body).secrets.length > 0) throw refuse(`to ${url.origin}, but it holds a secret`);
+  if (!isApi && maskBody(request).secrets.length > 0) throw refuse(`to ${url.origin}, but it holds a secret`);
   if (request.upload?.repeatable === false) throw refuse('but its stream cannot be read twice; pass a function');
   return { url, token: hop.token, isApi };
 }

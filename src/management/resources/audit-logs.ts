@@ -79,9 +79,10 @@ export class AuditLogs {
     let query = queryOf(filter);
     for (;;) {
       const { auditLogs, nextToken } = await api.read({ path: '/v1/auditLogs', query }, page);
-      // A token that repeats may bring the last page again.
-      yield* auditLogs.filter((log) => log.id === undefined || !previousIds.has(log.id));
-      if (auditLogs.length === 0 || !nextToken || usedTokens.has(nextToken)) return;
+      // The token may never disappear, and may bring the last page again.
+      const fresh = auditLogs.filter((log) => log.id === undefined || !previousIds.has(log.id));
+      yield* fresh;
+      if (fresh.length === 0 || !nextToken || usedTokens.has(nextToken)) return;
       usedTokens.add(nextToken);
       previousIds = new Set(auditLogs.map((log) => log.id));
       query = { ...query, nextToken };

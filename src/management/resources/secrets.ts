@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
-import { Sensitive } from '../http/redaction.js';
 import { route } from '../http/request.js';
 import { findOne, type Ref, withId } from '../lookup.js';
 import { id, text, time, unwrapped } from '../schema.js';
@@ -63,7 +62,7 @@ export class Secrets {
   async create({ name, value }: { name: string; value: string }, options?: CallOptions): Promise<Secret> {
     const data = await this.#api.with(options).create({
       collection: COLLECTION,
-      body: { name, value: new Sensitive(value) },
+      body: { name, value },
       idField: 'secretID',
       schema: oneSecret,
       expected: { name, value },
@@ -83,7 +82,7 @@ export class Secrets {
         return value;
       },
       update: async (newValue, options) =>
-        api.with(options).send({ method: 'PATCH', ...locate(data.id), body: { value: new Sensitive(newValue) } }),
+        api.with(options).send({ method: 'PATCH', ...locate(data.id), body: { value: newValue } }),
       delete: async (options) => api.with(options).send({ method: 'DELETE', ...locate(data.id) }),
     });
   }

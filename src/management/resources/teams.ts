@@ -67,7 +67,7 @@ export class Teams {
       .create({ collection: COLLECTION, body, idField: 'teamID', schema: team, expected: body });
   }
 
-  async update(id: string, { name, description, add, remove }: TeamChanges, options?: CallOptions): Promise<Team> {
+  async update(id: string, { name, description, add, remove }: TeamChanges, options?: CallOptions): Promise<void> {
     const body = {
       name,
       description,
@@ -79,7 +79,6 @@ export class Teams {
       removeMemberTeamIDs: remove?.teamIds,
     };
     await this.#api.with(options).send({ method: 'PATCH', ...locate(id), body });
-    return this.get(id, options);
   }
 
   async delete(id: string, options?: CallOptions): Promise<void> {

@@ -29,7 +29,7 @@ const createReply = z.object({ workspaceGroupID: id, adminPassword: text });
 export interface WorkspaceGroup extends Readonly<WorkspaceGroupData> {
   readonly stage: FileSpace;
   refresh(options?: CallOptions): Promise<WorkspaceGroup>;
-  update(changes: WorkspaceGroupChanges, options?: CallOptions): Promise<WorkspaceGroup>;
+  update(changes: WorkspaceGroupChanges, options?: CallOptions): Promise<void>;
   /** `force` deletes a group that still has workspaces. */
   delete(options?: CallOptions & { force?: boolean }): Promise<void>;
   waitUntilActive(options?: WaitOptions): Promise<WorkspaceGroup>;
@@ -98,10 +98,7 @@ export class WorkspaceGroups {
         return openStage(api, data);
       },
       refresh: (options) => this.get(id, options),
-      update: async (changes, options) => {
-        await api.with(options).send({ method: 'PATCH', ...locate(id), body: changes });
-        return this.get(id, options);
-      },
+      update: async (changes, options) => api.with(options).send({ method: 'PATCH', ...locate(id), body: changes }),
       delete: async (options) =>
         api.with(options).send({ method: 'DELETE', ...locate(id), query: { force: options?.force || undefined } }),
       waitUntilActive: (options) => lifecycle().reach('ACTIVE', options),

@@ -30,7 +30,7 @@ export interface ListOptions extends CallOptions {
 
 export interface Workspace extends Readonly<WorkspaceData> {
   refresh(options?: CallOptions): Promise<Workspace>;
-  update(changes: WorkspaceChanges, options?: CallOptions): Promise<Workspace>;
+  update(changes: WorkspaceChanges, options?: CallOptions): Promise<void>;
   suspend(options?: CallOptions): Promise<void>;
   resume(options?: CallOptions & { disableAutoSuspend?: boolean }): Promise<void>;
   delete(options?: CallOptions): Promise<void>;
@@ -99,10 +99,8 @@ export class Workspaces {
     const lifecycle = (): Lifecycle<Workspace> => new Lifecycle(api, KIND, workspace, (api) => this.#read(api, id));
     const workspace: Workspace = snapshot<WorkspaceData, Omit<Workspace, keyof WorkspaceData>>(data, {
       refresh: (options) => this.get(id, options),
-      update: async (changes, options) => {
-        await api.with(options).send({ method: 'PATCH', ...locate(id), body: workspaceBody(changes) });
-        return this.get(id, options);
-      },
+      update: async (changes, options) =>
+        api.with(options).send({ method: 'PATCH', ...locate(id), body: workspaceBody(changes) }),
       suspend: async (options) => api.with(options).send({ method: 'POST', ...locate(id, '/suspend') }),
       resume: async (options) => {
         const body = { disableAutoSuspend: options?.disableAutoSuspend ?? false };
