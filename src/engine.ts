@@ -2,7 +2,6 @@ export { z } from 'zod';
 export { builtInHandlers } from '../handlers/index.js';
 export { FusionSession, registry, runFusion } from './commands/default-session.js';
 export type { ErrorCode } from './errors/codes.js';
-export { FusionError, hasCode } from './errors/fusion-error.js';
 export * from './fusion/index.js';
 export {
   type Completion,

@@ -1,10 +1,9 @@
-// The driver and the proxy import this at start-up, so it loads only the grammars' text and the router.
-import { FAMILIES } from '../../grammars/index.js';
+// The driver and the proxy import this at start-up, so it loads only the commands' keys and the router.
 import type { SessionOptions } from '../fusion/host.js';
 import type { Registry } from '../fusion/registry.js';
 import { Router } from '../fusion/router.js';
 import type { FusionSession } from '../fusion/session.js';
-import { commandKeyOf } from '../sql/command-key.js';
+import { BUILT_IN_KEYS } from './built-in-keys.js';
 import { loaded } from './loaded.js';
 
 let builtIns: Router | undefined;
@@ -12,7 +11,7 @@ let builtIns: Router | undefined;
 /** Whether the statement that starts at `from` is Fusion's. Only its opening words are read. */
 export function claims(sql: string, from = 0, registry: Registry | undefined = loaded.defaultRegistry): boolean {
   if (registry) return registry.claims(sql, from);
-  builtIns ??= routeBuiltIns();
+  builtIns ??= new Router(BUILT_IN_KEYS);
   return builtIns.route(sql, from) !== undefined;
 }
 
@@ -20,12 +19,4 @@ export function claims(sql: string, from = 0, registry: Registry | undefined = l
 export async function openSession(options: SessionOptions): Promise<FusionSession> {
   const { FusionSession } = await import('./default-session.js');
   return new FusionSession(options);
-}
-
-function routeBuiltIns(): Router {
-  const router = new Router();
-  for (const { grammars, hidden = false } of FAMILIES) {
-    for (const source of Object.values(grammars)) router.add({ command: commandKeyOf(source), source, hidden });
-  }
-  return router;
 }

@@ -1,6 +1,6 @@
 import type { ManagementClient } from '../management/index.js';
 import type { Progress } from './host.js';
-import type { LocalFiles } from './local-files.js';
+import type { LocalFiles } from './local-files/index.js';
 import type { Registry } from './registry.js';
 import type { StatementConnection } from './statement-connection.js';
 

@@ -1,12 +1,13 @@
 // What a handler is written with. The built-in ones use nothing else, and fusion-sql/engine exports all of it.
+export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from '../grammar/index.js';
 export type { Cell, Column, ColumnType } from './cells.js';
 export type { Context, CurrentWorkspace } from './context.js';
 export { defineHandler, type HandlerDefinition, type SQLHandler } from './handler.js';
 export type { FusionOptions, HostConnection, Progress, RunOptions, SessionOptions } from './host.js';
 export { defineListing, type ListingColumn, type ListingColumns, type ListingDefinition, tabulate } from './listing.js';
-export type { LocalEntry, LocalFiles } from './local-files.js';
-export type { FolderWriter } from './local-files-writing.js';
+export type { LocalEntry, LocalFiles } from './local-files/index.js';
+export type { FolderWriter } from './local-files/writing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './param-schemas.js';
 export type { Validators } from './params.js';
 export { Registry, type Route } from './registry.js';

@@ -1,6 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
+import { needsArguments } from '../sql/command-key.js';
 import type { SQLHandler } from './handler.js';
-import { hiddenCommandsEnabled, Router } from './router.js';
+import { hiddenCommandsEnabled, type Routable, Router } from './router.js';
 
 export interface Route {
   handler: SQLHandler;
@@ -13,10 +14,15 @@ export interface Route {
 /** A set of commands, each under its key. */
 export class Registry {
   readonly #handlers = new Map<string, SQLHandler>();
-  readonly #router = new Router<SQLHandler>();
+  readonly #router = new Router<Routable & { handler: SQLHandler }>();
 
   constructor(handlers: Iterable<SQLHandler> = []) {
     for (const handler of handlers) this.register(handler);
+  }
+
+  /** Keeps ORMs that deep-clone their options with lodash from copying it. */
+  get [Symbol.toStringTag](): string {
+    return 'Registry';
   }
 
   /** The commands that are caught, sorted by key. */
@@ -28,7 +34,11 @@ export class Registry {
   }
 
   register(handler: SQLHandler, { overwrite = false }: { overwrite?: boolean } = {}): this {
-    if (typeof handler?.command !== 'string' || typeof handler.execute !== 'function') {
+    if (
+      typeof handler?.command !== 'string' ||
+      typeof handler.source !== 'string' ||
+      typeof handler.execute !== 'function'
+    ) {
       throw refusal('Only a handler made by defineHandler() or defineListing() can be registered.');
     }
     if (handler.command === 'EXPLAIN') throw refusal('EXPLAIN cannot be a command: it asks for a dry run of one.');
@@ -36,7 +46,8 @@ export class Registry {
       throw refusal(`${handler.command} is already registered. Pass { overwrite: true } to replace it.`);
     }
     this.#handlers.set(handler.command, handler);
-    this.#router.add(handler);
+    const { command, hidden, source } = handler;
+    this.#router.add({ command, hidden, needsArguments: needsArguments(source), handler });
     return this;
   }
 
@@ -66,14 +77,15 @@ export class Registry {
   /** The handler that parses this statement. */
   match(sql: string): SQLHandler | undefined {
     const found = this.#router.route(sql, 0);
-    return found?.explainEnd === undefined ? found?.entry : undefined;
+    return found?.explainEnd === undefined ? found?.entry.handler : undefined;
   }
 
   /** How to run this statement, which may be the EXPLAIN of a command. */
   route(sql: string): Route | undefined {
     const found = this.#router.route(sql, 0);
     if (!found) return undefined;
-    const { entry: handler, explainEnd } = found;
+    const { entry, explainEnd } = found;
+    const { handler } = entry;
     if (explainEnd === undefined) return { handler, dryRun: false, sql };
     return {
       handler,
@@ -84,7 +96,7 @@ export class Registry {
 
   /** The command whose key opens this text, even where the server would get the text as a statement. */
   find(text: string): SQLHandler | undefined {
-    return this.#router.find(text);
+    return this.#router.find(text)?.handler;
   }
 }
 

@@ -3,8 +3,7 @@ import { bareWordEnd, skipInert, skipTrivia } from '../sql/text.js';
 
 export interface Routable {
   readonly command: string;
-  /** The grammar's text. */
-  readonly source: string;
+  readonly needsArguments: boolean;
   readonly hidden: boolean;
 }
 
@@ -26,9 +25,10 @@ export class Router<Entry extends Routable = Routable> {
   readonly #all = new KeyMatcher<Entry | typeof EXPLAIN>();
   readonly #visible = new KeyMatcher<Entry | typeof EXPLAIN>();
 
-  constructor() {
+  constructor(entries: Iterable<Entry> = []) {
     this.#all.set('EXPLAIN', EXPLAIN);
     this.#visible.set('EXPLAIN', EXPLAIN);
+    for (const entry of entries) this.add(entry);
   }
 
   add(entry: Entry): void {
@@ -71,12 +71,9 @@ function selectsDatabase({ command }: Routable, sql: string, from: number): bool
 }
 
 /** `EXPLAIN start model` describes a column of the table `start`, and is no whole command. */
-function describesTable({ command, source }: Routable, sql: string, from: number): boolean {
+function describesTable({ command, needsArguments }: Routable, sql: string, from: number): boolean {
   const words = command.split(' ').length;
-  if (words > 2 || !endsAfterWords(sql, from, words)) return false;
-  const statement = source.replace(/^\s*#.*/gm, '');
-  const afterKey = statement.replace(new RegExp(`^(\\s*[\\w@]+){${words}}\\s*`), '');
-  return !/^[;[]/.test(afterKey);
+  return needsArguments && words <= 2 && endsAfterWords(sql, from, words);
 }
 
 function endsAfterWords(sql: string, from: number, count: number): boolean {

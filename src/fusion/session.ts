@@ -4,7 +4,7 @@ import { kindOf } from './cells.js';
 import type { Context, CurrentWorkspace } from './context.js';
 import { dryRunResult } from './dry-run.js';
 import type { Progress, RunOptions, SessionOptions } from './host.js';
-import { LocalFiles } from './local-files.js';
+import { LocalFiles } from './local-files/index.js';
 import type { Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
 import { statementConnection } from './statement-connection.js';

@@ -6,3 +6,9 @@ export function commandKeyOf(grammar: string): string {
     .flatMap(([, keyword]) => keyword ?? [])
     .join(' ');
 }
+
+/** Whether a statement needs more than the key, which is so unless the key ends it or an optional part follows. */
+export function needsArguments(grammar: string): boolean {
+  const afterKey = grammar.replace(COMMENT_OR_KEYWORD, '');
+  return !/^\s*[;[]/.test(afterKey);
+}

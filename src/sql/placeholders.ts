@@ -1,35 +1,19 @@
 import { FusionError } from '../errors/fusion-error.js';
-import { nameEnd, opaqueEnd } from './text.js';
+import { findPlaceholders, nameEnd, opaqueEnd } from './text.js';
 import { identifierText, UnbindableValue, valueText } from './value-text.js';
 
-export interface Placeholder {
-  readonly start: number;
-  readonly end: number;
-  /** True for `??`. */
-  readonly identifier: boolean;
-}
+export { findPlaceholders };
 
-/** The `?` and `??` outside quotes and comments, and the offset of the first WHERE. */
-function scan(sql: string): { placeholders: Placeholder[]; whereAt: number } {
-  const placeholders: Placeholder[] = [];
-  let whereAt = sql.length;
+/** The offset of the first WHERE outside quotes and comments, or the end. */
+function whereOffset(sql: string): number {
   for (let start = 0, end = 0; start < sql.length; start = end) {
     end = opaqueEnd(sql, start);
     if (end < 0) break;
     if (end > start) continue;
-    if (sql[start] === '?') {
-      while (sql[end] === '?') end++;
-      if (end - start <= 2) placeholders.push({ start, end, identifier: end - start === 2 });
-    } else {
-      end = Math.max(nameEnd(sql, start), start + 1);
-      if (start < whereAt && end - start === 5 && sql.slice(start, end).toUpperCase() === 'WHERE') whereAt = start;
-    }
+    end = Math.max(nameEnd(sql, start), start + 1);
+    if (end - start === 5 && sql.slice(start, end).toUpperCase() === 'WHERE') return start;
   }
-  return { placeholders, whereAt };
-}
-
-export function findPlaceholders(sql: string): Placeholder[] {
-  return scan(sql).placeholders;
+  return sql.length;
 }
 
 /** What keeps a value from running into the character beside it. After `--`, a space would start a comment. */
@@ -40,7 +24,8 @@ function separator(neighbour: string | undefined, identifier: boolean): string {
 
 /** Writes values into a Fusion statement so that each is read back as that one value. Spare values are ignored. */
 export function bindValues(sql: string, values: readonly unknown[]): string {
-  const { placeholders, whereAt } = scan(sql);
+  const placeholders = findPlaceholders(sql);
+  const whereAt = whereOffset(sql);
   if (values.length < placeholders.length) {
     throw new FusionError(
       'FUSION_INVALID_VALUE',

@@ -110,6 +110,26 @@ export function opaqueEnd(sql: string, at: number): number {
   return isQuote(code) ? quoteEnd(sql, at + 1, code) : commentEnd(sql, at);
 }
 
+export interface Placeholder {
+  readonly start: number;
+  readonly end: number;
+  /** True for `??`. */
+  readonly identifier: boolean;
+}
+
+/** The `?` and `??` outside quotes and comments. */
+export function findPlaceholders(sql: string): Placeholder[] {
+  const placeholders: Placeholder[] = [];
+  for (let start = 0, end = 0; start < sql.length; start = Math.max(end, start + 1)) {
+    end = opaqueEnd(sql, start);
+    if (end < 0) break;
+    if (end > start) continue;
+    while (sql[end] === '?') end++;
+    if (end > start && end - start <= 2) placeholders.push({ start, end, identifier: end - start === 2 });
+  }
+  return placeholders;
+}
+
 /** Doubling, unlike `\'`, also keeps the text inside its quotes on a server with NO_BACKSLASH_ESCAPES. */
 export function quoteString(text: string): string {
   return `'${text.replace(/['\\]/g, '$&$&')}'`;

@@ -1,8 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import * as keys from '../../src/commands/built-in-keys.js';
 
-test('claiming statements loads no parser, client or handler', async () => {
+const INLINED = 'src/commands/built-in-keys.ts';
+
+test('claiming statements loads no grammar, parser, client or handler', async () => {
   const { metafile } = await build({
     absWorkingDir: fileURLToPath(new URL('../..', import.meta.url)),
     entryPoints: ['src/commands/index.ts'],
@@ -14,16 +17,21 @@ test('claiming statements loads no parser, client or handler', async () => {
   });
   const loaded = new Set(['src/commands/index.ts']);
   for (const path of loaded) {
+    if (path === INLINED) continue;
     for (const next of metafile.inputs[path]?.imports ?? [])
       if (next.kind === 'import-statement') loaded.add(next.path);
   }
 
-  expect([...loaded].filter((path) => !path.startsWith('grammars/')).sort()).toEqual([
+  expect([...loaded].sort()).toEqual([
+    INLINED,
     'src/commands/index.ts',
     'src/commands/loaded.ts',
     'src/fusion/router.ts',
-    'src/sql/command-key.ts',
     'src/sql/key-matcher.ts',
     'src/sql/text.ts',
   ]);
+});
+
+test('the module that the build inlines holds only what JSON can carry', () => {
+  expect(JSON.parse(JSON.stringify(keys))).toEqual({ BUILT_IN_KEYS: keys.BUILT_IN_KEYS });
 });

@@ -1,7 +1,7 @@
 import { chmodSync, statSync, symlinkSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { LocalFiles } from '../../src/fusion/local-files.js';
-import { isPlainName } from '../../src/fusion/local-files-paths.js';
+import { LocalFiles } from '../../src/fusion/local-files/index.js';
+import { isPlainName } from '../../src/fusion/local-files/paths.js';
 import { useFolder } from '../handlers/files/support.js';
 
 const local = useFolder();

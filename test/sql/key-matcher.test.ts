@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { commandKeyOf } from '../../src/sql/command-key.js';
+import { commandKeyOf, needsArguments } from '../../src/sql/command-key.js';
 import { KeyMatcher } from '../../src/sql/key-matcher.js';
 
 function matcherOf(...keys) {
@@ -64,3 +64,10 @@ test.each([
   ['DROP PERSONAL <file-type>;', 'DROP PERSONAL'],
   ['START EXPORT[ NOW ];', 'START EXPORT'],
 ])('the key of %j is %s', (grammar, key) => expect(commandKeyOf(grammar)).toBe(key));
+
+test.each([
+  ['SHOW REGIONS;\nx = Y', false],
+  ['# A comment\nSHOW MODELS\n  # Another\n  [ <like> ];', false],
+  ['START MODEL name;\nname = X;', true],
+  ['DROP PERSONAL <file-type>;', true],
+])('%j needs more than its key: %s', (grammar, expected) => expect(needsArguments(grammar)).toBe(expected));

@@ -2,11 +2,11 @@ import { createReadStream } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import type { FusionOptions } from './host.js';
-import type { Content } from './local-files-draft.js';
-import { escapeHint, explain, localFileError, show } from './local-files-errors.js';
-import { expandHome, isWithin, resolveLinks } from './local-files-paths.js';
-import { type FolderWriter, type Target, writeFile, writeFolder } from './local-files-writing.js';
+import type { FusionOptions } from '../host.js';
+import type { Content } from './draft.js';
+import { escapeHint, explain, localFileError, show } from './errors.js';
+import { expandHome, isWithin, resolveLinks } from './paths.js';
+import { type FolderWriter, type Target, writeFile, writeFolder } from './writing.js';
 
 export interface LocalFilesOptions {
   access?: FusionOptions['localFiles'];

@@ -1,9 +1,9 @@
 import type { Stats } from 'node:fs';
 import { lstat, mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { type Content, Draft } from './local-files-draft.js';
-import { alreadyExists, localFileError, show, systemCode } from './local-files-errors.js';
-import { isPlainName, isWithin, nearestExisting, resolveLinks } from './local-files-paths.js';
+import { type Content, Draft } from './draft.js';
+import { alreadyExists, localFileError, show, systemCode } from './errors.js';
+import { isPlainName, isWithin, nearestExisting, resolveLinks } from './paths.js';
 
 export interface Target {
   /** As the statement gave it. */

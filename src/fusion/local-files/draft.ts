@@ -3,7 +3,7 @@ import { createWriteStream, mkdirSync, openSync, rmSync } from 'node:fs';
 import { chmod, link, lstat, mkdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
-import { systemCode } from './local-files-errors.js';
+import { systemCode } from './errors.js';
 
 /** A file's bytes. The function is called only when they are needed. */
 export type Content = () => Promise<AsyncIterable<Uint8Array>> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;

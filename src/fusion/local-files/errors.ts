@@ -1,4 +1,4 @@
-import { FusionError } from '../errors/fusion-error.js';
+import { FusionError } from '../../errors/fusion-error.js';
 
 const REASONS: Record<string, string> = {
   EACCES: 'permission was denied',
