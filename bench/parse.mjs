@@ -1,5 +1,6 @@
 // Parsing: the time of a warm parse, the cost of deciding that SQL is not Fusion's, and growth at ten times the size.
 import assert from 'node:assert/strict';
+import { compileLike } from '../dist/src/fusion/like.js';
 import { compileGrammar } from '../dist/src/grammar/index.js';
 import { KeyMatcher } from '../dist/src/sql/key-matcher.js';
 import { StatementSplitter } from '../dist/src/sql/statement-splitter.js';
@@ -92,6 +93,12 @@ function manyOptionals(length) {
   return { run: () => parse(sql).o0, expected: length - 1 };
 }
 
+/** Every `%a` matches and the `b` does not, which costs a backtracking matcher exponential time. */
+function manyWildcards(length) {
+  const [pattern, text] = [flat(`${'%a'.repeat(length)}%b%`), flat('a'.repeat(length * 2))];
+  return { run: () => compileLike(pattern)(text), expected: false };
+}
+
 const SCRIPT_LINE = `${"INSERT INTO t VALUES (1, 'it''s; text', 2.5); /* note */ SHOW REGIONS;".padEnd(99)}\n`;
 const regions = matcherOf(1);
 const isFusion = (sql, from) => regions.match(sql, from) === true;
@@ -123,6 +130,7 @@ compare('Not Fusion, by keys', [10, 1000], (keyCount) => notFusion(10, keyCount)
 compare('A list, by items', [10_000, 100_000].map(sized), longList);
 compare('A condition, by comparisons', [2000, 20_000].map(sized), longCondition);
 compare('Optionals in reverse order', [100, 1000].map(sized), manyOptionals, 20);
+compare('A LIKE pattern and its text, by `%`', [2000, 20_000].map(sized), manyWildcards);
 const scriptBytes = [10_000_000, 100_000_000].map(sized);
 compare('A mixed script in one text, by bytes', scriptBytes, wholeScript);
 compare('A streamed script, by bytes', scriptBytes, (bytes) => streamed(SCRIPT_LINE.repeat(bytes / 100), bytes / 50));

@@ -11,6 +11,7 @@ import {
   timeParam,
 } from '../src/fusion/index.js';
 import { type Job, type ManagementClient, toJobParameter } from '../src/management/index.js';
+import { withProgress } from './shared.js';
 
 const MILLISECONDS_IN = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000 };
 
@@ -148,7 +149,13 @@ export const jobHandlers: SQLHandler[] = [
     async run({ job_ids }, { management }) {
       const outcomes: { id: string; success: boolean }[] = [];
       // Reading them all first keeps a mistyped ID from leaving the list half dropped.
-      for (const job of await getJobs(management, job_ids)) outcomes.push({ id: job.id, success: await job.delete() });
+      const jobs = await getJobs(management, job_ids);
+      try {
+        for (const job of jobs) outcomes.push({ id: job.id, success: await job.delete() });
+      } catch (error) {
+        const dropped = outcomes.filter(({ success }) => success).map(({ id }) => id);
+        throw withProgress(error, dropped.length > 0 && `These jobs were dropped: ${dropped.join(', ')}.`);
+      }
       return tabulate(outcomes, { JobID: ({ id }) => id, Success: ['BOOL', ({ success }) => success] });
     },
   }),

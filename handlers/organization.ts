@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/organization.js';
-import { FusionError } from '../src/errors/fusion-error.js';
 import {
   defineListing,
+  FusionError,
   keywordParam,
   referenceParam,
   resolveGroup,

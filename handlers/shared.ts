@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { FusionError } from '../src/errors/fusion-error.js';
+import { FusionError } from '../src/fusion/index.js';
 
 /** For an ALTER command, whose clauses are all optional. Gives back the changes. */
 export function requireChange<Changes extends object>(changes: Changes): Changes {
@@ -18,4 +18,10 @@ export function named<Item extends { name: string; state?: string; terminatedAt?
   name: string,
 ): Item[] {
   return items.filter((item) => item.name === name && item.state !== 'TERMINATED' && !item.terminatedAt);
+}
+
+/** For a command of several steps that fails part way: adds what it had done by then, if anything. */
+export function withProgress(error: unknown, done: string | false): unknown {
+  if (!done || !(error instanceof FusionError)) return error;
+  return new FusionError(error.code, `${error.message} ${done}`, { cause: error });
 }

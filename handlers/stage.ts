@@ -1,8 +1,7 @@
 import { posix } from 'node:path';
 import { z } from 'zod';
 import * as grammar from '../grammars/stage.js';
-import { FusionError } from '../src/errors/fusion-error.js';
-import { defineHandler, referenceParam, resolveStage, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, FusionError, referenceParam, resolveStage, type SQLHandler } from '../src/fusion/index.js';
 import { folderPath } from '../src/management/index.js';
 import { createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/workspaces.js';
-import { FusionError, hasCode } from '../src/errors/fusion-error.js';
 import {
   type Context,
   defineHandler,
   defineListing,
   durationParam,
+  FusionError,
+  hasCode,
   ifExists,
   keywordParam,
   type Reference,

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { FusionError } from '../../src/errors/fusion-error.js';
 import {
   type Context,
   defineHandler,
   defineListing,
+  FusionError,
   type FusionSQLResult,
   type Reference,
   type SQLHandler,

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { FusionError } from '../../src/errors/fusion-error.js';
+import { FusionError } from '../../src/fusion/index.js';
 
 const ALIASES = new Map([
   ['utf8mb3', 'utf8'],

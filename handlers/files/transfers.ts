@@ -1,6 +1,6 @@
-import { FusionError } from '../../src/errors/fusion-error.js';
-import { type Context, ifExists, type LocalEntry } from '../../src/fusion/index.js';
+import { type Context, FusionError, ifExists, type LocalEntry } from '../../src/fusion/index.js';
 import type { FileSpace } from '../../src/management/index.js';
+import { withProgress } from '../shared.js';
 
 const FILES_AT_ONCE = 4;
 
@@ -45,9 +45,7 @@ export async function uploadTree(
       uploaded++;
     });
   } catch (error) {
-    if (!(error instanceof FusionError) || uploaded === 0) throw error;
-    const message = `${error.message} ${uploaded} of ${files.length} files were uploaded and remain.`;
-    throw new FusionError(error.code, message, { cause: error });
+    throw withProgress(error, uploaded > 0 && `${uploaded} of ${files.length} files were uploaded and remain.`);
   }
 }
 

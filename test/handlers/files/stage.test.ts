@@ -251,6 +251,8 @@ describe('changes', () => {
     ["DROP STAGE FOLDER 'dir'", 'not empty'],
     ["DROP STAGE FOLDER 'a.txt' RECURSIVE", 'not a folder'],
     ["DROP STAGE FOLDER '' RECURSIVE", 'root'],
+    ["DROP STAGE FOLDER 'nope' RECURSIVE", 'no folder'],
+    ["EXPLAIN DROP STAGE FOLDER 'nope' RECURSIVE", 'no folder'],
     ["RENAME STAGE FILE 'dir' TO 'x'", 'not a file'],
     ["RENAME STAGE FILE 'a.txt' TO 'dir/b.txt'", 'already exists'],
     ["RENAME STAGE FILE 'a.txt' TO 'a.txt' OVERWRITE", 'itself'],

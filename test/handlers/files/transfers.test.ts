@@ -119,6 +119,17 @@ describe('a download that goes wrong leaves the old files and no partial one', (
   });
 });
 
+test('a download of another size than was listed is refused if empty, and warns otherwise', async () => {
+  const onWarning = vi.fn();
+  const connection = await fusion.connect({ onWarning });
+  const sql = "DOWNLOAD STAGE FILE 'README.md' IN prod ENCODING 'utf8'";
+  fusion.sandbox.inject({ path: /^\/downloads\//, status: 200, body: '' });
+  await expect(connection.query(sql)).rejects.toThrow('holds 0 bytes');
+  fusion.sandbox.inject({ path: /^\/downloads\//, status: 200, body: 'newer' });
+  expect((await connection.query(sql))[0]).toEqual([{ Data: 'newer' }]);
+  expect(onWarning.mock.calls).toEqual([[expect.stringContaining('5 bytes')]]);
+});
+
 describe('an upload that goes wrong leaves the old file and no partial one', () => {
   const sql = "UPLOAD FILE TO STAGE 'f' FROM ? OVERWRITE";
 
