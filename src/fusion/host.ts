@@ -1,3 +1,4 @@
+import type { Progress } from '../management/index.js';
 import type { Registry } from './registry.js';
 
 /** The database connection that a statement came in on. The driver, the proxy and the Data API each supply one. */
@@ -11,9 +12,7 @@ export interface HostConnection {
   switchTo(target: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void>;
 }
 
-export type Progress =
-  | { kind: 'transfer'; label: string; bytes: number; totalBytes?: number }
-  | { kind: 'wait'; label: string; state: string; elapsedMs: number };
+export type { Progress };
 
 export interface Listeners {
   onProgress?: (progress: Progress) => void;

@@ -49,6 +49,11 @@ test('DROP SECRET', async () => {
   expect((await fusion.error('SHOW SECRET warehouse_key')).code).toBe('FUSION_NOT_FOUND');
 });
 
+test('a very short value is masked where it stands alone, and not inside words', async () => {
+  fusion.sandbox.inject({ status: 400, body: 'the secret value "e" was refused' });
+  expect((await fusion.error('CREATE SECRET s WITH VALUE e')).message).toContain('the secret value "***" was refused');
+});
+
 test.each([
   ["CREATE SECRET warehouse_key WITH VALUE 'hunter2'", /exists/i],
   ["CREATE SECRET bad-name WITH VALUE 'hunter2'", /letters, digits and _/],

@@ -44,9 +44,14 @@ export function redact(text: string, secrets: readonly string[]): string {
   const spellings = new Set(secrets.filter((secret) => secret !== '').flatMap(spellingsOf));
   return [...spellings]
     .sort((a, b) => b.length - a.length)
-    .reduce((result, spelling) => result.replaceAll(spelling, MASK), text)
+    .reduce((result, spelling) => result.replaceAll(patternFor(spelling), MASK), text)
     .replace(BEARER, `$1${MASK}`)
     .replace(PASSWORD_FIELD, `$1${MASK}`);
+}
+
+/** Masking a very short secret inside other words would garble the text, and so give the secret away. */
+function patternFor(spelling: string): string | RegExp {
+  return /^\w{1,5}$/.test(spelling) ? new RegExp(`(?<![a-z])${spelling}(?![a-z])`, 'g') : spelling;
 }
 
 function spellingsOf(secret: string): string[] {
