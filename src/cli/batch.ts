@@ -39,7 +39,7 @@ export async function runBatch(shell: Shell): Promise<number> {
   });
 
   const path = file === '-' ? undefined : file;
-  const inputs = execute?.map((text) => [text.split('\n')]) ?? [
+  const inputs = execute?.map((text) => decodeLines([Buffer.from(text)], '-e')) ?? [
     path === undefined
       ? decodeLines(addAbortSignal(signal, process.stdin), 'standard input', encoding)
       : readScriptFile(path, encoding),

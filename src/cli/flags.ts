@@ -13,6 +13,10 @@ export interface ConnectionFlags {
   /** `true` asks for it. */
   password?: string | true;
   database?: string;
+  sslCa?: string;
+  sslCert?: string;
+  sslKey?: string;
+  localInfile?: boolean;
 }
 
 export interface ShellFlags extends FusionFlags, ConnectionFlags {

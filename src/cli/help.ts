@@ -1,8 +1,9 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { quoteString } from '../sql/text.js';
 import { nearMiss } from './near-miss.js';
-import { renderMarkdown, wrap } from './output/markdown.js';
+import { renderMarkdown } from './output/markdown.js';
 import { colorsFor, sizeOf } from './output/text.js';
+import { wrap } from './output/wrap.js';
 import type { Shell } from './shell.js';
 
 interface Topic {
@@ -45,7 +46,8 @@ function overview(topics: Topic[], keys: string[], width: number): string {
 export async function showHelp(topic: string, commands: Topic[], shell: Shell, signal: AbortSignal): Promise<void> {
   const { columns } = sizeOf(process.stdout);
   const topics = [...commands, ...INPUT_TOPICS];
-  const keys = shell.handlers.map((handler) => handler.command);
+  const { fusion } = shell.parts;
+  const keys = (await fusion.handlers()).map((handler) => handler.command);
   if (topic === '') return shell.show(overview(topics, keys, columns));
 
   const own = topics.find(({ names }) => names.includes(topic) || names.includes(topic.toLowerCase()));
@@ -53,7 +55,8 @@ export async function showHelp(topic: string, commands: Topic[], shell: Shell, s
 
   const words = topic.toUpperCase().replace(/\s+/g, ' ');
   const related = words === 'FUSION' ? keys : keys.filter((key) => ` ${key}`.includes(` ${words}`));
-  const handler = shell.parts.session.registry.find(related.length === 1 ? (related[0] ?? topic) : topic);
+  const key = related.length === 1 ? (related[0] ?? topic) : topic;
+  const handler = fusion.enabled && (await fusion.session()).registry.find(key);
   if (handler) return shell.show(renderMarkdown(handler.help, columns, colorsFor(process.stdout)));
   if (related.length > 0) return shell.show(related.map((key) => `  ${key}\n`).join(''));
 

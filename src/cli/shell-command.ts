@@ -1,12 +1,11 @@
 import { readFlag } from '../config/environment.js';
 import { managementSettings } from '../config/management.js';
-import { FusionSession } from '../engine.js';
 import { messageOf } from '../errors/fusion-error.js';
 import { connectionSettings } from './backend/connection-settings.js';
+import { Fusion } from './backend/fusion.js';
 import { runBatch } from './batch.js';
 import type { ShellFlags } from './flags.js';
 import { withFusion } from './fusion-setup.js';
-import { Prompt } from './prompt/prompt.js';
 import { askPassword } from './prompt/questions.js';
 import { checkEncoding } from './script/decoding.js';
 import { Shell } from './shell.js';
@@ -32,13 +31,15 @@ export async function runShellCommand(url: string | undefined, flags: ShellFlags
   return withFusion(flags, settings, async (options) => {
     const api = flags.sandbox ? `${options.baseUrl} (sandbox)` : await describeApi();
     const database = settings && (await (await import('./backend/database.js')).Database.open(settings));
-    const session = new FusionSession({ ...options, connection: database });
-    const shell = new Shell({ flags, version, session, fusionEnabled, api, database });
+    const fusion = new Fusion(fusionEnabled, { ...options, connection: database });
+    const shell = new Shell({ flags, version, fusion, api, database });
     const isInteractive = process.stdin.isTTY && flags.execute === undefined && flags.file === undefined;
     try {
-      return await (isInteractive ? new Prompt(shell).run() : runBatch(shell));
+      if (!isInteractive) return await runBatch(shell);
+      const { Prompt } = await import('./prompt/prompt.js');
+      return await new Prompt(shell).run();
     } finally {
-      session.close();
+      fusion.close();
       await database?.link.close();
     }
   });

@@ -1,6 +1,6 @@
-import type { FusionSession, SQLHandler } from '../engine.js';
 import { FusionError } from '../errors/fusion-error.js';
 import type { Database } from './backend/database.js';
+import type { Fusion } from './backend/fusion.js';
 import { fusionValue } from './backend/values.js';
 import { destructionWarning } from './destructive.js';
 import type { FormatName, ShellFlags } from './flags.js';
@@ -12,9 +12,7 @@ const QUERY_INTERRUPTED = 1317;
 export interface ShellParts {
   flags: ShellFlags;
   version: string;
-  session: FusionSession;
-  /** False sends every statement to the database. */
-  fusionEnabled: boolean;
+  fusion: Fusion;
   /** The Management API in words, for `status`. */
   api: string;
   database: Database | undefined;
@@ -38,6 +36,8 @@ export class Shell {
   format: FormatName;
   /** The pager's command line, or undefined when it is switched off. */
   pager: string | undefined;
+  /** Whether each statement ends with its row count and time. */
+  summarizes = process.stdout.isTTY;
   /** Set by `exit`. */
   finished = false;
 
@@ -47,21 +47,13 @@ export class Shell {
     this.pager = parts.flags.pager ? defaultPager() : undefined;
   }
 
-  get handlers(): SQLHandler[] {
-    return this.parts.fusionEnabled ? this.parts.session.registry.handlers : [];
-  }
-
-  claims(sql: string, from = 0): boolean {
-    return this.parts.fusionEnabled && this.parts.session.registry.claims(sql, from);
-  }
-
   /** Prints text that is already laid out. */
   async show(text: string): Promise<void> {
     await (this.attendant.page ? this.attendant.page([text]) : writeOutput(text));
   }
 
   async execute(sql: string, signal: AbortSignal, { vertical = false, paged = true } = {}): Promise<void> {
-    const isFusion = this.claims(sql);
+    const isFusion = this.parts.fusion.claims(sql);
     if (isFusion && !(await this.#isConfirmed(sql))) throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
 
     const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
@@ -92,19 +84,20 @@ export class Shell {
       printer.progress.stop();
       if (!signal.aborted) await page?.(printer.collected);
     }
-    if (process.stdout.isTTY) note(summary);
+    if (this.summarizes) note(summary);
   }
 
   async #isConfirmed(sql: string): Promise<boolean> {
     const { confirm } = this.attendant;
-    const handler = this.parts.session.registry.match(sql);
+    const handler = (await this.parts.fusion.session()).registry.match(sql);
     if (!confirm || !handler || this.parts.flags.yes) return true;
     const warning = destructionWarning(handler, sql);
     return warning === undefined || confirm(warning, sql);
   }
 
   async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
-    const result = await this.parts.session.run(sql, {
+    const session = await this.parts.fusion.session();
+    const result = await session.run(sql, {
       signal,
       onProgress: (progress) => printer.progress.update(progress),
       onWarning: (message) => {

@@ -31,12 +31,12 @@ async function databaseFacts(database: Database, signal: AbortSignal): Promise<F
 }
 
 export async function describeStatus(shell: Shell, signal: AbortSignal): Promise<string> {
-  const { version, database, session, api, fusionEnabled } = shell.parts;
+  const { version, database, fusion, api } = shell.parts;
   const facts: Facts = {
     Shell: `fusion-sql ${version}`,
     ...(database ? await databaseFacts(database, signal) : { Connection: 'no database is configured' }),
-    Workspace: session.workspace?.name,
-    'Management API': fusionEnabled ? api : 'Fusion is switched off',
+    Workspace: fusion.workspace?.name,
+    'Management API': fusion.enabled ? api : 'Fusion is switched off',
     Format: shell.format,
     Pager: shell.pager ?? 'off',
   };

@@ -14,6 +14,7 @@ function offered(marked, names = []) {
 
 test.each([
   ['SHOW WORKSPACE |', ['GROUPS']],
+  ['SHOW WORKSPACE G|', ['GROUPS']],
   ['show work|', ['workspace', 'workspaces']],
   ['SHOW WORKSPACE GROUPS EXTENDED LIMIT 1 |', ['LIKE', 'ORDER', 'WHERE']],
   ['EXPLAIN SUSPEND WORKSPACE a WAIT ON |', ['SUSPENDED']],

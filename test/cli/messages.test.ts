@@ -2,9 +2,11 @@ import picocolors from 'picocolors';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
 import { destructionWarning } from '../../src/cli/destructive.js';
+import { lookAlikeHint } from '../../src/cli/look-alikes.js';
 import { nearMiss } from '../../src/cli/near-miss.js';
 import { renderMarkdown } from '../../src/cli/output/markdown.js';
 import { describeProgress } from '../../src/cli/output/progress.js';
+import { wrapCode } from '../../src/cli/output/wrap.js';
 import { registry } from '../../src/engine.js';
 
 const plain = picocolors.createColors(false);
@@ -41,6 +43,26 @@ test.each([
   ['SHOW STAGE FILES RECURSIVE', false],
 ])('whether %s asks first: %s', (sql, asks) => {
   expect(destructionWarning(registry.match(sql), sql) !== undefined).toBe(asks);
+});
+
+test.each([
+  ['SHOW\u00a0REGIONS', 'U+00A0'],
+  ['SELECT \u2018a b\u2019', 'a curly quote'],
+  ['SELECT 1\u200b', 'an invisible character'],
+])('a look-alike in %j is named', (sql, name) => {
+  expect(lookAlikeHint(sql)).toContain(name);
+});
+
+test('look-alikes in text and comments are nobody’s fault', () => {
+  expect(lookAlikeHint("SELEC 'it\u2019s', `a\u00a0b`, café /* \u2014 */")).toBeUndefined();
+});
+
+test('syntax is broken between clauses', () => {
+  expect(wrapCode('  BREW [ WITH MILK ] [ WITH TWO SUGARS ]\n  NOW', 30).split('\n')).toEqual([
+    '  BREW [ WITH MILK ]',
+    '      [ WITH TWO SUGARS ]',
+    '  NOW',
+  ]);
 });
 
 test('Markdown is wrapped and loses its marks', () => {

@@ -81,10 +81,11 @@ export function runCli(args, { input = '', ...options }: Record<string, unknown>
 }
 
 /** Starts the command line in a real pseudo-terminal, and reads its screen through a terminal emulator. */
-export function openTerminal(args, { env = {}, cols = 120, rows = 40, cwd = scratchFolder(), script = BIN } = {}) {
+export function openTerminal(args, options = {}) {
+  const { env = {}, cols = 120, rows = 40, cwd = scratchFolder(), script = BIN, redirect = '' } = options;
   const emulator = new xterm.Terminal({ cols, rows, scrollback: 20_000, allowProposedApi: true });
   const { NO_COLOR, PAGER, LESS, VISUAL, FUSION_SQL_HISTORY, ...inherited } = process.env;
-  const child = pty.spawn(process.execPath, [script, ...args], {
+  const child = pty.spawn('sh', ['-c', `exec "$@" ${redirect}`, 'sh', process.execPath, script, ...args], {
     name: env.TERM ?? 'xterm-256color',
     cols,
     rows,
@@ -124,8 +125,10 @@ export function openTerminal(args, { env = {}, cols = 120, rows = 40, cwd = scra
     kill: (signal) => child.kill(signal),
     cursor: () => ({ line: rowText(cursorRow()), column: emulator.buffer.active.cursorX }),
     resize(columns) {
+      const drawn = raw.length;
       emulator.resize(columns, rows);
       child.resize(columns, rows);
+      return expectScreen(() => raw.length > drawn, 'a redraw');
     },
     waitFor: (wanted) => expectScreen(() => (wanted.test ? wanted.test(text()) : text().includes(wanted)), wanted),
     waitForLine: (line) => expectScreen(() => rowText(cursorRow()) === line, `the line "${line}"`),

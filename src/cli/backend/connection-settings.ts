@@ -14,9 +14,10 @@ export async function connectionSettings(
   askPassword: () => Promise<string>,
 ): Promise<ResolvedSettings | undefined> {
   const fromArgument = argument ? (isDatabaseName(argument) ? { database: argument } : parseUrl(argument)) : {};
-  const { host, port, user, database } = flags;
+  const { host, port, user, database, sslCa, sslCert, sslKey, localInfile } = flags;
   const password = flags.password === true ? await askPassword() : flags.password;
-  const fromFlags = Object.entries({ host, port, user, password, database }).filter(([, value]) => value !== undefined);
+  const named = { host, port, user, password, database, sslCa, sslCert, sslKey, localInfile };
+  const fromFlags = Object.entries(named).filter(([, value]) => value !== undefined);
   if (!argument && fromFlags.length === 0 && !hasConfiguredAddress()) return undefined;
   return resolveSettings({ ...fromArgument, ...Object.fromEntries(fromFlags) });
 }

@@ -4,6 +4,7 @@ import type { Slot } from '../../grammar/index.js';
 import { FORMAT_NAMES } from '../flags.js';
 import { findLocalCommand, LOCAL_COMMANDS } from '../local-commands.js';
 import { sqlContext } from './sql-context.js';
+import { mayOpenSql } from './sql-keywords.js';
 
 export type NamedKind = 'group' | 'deployment' | 'region' | 'starter' | 'project' | 'secret';
 
@@ -108,6 +109,7 @@ function statementContext(before: string, after: string, handlers: SQLHandler[])
   if (isFusion) return fusion ?? { ...sql, keywords: [], sources: [] };
 
   // Until a key is whole, the statement may still become Fusion's, the server's or the shell's.
+  if (fusion && !mayOpenSql(opening.trimStart().split(' ').slice(0, -1))) return fusion;
   if (fusion?.start === sql.start) sql.keywords.push(...fusion.keywords);
   if (sql.start === 0) sql.keywords.push(...LOCAL_COMMANDS.flatMap(({ names }) => names[0]?.toUpperCase() ?? []));
   return sql;

@@ -8,8 +8,6 @@ import { expandHome } from '../script/script-file.js';
 import type { Shell } from '../shell.js';
 import type { NamedKind, NameSource } from './context.js';
 
-const TIMEOUT_MS = 10_000;
-
 export interface Lookup {
   names: string[];
   /** Set until the answer is in. */
@@ -30,6 +28,7 @@ const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<{ id: string; 
 export class LiveNames {
   readonly #shell: Shell;
   readonly #lookups = new Map<string, Lookup>();
+  readonly #requests = new AbortController();
 
   constructor(shell: Shell) {
     this.#shell = shell;
@@ -49,8 +48,14 @@ export class LiveNames {
     return { names: [], loading };
   }
 
+  /** Gives up the requests that are still on their way. */
+  close(): void {
+    this.#requests.abort();
+  }
+
   async #fetch(source: NameSource): Promise<string[]> {
-    const api = this.#shell.parts.session.management.scoped({ signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const { management } = await this.#shell.parts.fusion.session();
+    const api = management.scoped({ signal: this.#requests.signal });
     const within = (database: string | undefined): string => (database ? ` FROM ${quoteName(database)}` : '');
     switch (source.kind) {
       case 'database':
@@ -87,7 +92,7 @@ export class LiveNames {
     named: Reference | undefined,
     list: (group: Reference) => Promise<string[]>,
   ): Promise<string[]> {
-    const id = this.#shell.parts.session.workspace?.groupId ?? readVariable('WORKSPACE_GROUP');
+    const id = this.#shell.parts.fusion.workspace?.groupId ?? readVariable('WORKSPACE_GROUP');
     const group = named ?? (id === undefined ? undefined : { id });
     if (group) return list(group);
     const groups = await api.workspaceGroups.list();

@@ -43,6 +43,14 @@ export const CLAUSE_WORDS = [
 
 const KEYWORDS = new Set([...STATEMENT_WORDS, ...CLAUSE_WORDS]);
 
+/** Whether a statement for the server, as far as these lists know, may open with these words. */
+export function mayOpenSql([first, second]: string[]): boolean {
+  if (first === undefined) return true;
+  return (
+    STATEMENT_WORDS.includes(first) && (second === undefined || (SECOND_WORDS.get(first)?.includes(second) ?? true))
+  );
+}
+
 export function isKeyword(word: string): boolean {
   return KEYWORDS.has(word.toUpperCase());
 }

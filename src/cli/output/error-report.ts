@@ -1,7 +1,9 @@
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { FusionSyntaxError } from '../../grammar/syntax-error.js';
+import { lookAlikeHint } from '../look-alikes.js';
 import { maskSecrets } from '../secrets.js';
 import { type Colors, charactersOf, escapeControls, padding, truncate, widthOf } from './text.js';
+import { wrapCode, wrapLines } from './wrap.js';
 
 export const PARSE_ERROR = 1064;
 const SERVER_PLACE = /near '([\s\S]*)' at line (\d+)$/;
@@ -39,12 +41,14 @@ function excerpt(sql: string, offset: number, firstLine: number, colors: Colors)
   return `${colors.dim(gutter)}${before}${truncate(display(rest), 2 * EXCERPT_SIDE - widthOf(before))}\n${caret}`;
 }
 
-export function describeFailure({ error, sql = '', line, script, suggestion }: Failure, colors: Colors): string {
+export function describeFailure(failure: Failure, colors: Colors, width: number): string {
+  const { error, sql = '', line, script, suggestion } = failure;
   const { errno, sqlState } = error as { errno?: number; sqlState?: string };
   const code = sqlState ? ` ${errno} (${sqlState})` : '';
   const place = line === undefined ? '' : ` at line ${line}${script === undefined ? '' : ` of ${script}`}`;
   const isOurs = error instanceof FusionSyntaxError;
-  let message = isOurs ? error.summary : messageOf(error);
+  // The excerpt shows the place, counted in the script's lines and not the statement's.
+  let message = isOurs ? error.summary.replace(/ at line [^:]*/, '') : messageOf(error);
   const isServers = errno === PARSE_ERROR && !(error instanceof FusionError);
   const offset = isOurs ? error.offset : isServers ? serverOffset(sql, message) : undefined;
 
@@ -52,9 +56,12 @@ export function describeFailure({ error, sql = '', line, script, suggestion }: F
   const shown = isOurs || /['"]/.test(sql) ? maskSecrets(sql) : sql;
   if (shown !== sql) message = message.replace(SERVER_PLACE, 'at line $2');
 
-  const lines = [`${colors.red(colors.bold(escapeControls(`ERROR${code}${place}:`)))} ${escapeControls(message)}`];
+  const heading = colors.red(colors.bold(escapeControls(`ERROR${code}${place}:`)));
+  const lines = [wrapLines(`${heading} ${escapeControls(message)}`, width)];
   if (offset !== undefined) lines.push(excerpt(shown, offset, line ?? 1, colors));
-  if (isOurs) lines.push('Syntax:', colors.cyan(escapeControls(error.syntax).replace(/^/gm, '  ')));
-  if (suggestion) lines.push(`Did you mean ${colors.bold(suggestion)}?`);
+  if (isOurs) lines.push('Syntax:', colors.cyan(wrapCode(escapeControls(error.syntax).replace(/^/gm, '  '), width)));
+  const hint = (isOurs || isServers || suggestion) && lookAlikeHint(sql);
+  if (hint) lines.push(wrapLines(hint, width));
+  else if (suggestion) lines.push(`Did you mean ${colors.bold(suggestion)}?`);
   return `${lines.join('\n')}\n`;
 }

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
-import { type Colors, escapeControls, padding, widthOf } from './text.js';
+import { type Colors, escapeControls } from './text.js';
+import { wrap, wrapCode } from './wrap.js';
 
 const MAX_WIDTH = 100;
 const LIST_MARKER = /^\s*(?:[-*]|\d+\.) +/;
@@ -9,24 +10,6 @@ function renderInline(text: string, colors: Colors): string {
     if (code) return colors.cyan(code);
     return strong ? colors.bold(strong) : `${label} (${colors.underline(url)})`;
   });
-}
-
-/** Fills lines up to `width`. Those after the first are indented as far as `lead` reaches. */
-export function wrap(lead: string, text: string, width: number): string {
-  const indent = padding('', widthOf(stripVTControlCharacters(lead)));
-  let wrapped = lead;
-  let column = indent.length;
-  for (const word of text.split(/ +/)) {
-    const wordWidth = widthOf(stripVTControlCharacters(word));
-    if (column > indent.length) {
-      const fits = column + 1 + wordWidth <= width;
-      wrapped += fits ? ' ' : `\n${indent}`;
-      column = fits ? column + 1 : indent.length;
-    }
-    wrapped += word;
-    column += wordWidth;
-  }
-  return wrapped;
 }
 
 /** Lays out the Markdown that help texts use: headings, paragraphs, lists, fenced code, inline code and links. */
@@ -50,7 +33,7 @@ export function renderMarkdown(markdown: string, terminalWidth: number, colors: 
     if (isFence || heading || line.trim() === '' || LIST_MARKER.test(line)) endParagraph();
 
     if (isFence) inFence = !inFence;
-    else if (inFence) output.push(colors.cyan(`    ${line}`.trimEnd()));
+    else if (inFence) output.push(colors.cyan(wrapCode(`    ${line}`.trimEnd(), terminalWidth)));
     else if (heading) output.push((heading[1] === '###' ? '  ' : '') + colors.bold(heading[2]?.replaceAll('`', '')));
     else if (line.trim() !== '') paragraph.push(line.trim());
     else if (!isBlankOrHeading(output.at(-1))) output.push('');

@@ -1,11 +1,17 @@
-import { colorsFor, escapeControls } from './text.js';
+import { colorsFor, escapeControls, wrapWidthOf } from './text.js';
+import { wrapLines } from './wrap.js';
 
 // Standard output holds results only. Everything that is said about them goes to standard error.
 
+function say(message: string, style: 'dim' | 'yellow'): void {
+  const { stderr } = process;
+  stderr.write(`${colorsFor(stderr)[style](wrapLines(escapeControls(message), wrapWidthOf(stderr)))}\n`);
+}
+
 export function note(message: string): void {
-  process.stderr.write(`${colorsFor(process.stderr).dim(escapeControls(message))}\n`);
+  say(message, 'dim');
 }
 
 export function warn(message: string): void {
-  process.stderr.write(`${colorsFor(process.stderr).yellow(escapeControls(message))}\n`);
+  say(message, 'yellow');
 }

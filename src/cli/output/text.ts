@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import picocolors from 'picocolors';
 import stringWidth from 'string-width';
 
@@ -27,6 +28,10 @@ export function escapeToOneLine(text: string): string {
 /** The terminal columns that one line of uncoloured text takes. */
 export function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text, { countAnsiEscapeCodes: true });
+}
+
+export function visibleWidth(coloured: string): number {
+  return widthOf(stripVTControlCharacters(coloured));
 }
 
 export function padding(text: string, width: number): string {
@@ -62,6 +67,11 @@ export function colorsFor(stream: NodeJS.WriteStream): Colors {
 /** A terminal that was never given a size reports 0. */
 export function sizeOf(stream: NodeJS.WriteStream): { columns: number; rows: number } {
   return { columns: stream.columns || 80, rows: stream.rows || 24 };
+}
+
+/** Messages are wrapped for people, and stay on one line for logs. */
+export function wrapWidthOf(stream: NodeJS.WriteStream): number {
+  return stream.isTTY ? sizeOf(stream).columns : Number.POSITIVE_INFINITY;
 }
 
 export function countOf(count: number, noun: string): string {

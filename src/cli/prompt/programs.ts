@@ -4,9 +4,8 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { stripVTControlCharacters } from 'node:util';
 import { FusionError } from '../../errors/fusion-error.js';
-import { sizeOf, widthOf } from '../output/text.js';
+import { sizeOf, visibleWidth } from '../output/text.js';
 import { readScriptFile } from '../script/script-file.js';
 
 /** The row count and the next prompt must fit under a result. */
@@ -19,7 +18,7 @@ export function overflowsScreen(chunks: string[]): boolean {
   let room = rows - RESERVED_ROWS;
   for (const chunk of chunks) {
     for (const [line] of chunk.matchAll(/[^\n]*\n/g)) {
-      room -= Math.max(1, Math.ceil(widthOf(stripVTControlCharacters(line.slice(0, -1))) / columns));
+      room -= Math.max(1, Math.ceil(visibleWidth(line.slice(0, -1)) / columns));
       if (room < 0) return true;
     }
   }

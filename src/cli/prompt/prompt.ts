@@ -32,6 +32,7 @@ export class Prompt {
       confirm: (warning, sql) => confirm(this.#keyboard, warning, sql),
       page: process.stdout.isTTY ? (chunks) => this.#page(chunks) : undefined,
     };
+    shell.summarizes = true;
     if (shell.parts.database) shell.parts.database.onReconnect = warn;
   }
 
@@ -66,8 +67,9 @@ export class Prompt {
   async #read(initialText: string): Promise<string | undefined> {
     const prompt = this.#prompts();
     if (!isCapableTerminal(this.#output)) return this.#readPlainly(initialText, prompt);
+    const handlers = await this.#shell.parts.fusion.handlers();
     const names = new LiveNames(this.#shell);
-    return new LineEditor({
+    const editor = new LineEditor({
       keyboard: this.#keyboard,
       output: this.#output,
       history: this.#history.entries,
@@ -76,9 +78,10 @@ export class Prompt {
       isComplete: (text) => this.#input.isComplete(text),
       suggest: (text, cursor) => {
         const start = this.#input.statementStart(text.slice(0, cursor));
-        return suggest(findContext(text, start, cursor, this.#shell.handlers), names);
+        return suggest(findContext(text, start, cursor, handlers), names);
       },
-    }).read();
+    });
+    return editor.read().finally(() => names.close());
   }
 
   async #readPlainly(initialText: string, prompt: (line: number) => string): Promise<string | undefined> {
@@ -94,9 +97,9 @@ export class Prompt {
 
   /** `workspace/database> `, with a `*` during a transaction, and under it an arrow for each further line. */
   #prompts(): (line: number) => string {
-    const { session, database } = this.#shell.parts;
+    const { fusion, database } = this.#shell.parts;
     const colors = colorsFor(this.#output);
-    const place = [session.workspace?.name ?? 'fusion', database?.settings.database].filter(Boolean).join('/');
+    const place = [fusion.workspace?.name ?? 'fusion', database?.settings.database].filter(Boolean).join('/');
     const room = Math.floor(sizeOf(this.#output).columns / 2);
     const first = `${truncate(escapeToOneLine(place), room)}${database?.link.inTransaction ? '*' : ''}>`;
     const further = `${padding('->', widthOf(first))}->`;

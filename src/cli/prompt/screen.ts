@@ -1,5 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
-import { charactersOf, escapeControls, sizeOf, widthOf } from '../output/text.js';
+import { charactersOf, escapeControls, sizeOf, visibleWidth, widthOf } from '../output/text.js';
 
 export interface View {
   /** What goes before the line with this index. It may be coloured. */
@@ -17,13 +16,11 @@ interface Layout {
 }
 
 const BRACKETED_PASTE = { on: '\x1b[?2004h', off: '\x1b[?2004l' };
+/** From the second column, because tmux copies a screen that is erased from its corner into the scrollback. */
+const ERASE_BELOW = '\x1b[2G\x1b[J\r\x1b[K';
 
 function display(text: string): string {
   return escapeControls(text.replaceAll('\t', '    '));
-}
-
-function visibleWidth(text: string): number {
-  return widthOf(stripVTControlCharacters(text));
 }
 
 /** Wraps the text itself, because terminals disagree on where the cursor is after the last column. */
@@ -95,6 +92,6 @@ export class Screen {
     const { columns } = sizeOf(this.#output);
     const { above, column } = this.#drawn;
     const rowsAbove = above.reduce((sum, width) => sum + Math.max(1, Math.ceil(width / columns)), 0);
-    return `\r${cursorUp(rowsAbove + Math.floor(column / columns))}\x1b[J`;
+    return `\r${cursorUp(rowsAbove + Math.floor(column / columns))}${ERASE_BELOW}`;
   }
 }

@@ -2,6 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { FusionError } from '../../errors/fusion-error.js';
 
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
 const LINE_FEED = 0x0a;
 const SNIFF_BYTES = 4;
 
@@ -62,7 +64,7 @@ function iconvDecoder(encoding: string): Decoder {
 }
 
 /** Regroups the start so that the first chunk can show a signature, and marks the end with `undefined`. */
-async function* sniffable(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer | undefined> {
+async function* sniffable(chunks: Chunks): AsyncGenerator<Buffer | undefined> {
   let head: Buffer | undefined = Buffer.alloc(0);
   for await (const chunk of chunks) {
     const bytes: Buffer = head ? Buffer.concat([head, chunk]) : chunk;
@@ -92,11 +94,7 @@ function lineCutter(): (text: string) => { lines: string[]; rest: string } {
 }
 
 /** The lines of a script, in batches and without their endings. What the bytes declare beats `declaredEncoding`. */
-export async function* decodeLines(
-  chunks: AsyncIterable<Buffer>,
-  name: string,
-  declaredEncoding = 'utf-8',
-): AsyncGenerator<string[]> {
+export async function* decodeLines(chunks: Chunks, name: string, declaredEncoding = 'utf-8'): AsyncGenerator<string[]> {
   const cut = lineCutter();
   let encoding = declaredEncoding;
   let decoder: Decoder | undefined;
@@ -118,7 +116,8 @@ export async function* decodeLines(
       throw new FusionError(
         'FUSION_INVALID_VALUE',
         `Line ${lineNumber} of ${name} is not valid ${encoding.toUpperCase()}. ` +
-          'Name its code page with --encoding (windows-1252, for example), or save it as UTF-8.',
+          'Name its code page with --encoding (windows-1252, for example), or save it as UTF-8. ' +
+          'A dump that holds binary data must be made with --hex-blob.',
       );
     }
   }

@@ -4,7 +4,7 @@ import { findLocalCommand } from '../local-commands.js';
 import { nearMiss } from '../near-miss.js';
 import { describeFailure, PARSE_ERROR } from '../output/error-report.js';
 import { note, warn } from '../output/messages.js';
-import { colorsFor } from '../output/text.js';
+import { colorsFor, wrapWidthOf } from '../output/text.js';
 import type { Shell } from '../shell.js';
 import { readScriptFile } from './script-file.js';
 import { createSplitter } from './splitter.js';
@@ -50,7 +50,7 @@ export class Script {
       this.#splitter.end();
       await this.#drain();
     } catch (error) {
-      if (!this.#options.signal.aborted) this.#report(error);
+      if (!this.#options.signal.aborted) await this.#report(error);
     }
     return !this.#failed;
   }
@@ -63,7 +63,7 @@ export class Script {
       try {
         await this.#execute(statement);
       } catch (error) {
-        this.#report(error, statement);
+        await this.#report(error, statement);
         // Not even --force goes on in a session that has lost its transaction and variables.
         if (hasCode(error, 'FUSION_CONNECTION_ERROR') && database?.link.lost) break;
       }
@@ -80,7 +80,7 @@ export class Script {
     const shell = this.#shell;
     const { signal } = this.#options;
     const typed = this.#options.typed !== undefined;
-    const local = shell.claims(sql) ? undefined : findLocalCommand(sql);
+    const local = shell.parts.fusion.claims(sql) ? undefined : findLocalCommand(sql);
     if (!local) return shell.execute(sql, signal, { vertical: terminator === '\\G', paged: typed });
     await local.command.run(local.argument, { shell, signal, typed, source: (path) => this.#source(path) });
   }
@@ -94,7 +94,7 @@ export class Script {
     if (!(await script.run(readScriptFile(path, this.#shell.parts.flags.encoding)))) this.#failed = true;
   }
 
-  #report(error: unknown, statement?: Statement): void {
+  async #report(error: unknown, statement?: Statement): Promise<void> {
     this.#failed = true;
     const { signal, name, typed } = this.#options;
     if (signal.reason === OUTPUT_CLOSED) return;
@@ -104,9 +104,10 @@ export class Script {
     }
     const sql = statement?.sql ?? '';
     const isUnknown = hasCode(error, 'FUSION_NO_DATABASE') || (error as { errno?: number }).errno === PARSE_ERROR;
-    const keys = isUnknown && !this.#shell.claims(sql) ? this.#shell.handlers.map(({ command }) => command) : [];
+    const { fusion } = this.#shell.parts;
+    const keys = isUnknown && !fusion.claims(sql) ? (await fusion.handlers()).map(({ command }) => command) : [];
     const line = typed ? undefined : statement?.line;
     const failure = { error, sql, line, script: name, suggestion: nearMiss(sql, keys) };
-    process.stderr.write(describeFailure(failure, colorsFor(process.stderr)));
+    process.stderr.write(describeFailure(failure, colorsFor(process.stderr), wrapWidthOf(process.stderr)));
   }
 }

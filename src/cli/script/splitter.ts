@@ -4,16 +4,18 @@ import type { Shell } from '../shell.js';
 
 /** A splitter that knows the shell's commands and the server's escaping mode. */
 export function createSplitter(shell: Shell, delimiter = ';'): StatementSplitter {
+  const { fusion, database } = shell.parts;
+
   function isCommand(line: string): boolean {
-    if (!findLocalCommand(line) || shell.claims(line)) return false;
+    if (!findLocalCommand(line) || fusion.claims(line)) return false;
     // Without a `;`, this may be the first line of USE WORKSPACE.
     if (/^use\s+workspace$/i.test(line)) return false;
     const rest = line.replace(/;$/, '');
     return !rest.includes(splitter.delimiter) && !/\S\s*\\[gGc]$/.test(rest.replace(/^help\s+\\.$/i, ''));
   }
 
-  const splitter = new StatementSplitter({ isFusion: (sql, from) => shell.claims(sql, from), isCommand });
-  splitter.noBackslashEscapes = shell.parts.database?.link.noBackslashEscapes ?? false;
+  const splitter = new StatementSplitter({ isFusion: (sql, from) => fusion.claims(sql, from), isCommand });
+  splitter.noBackslashEscapes = database?.link.noBackslashEscapes ?? false;
   if (delimiter !== ';') {
     splitter.push(`DELIMITER "${delimiter}"\n`);
     splitter.take();

@@ -1,0 +1,37 @@
+import { claims, openSession } from '../../commands/index.js';
+import type { FusionSession, SQLHandler } from '../../engine.js';
+import type { SessionOptions } from '../../fusion/host.js';
+
+/** The shell's Fusion session. The engine loads on first use, so a script of plain SQL never waits for it. */
+export class Fusion {
+  /** False sends every statement to the database. */
+  readonly enabled: boolean;
+  readonly #options: SessionOptions;
+  #session: FusionSession | undefined;
+
+  constructor(enabled: boolean, options: SessionOptions) {
+    this.enabled = enabled;
+    this.#options = options;
+  }
+
+  get workspace(): FusionSession['workspace'] {
+    return this.#session?.workspace;
+  }
+
+  claims(sql: string, from = 0): boolean {
+    return this.enabled && claims(sql, from);
+  }
+
+  async session(): Promise<FusionSession> {
+    this.#session ??= await openSession(this.#options);
+    return this.#session;
+  }
+
+  async handlers(): Promise<SQLHandler[]> {
+    return this.enabled ? (await this.session()).registry.handlers : [];
+  }
+
+  close(): void {
+    this.#session?.close();
+  }
+}
