@@ -1,4 +1,5 @@
 import { configError, parseFlag, readVariable, VARIABLE_PREFIX } from './environment.js';
+import { readResultsType } from './results-type.js';
 import type { CheckedSettings, Settings, SettingsInput } from './types.js';
 
 /** Errors name the setting and what it takes, but never the value: it may be a piece of a password. */
@@ -27,12 +28,12 @@ function integer(min: number, max: number, unit = ''): Reader<number> {
   };
 }
 
-function oneOf<const Value extends string>(values: Value[], aliases: Record<string, Value> = {}): Reader<Value> {
+function oneOf<const Value extends string>(values: Value[]): Reader<Value> {
   return (value, label) => {
     const word = String(value).trim().toLowerCase();
-    const choice = Object.hasOwn(aliases, word) ? aliases[word] : values.find((known) => known === word);
+    const choice = values.find((known) => known === word);
     if (choice) return choice;
-    throw configError(`${label} must be one of ${[...values, ...Object.keys(aliases)].join(', ')}.`);
+    throw configError(`${label} must be one of ${values.join(', ')}.`);
   };
 }
 
@@ -43,18 +44,6 @@ const duration: Omit<Setting<number>, 'variable'> = {
   read: integer(1, YEAR_IN_SECONDS * 1000, ' of milliseconds'),
   readText: (value, label) => seconds(value, label) * 1000,
 };
-
-const resultsType = oneOf(['objects', 'arrays', 'arrow'], {
-  dicts: 'objects',
-  dict: 'objects',
-  namedtuples: 'objects',
-  namedtuple: 'objects',
-  structsequences: 'objects',
-  structsequence: 'objects',
-  tuples: 'arrays',
-  tuple: 'arrays',
-  pyarrow: 'arrow',
-});
 
 export const SETTINGS: { [Name in keyof Settings]: Setting<Settings[Name]> } = {
   host: { variable: 'HOST', read: text },
@@ -85,7 +74,7 @@ export const SETTINGS: { [Name in keyof Settings]: Setting<Settings[Name]> } = {
   trackEnv: { variable: 'TRACK_ENV', read: flag },
   extendedTypes: { variable: 'ENABLE_EXTENDED_DATA_TYPES', read: flag },
   vectorDataFormat: { variable: 'VECTOR_DATA_FORMAT', read: oneOf(['binary', 'json']) },
-  resultsType: { variable: 'RESULTS_TYPE', read: resultsType },
+  resultsType: { variable: 'RESULTS_TYPE', read: (value, label) => readResultsType(String(value), label) },
   parseJson: { variable: 'PARSE_JSON', read: flag },
   nanAsNull: { variable: 'NAN_AS_NULL', read: flag },
   infAsNull: { variable: 'INF_AS_NULL', read: flag },

@@ -4,6 +4,7 @@ import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { isLoopback } from './endpoint.js';
 import { configError } from './environment.js';
+import { isJwt } from './jwt.js';
 import type { ResolvedSettings } from './settings.js';
 
 export interface TlsPolicy {
@@ -16,12 +17,12 @@ export interface TlsPolicy {
 
 /** How to secure a connection to `host`, which differs from the configured one after USE WORKSPACE. */
 export function tlsPolicy(settings: ResolvedSettings, host = settings.host): TlsPolicy {
-  const { ssl, credentialType } = settings;
+  const { ssl } = settings;
   if (ssl !== undefined && ssl !== false && typeof ssl !== 'object') {
     throw configError('The option ssl must be false or an object of TLS options.');
   }
   if (isTlsOff(settings)) {
-    if (credentialType === 'password') return { mode: 'off', verifyIdentity: false, options: {} };
+    if (!carriesJwt(settings)) return { mode: 'off', verifyIdentity: false, options: {} };
     const remedy = settings.driver === 'http' ? 'Use an https:// URL.' : 'Do not set ssl_disabled.';
     throw configError(`A JWT is sent only over TLS. ${remedy}`);
   }
@@ -33,7 +34,7 @@ export function tlsPolicy(settings: ResolvedSettings, host = settings.host): Tls
   const verify = material.ca !== undefined || wantsName === true || (wantsCheck ?? !isLoopback(host));
   const verifyIdentity = verify && (wantsName ?? true);
   const servername = (host === settings.host && settings.tlsSniServername) || (isIP(host) ? undefined : host);
-  const isOptional = isLoopback(host) && credentialType === 'password' && !verify && !ssl && !material.cert;
+  const isOptional = isLoopback(host) && !carriesJwt(settings) && !verify && !ssl && !material.cert;
   return {
     mode: isOptional ? 'preferred' : 'required',
     verifyIdentity,
@@ -45,6 +46,10 @@ export function tlsPolicy(settings: ResolvedSettings, host = settings.host): Tls
       ...(!verifyIdentity && { checkServerIdentity: () => undefined }),
     },
   };
+}
+
+function carriesJwt({ credentialType, password }: ResolvedSettings): boolean {
+  return credentialType !== 'password' || isJwt(password);
 }
 
 function isTlsOff({ driver, sslDisabled, ssl }: ResolvedSettings): boolean {
@@ -86,19 +91,22 @@ function readPem(pathOrText: string, name: string): string {
 }
 
 export function tlsUnavailableError(settings: ResolvedSettings, host = settings.host): FusionError {
-  const reason =
-    settings.credentialType === 'password'
-      ? 'To connect without encryption, set ssl_disabled=true in the URL or SINGLESTOREDB_SSL_DISABLED.'
-      : 'A JWT is sent only over TLS.';
+  const reason = carriesJwt(settings)
+    ? 'A JWT is sent only over TLS.'
+    : 'To connect without encryption, set ssl_disabled=true in the URL or SINGLESTOREDB_SSL_DISABLED.';
   return new FusionError('FUSION_CONNECTION_ERROR', `The server at ${host} does not offer TLS. ${reason}`);
 }
 
 export function tlsFailureError(cause: unknown, host: string): FusionError {
-  const reason = messageOf(cause).trim();
+  // OpenSSL's message wraps its reason in codes and source lines.
+  const reason = /SSL routines:[^:]*:([^:]+)/.exec(messageOf(cause))?.[1] ?? messageOf(cause).trim();
   return new FusionError('FUSION_CONNECTION_ERROR', `TLS to ${host} failed: ${reason}.${adviceFor(reason)}`, { cause });
 }
 
 function adviceFor(reason: string): string {
+  if (/wrong version number|packet length too long/.test(reason)) {
+    return ' The server does not speak TLS on this port: check the scheme and the port.';
+  }
   if (/altnames|does not match/i.test(reason)) {
     return ' Connect by a name that the certificate holds, or give that name as tls_sni_servername.';
   }

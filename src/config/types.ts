@@ -1,8 +1,9 @@
 import type { SecureContextOptions } from 'node:tls';
+import type { ResultsType, ResultsTypeName } from './results-type.js';
 
+export type { ResultsType };
 export type Driver = 'mysql' | 'http' | 'https';
 export type CredentialType = 'password' | 'jwt' | 'browser_sso';
-export type ResultsType = 'objects' | 'arrays' | 'arrow';
 
 /** What can be set in a URL, in the options, in the defaults or in the environment. */
 export interface Settings {
@@ -58,7 +59,7 @@ export type SslOption = false | (SecureContextOptions & { rejectUnauthorized?: b
 
 export interface SettingsInput extends Partial<Omit<Settings, 'resultsType'>> {
   url?: string;
-  resultsType?: ResultsType | 'dicts' | 'namedtuples' | 'tuples';
+  resultsType?: ResultsTypeName;
   ssl?: SslOption;
 }
 

@@ -23,7 +23,7 @@ export function parseUrl(url: string, label = 'The connection URL'): Partial<Set
   const [server = '', credentials, ...extra] = authority.split('@').reverse();
   if (extra.length > 0) throw configError(`${label} has more than one @. ${ESCAPES}`);
   // An @ further on means that a / or ? in the password ended the address early.
-  if (path.includes('@') || (credentials === undefined ? /:.*@/s.test(rest) : /(^|&)[^=&]*@/.test(query))) {
+  if (path.includes('@') || (credentials === undefined ? /:.*@/s.test(rest) : hasStrayAt(query))) {
     throw configError(`${label} has an unescaped /, ? or @ around its credentials. ${ESCAPES}`);
   }
   const database = decode(path.split('/')[0] ?? '', label);
@@ -34,6 +34,11 @@ export function parseUrl(url: string, label = 'The connection URL'): Partial<Set
     ...(database && { database }),
     ...readQuery(query, label),
   };
+}
+
+/** After credentials, an @ may stand only in the value of an option, and only if all the options are known. */
+function hasStrayAt(query: string): boolean {
+  return query.includes('@') && !query.split('&').every((pair) => settingOfVariable(splitAt(pair, '=')[0]));
 }
 
 function readScheme(scheme: string, label: string): Partial<Settings> {
@@ -97,12 +102,4 @@ function decode(text: string, label: string): string {
   } catch {
     throw configError(`${label} has a % that does not start a valid escape. ${ESCAPES}`);
   }
-}
-
-/** The URL without its password or options, fit for a log. It errs towards hiding when the URL is malformed. */
-export function redactUrl(url: string): string {
-  const scheme = SCHEME.exec(url)?.[0] ?? '';
-  const rest = url.slice(scheme.length);
-  if (/[?&]password=.*@/is.test(rest)) return `${scheme}***`;
-  return scheme + rest.replace(/:.*@/s, ':***@').replace(/\?.*/s, '');
 }

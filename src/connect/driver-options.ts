@@ -12,6 +12,7 @@ export function driverOptions(settings: ResolvedSettings): ConnectionOptions {
   const others: ConnectionOptions = Object.fromEntries(
     Object.entries(settings).filter(([name]) => !isSettingName(name) && name !== 'ssl'),
   );
+  if (others.stream) throw configError('connect() opens its own socket. For the stream option use createConnection().');
   const infileStreamFactory = others.infileStreamFactory ?? (settings.localInfile ? createReadStream : undefined);
   return {
     ...{ host, port, user, password, database, connectTimeout, multipleStatements, infileStreamFactory },
@@ -21,8 +22,9 @@ export function driverOptions(settings: ResolvedSettings): ConnectionOptions {
     jsonStrings: !settings.parseJson,
     // Safe because the TLS policy never allows a JWT on a plain connection.
     enableCleartextPlugin: settings.credentialType === 'jwt',
-    setupStatements: settings.autocommit ? [] : ['SET autocommit = 0'],
     ...others,
+    // Always sent, since a server whose own default is off would silently drop every write.
+    setupStatements: [`SET autocommit = ${Number(settings.autocommit)}`, ...(others.setupStatements ?? [])],
     connectAttributes: { ...(programName && { program_name: programName }), ...others.connectAttributes },
     flags: [
       ...[others.flags ?? []].flat().flatMap((flags) => flags.split(',').map((flag) => flag.trim().toUpperCase())),

@@ -9,7 +9,7 @@ type Method = (...args: unknown[]) => unknown;
  * This gives such an error its `code` back before the caller sees it.
  */
 export function restoreErrorCodes(connection: Connection): void {
-  wrapMethods(connection, ['query', 'execute', 'prepare', 'ping']);
+  wrapMethods(connection, ['query', 'execute', 'prepare', 'ping', 'changeUser']);
 }
 
 function wrapMethods(target: object, names: string[]): void {
@@ -31,6 +31,9 @@ function wrapCallback(callback: Method, method: string): Method {
   };
 }
 
-function restoreCode(error: NodeJS.ErrnoException): void {
-  error.code ??= Object.entries(ERROR_CODES).find(([, [errno]]) => errno === error.errno)?.[0];
+function restoreCode(error: NodeJS.ErrnoException & { sqlState?: string }): void {
+  // A server's own error of this number has another state.
+  const [errno, sqlState] = ERROR_CODES.FUSION_NOT_SUPPORTED;
+  if (error.errno === errno && error.sqlState === sqlState) error.code = 'FUSION_NOT_SUPPORTED';
+  error.code ??= Object.entries(ERROR_CODES).find(([, facts]) => facts[0] === error.errno)?.[0];
 }

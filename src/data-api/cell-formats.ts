@@ -18,7 +18,7 @@ const microseconds = (fraction = ''): number => Number(fraction.padEnd(6, '0'));
 export const textFormat: CellFormat = { accepts: () => true };
 
 export const bytesFormat: CellFormat = {
-  accepts: (text) => !/[^A-Za-z\d+/=]/.test(text),
+  accepts: (text) => text.length % 4 === 0 && !/[^A-Za-z\d+/=]|=[^=]|===/.test(text),
   decode: (text) => Buffer.from(text, 'base64'),
 };
 

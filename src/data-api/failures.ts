@@ -37,6 +37,10 @@ export function badReply(fault: string): FusionError {
   return new FusionError('FUSION_PROTOCOL_ERROR', `The Data API's reply is not valid: ${fault}.`);
 }
 
+export function tooLarge(part: string): FusionError {
+  return new FusionError('FUSION_LIMIT_EXCEEDED', `The Data API's reply has ${part}, which is more than can be read.`);
+}
+
 export function notSupported(message: string): FusionError {
   return new FusionError('FUSION_NOT_SUPPORTED', message);
 }

@@ -86,6 +86,10 @@ export class HttpClient {
     const { code = '', syscall } = cause as NodeJS.ErrnoException;
     if (TLS_FAILURE.test(code)) return tlsFailureError(cause, this.#settings.host);
     const reason = messageOf(cause) || code;
+    if (reason.includes('Expected HTTP/')) {
+      const message = `${this.#origin} does not speak HTTP. For the MySQL protocol use a mysql:// URL.`;
+      return new FusionError('FUSION_PROTOCOL_ERROR', message + doubt, { cause });
+    }
     const message =
       NEVER_SENT.test(code) || syscall === 'connect'
         ? `Cannot reach the Data API at ${this.#origin}: ${reason}.`

@@ -1,19 +1,21 @@
 import { FusionError } from '../errors/fusion-error.js';
-import { badReply } from './failures.js';
+import { badReply, tooLarge } from './failures.js';
 
 /** A step of parsing. It yields whenever it needs the next chunk, and is resumed with undefined at the end. */
 export type Parsing<Result = void> = Generator<void, Result, Buffer | undefined>;
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
+const OPEN_BRACKET = 0x5b;
 const BACKSLASH = 0x5c;
+const CLOSE_BRACKET = 0x5d;
 
 const isSpace = (byte: number | undefined): boolean => byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09;
-const isOpener = (byte: number | undefined): boolean => byte === 0x5b || byte === 0x7b;
-const isCloser = (byte: number | undefined): boolean => byte === 0x5d || byte === 0x7d;
+const isOpener = (byte: number | undefined): boolean => byte === OPEN_BRACKET || byte === 0x7b;
+const isCloser = (byte: number | undefined): boolean => byte === CLOSE_BRACKET || byte === 0x7d;
 
-/** Far above the size of any row, and below the longest string that V8 can make. */
-const MAX_VALUE_BYTES = 500 * 2 ** 20;
+/** Far above the size of any cell, and well below the longest string that V8 can make. */
+const MAX_VALUE_BYTES = 256 * 2 ** 20;
 
 /**
  * Walks a JSON document as it arrives and cuts values out as their source text. JSON.parse would round 64-bit
@@ -39,7 +41,7 @@ export class JsonCursor {
 
   /** The text of the next value. Its extent is found by counting brackets; the caller must still parse it. */
   *source(): Parsing<string> {
-    yield* this.#peek();
+    yield* this.peek();
     const scan: Scan = { depth: 0, inString: false, escaped: false };
     const earlier: Buffer[] = [];
     let size = 0;
@@ -53,11 +55,31 @@ export class JsonCursor {
       }
       earlier.push(this.#chunk.subarray(start));
       size += this.#chunk.length - start;
-      if (size > MAX_VALUE_BYTES) {
-        throw new FusionError('FUSION_LIMIT_EXCEEDED', 'A value in the Data API reply is larger than 500 MiB.');
-      }
+      if (size > MAX_VALUE_BYTES) throw tooLarge('a value of over 256 MiB');
       if (!(yield* this.#refill())) throw stoppedShort();
     }
+  }
+
+  /** The texts of an array's elements, if it is all in this chunk and has no spaces. It saves generators per cell. */
+  compactArray(): string[] | undefined {
+    const chunk = this.#chunk;
+    const sources: string[] = [];
+    let at = this.#offset;
+    for (let mark = OPEN_BRACKET; chunk[at] === mark; mark = COMMA) {
+      const end = findEnd(chunk, at + 1, { depth: 0, inString: false, escaped: false });
+      if (end <= at + 1) return undefined;
+      sources.push(chunk.toString('utf8', at + 1, end));
+      at = end;
+    }
+    if (sources.length === 0 || chunk[at] !== CLOSE_BRACKET) return undefined;
+    this.#offset = at + 1;
+    return sources;
+  }
+
+  /** The next character that is not space. */
+  *peek(): Parsing<string> {
+    while (!this.#skipSpace()) if (!(yield* this.#refill())) throw stoppedShort();
+    return String.fromCharCode(this.#chunk[this.#offset] ?? 0);
   }
 
   *end(): Parsing {
@@ -67,17 +89,17 @@ export class JsonCursor {
   }
 
   *#member(readMember: (key: string) => Parsing): Parsing {
-    const key = (yield* this.#peek()) === '"' ? yield* this.value() : undefined;
+    const key = (yield* this.peek()) === '"' ? yield* this.value() : undefined;
     if (typeof key !== 'string' || (yield* this.#take()) !== ':') throw notJson();
     yield* readMember(key);
   }
 
   *#sequence(opener: string, closer: string, readItem: () => Parsing): Parsing {
-    const first = yield* this.#peek();
+    const first = yield* this.peek();
     if (first === 'n' && (yield* this.value()) === null) return;
     if (first !== opener) throw badReply(`it has ${JSON.stringify(first)} where "${opener}" belongs`);
     this.#offset++;
-    let mark = (yield* this.#peek()) === closer ? yield* this.#take() : ',';
+    let mark = (yield* this.peek()) === closer ? yield* this.#take() : ',';
     while (mark === ',') {
       yield* readItem();
       mark = yield* this.#take();
@@ -86,14 +108,9 @@ export class JsonCursor {
   }
 
   *#take(): Parsing<string> {
-    const character = yield* this.#peek();
+    const character = yield* this.peek();
     this.#offset++;
     return character;
-  }
-
-  *#peek(): Parsing<string> {
-    while (!this.#skipSpace()) if (!(yield* this.#refill())) throw stoppedShort();
-    return String.fromCharCode(this.#chunk[this.#offset] ?? 0);
   }
 
   /** Whether anything is left of the chunk afterwards. */

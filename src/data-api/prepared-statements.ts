@@ -17,14 +17,20 @@ const TOO_MANY_PLACEHOLDERS = 1390;
 const BLOB_TYPES: number[] = [TYPE.TINY_BLOB, TYPE.BLOB, TYPE.MEDIUM_BLOB, TYPE.LONG_BLOB];
 const PARAMETER_COLUMN = { name: '?', type: TYPE.VAR_STRING, characterSet: COLLATION.BINARY, length: 0 };
 
+/** The text up to a placeholder, or after the last one. */
+interface Piece {
+  text: string;
+  /** Whether the placeholder belongs to a LIMIT. */
+  takesCount: boolean;
+}
+
 /**
  * Prepared statements, kept on the client. Values become literals, because the Data API's own `args` can carry
  * neither bytes nor 64-bit integers.
  */
 export class PreparedStatements {
   readonly #session: Session;
-  /** The text around the placeholders, by statement ID. */
-  readonly #statements = new Map<number, string[]>();
+  readonly #statements = new Map<number, Piece[]>();
   #lastId = 0;
 
   constructor(session: Session) {
@@ -51,9 +57,12 @@ export class PreparedStatements {
     if (!pieces) throw new DatabaseError(UNKNOWN_STATEMENT, 'This prepared statement has been closed.');
     const parameters = readParameters(command, pieces.length - 1);
     return pieces
-      .map((piece, index) => {
+      .map(({ text, takesCount }, index) => {
         const parameter = parameters[index];
-        return parameter ? piece + literalOf(parameter, this.#session.noBackslashEscapes) : piece;
+        if (!parameter) return text;
+        // A server takes a bound string as a row count, but not a quoted one.
+        if (takesCount && /^\d+$/.test(String(parameter.value))) return text + parameter.value;
+        return text + literalOf(parameter, this.#session.noBackslashEscapes);
       })
       .join('');
   }
@@ -67,20 +76,22 @@ export class PreparedStatements {
   }
 }
 
-function splitAtPlaceholders(sql: string, noBackslashEscapes: boolean): string[] {
+function splitAtPlaceholders(sql: string, noBackslashEscapes: boolean): Piece[] {
   // A literal must not run into its neighbour, as in LIMIT? or x?.
   const gapAt = (at: number): string =>
-    isNameCode(sql.charCodeAt(at)) || isQuote(sql.charCodeAt(at)) || /[.?@]/.test(sql.charAt(at)) ? ' ' : '';
-  const pieces: string[] = [];
+    isNameCode(sql.charCodeAt(at)) || isQuote(sql.charCodeAt(at)) || /[.?@-]/.test(sql.charAt(at)) ? ' ' : '';
+  const pieces: Piece[] = [];
   let from = 0;
   let lead = '';
+  let takesCount = false;
   for (const { text, start } of tokensOf(sql, noBackslashEscapes)) {
+    takesCount = /^(LIMIT|OFFSET)$/i.test(text) || (takesCount && /^(\?|,|\d+)$/.test(text));
     if (text !== '?') continue;
-    pieces.push(lead + sql.slice(from, start) + gapAt(start - 1));
+    pieces.push({ text: lead + sql.slice(from, start) + gapAt(start - 1), takesCount });
     from = start + 1;
     lead = gapAt(from);
   }
-  return [...pieces, lead + sql.slice(from)];
+  return [...pieces, { text: lead + sql.slice(from), takesCount: false }];
 }
 
 /** The packet does not say how many values it holds, so too few show only as a packet that cannot be read. */

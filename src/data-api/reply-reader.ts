@@ -1,4 +1,4 @@
-import { badReply, parseErrorMember } from './failures.js';
+import { badReply, parseErrorMember, tooLarge } from './failures.js';
 import { JsonCursor, type Parsing, parseJson } from './json-cursor.js';
 
 export interface ReplyColumn {
@@ -35,16 +35,20 @@ export async function* readReply(body: AsyncIterable<Buffer>): AsyncGenerator<Re
   if (events.length > 0) yield events;
 }
 
+const MAX_COLUMNS = 65_535;
+const MAX_EARLY_SIZE = 32 * 2 ** 20;
+
 type Emit = (event: ReplyEvent) => void;
 
 function* readDocument(json: JsonCursor, emit: Emit): Parsing {
   let counts: { rowsAffected?: bigint; lastInsertId?: bigint } | undefined;
   let failure: unknown;
+  if ((yield* json.peek()) === 'n') throw badReply('it is not an object');
   yield* json.object(function* (key) {
     if (key === 'results') yield* json.array(() => readResultSet(json, emit));
     else if (key === 'rowsAffected' || key === 'lastInsertId')
       counts = { ...counts, [key]: yield* readCount(json, key) };
-    else if (key === 'error') failure = yield* json.value();
+    else if (key === 'error') failure = (yield* json.value()) || failure;
     else yield* json.value();
   });
   yield* json.end();
@@ -63,6 +67,7 @@ function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
   let columns: ReplyColumn[] = [];
   // JSON does not fix the order of members, so rows may have to wait for their columns.
   const early: string[][] = [];
+  let earlySize = 0;
   yield* json.object(function* (key) {
     if (key === 'columns') {
       if (columns.length > 0) throw badReply('a result set has two lists of columns');
@@ -71,9 +76,11 @@ function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
       for (const sources of early.splice(0)) emit(rowOf(sources, columns));
     } else if (key === 'rows') {
       yield* json.array(function* () {
-        const sources = yield* readSources(json);
-        if (columns.length > 0) emit(rowOf(sources, columns));
-        else early.push(sources);
+        const sources = json.compactArray() ?? (yield* readSources(json));
+        if (columns.length > 0) return emit(rowOf(sources, columns));
+        early.push(sources);
+        earlySize += sources.reduce((size, { length }) => size + length + 1, 2);
+        if (earlySize > MAX_EARLY_SIZE) throw tooLarge('over 32 MiB of rows before their columns');
       });
     } else yield* json.value();
   });
@@ -83,7 +90,7 @@ function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
 function* readSources(json: JsonCursor): Parsing<string[]> {
   const sources: string[] = [];
   yield* json.array(function* () {
-    sources.push(yield* json.source());
+    if (sources.push(yield* json.source()) > MAX_COLUMNS) throw tooLarge(`a row of over ${MAX_COLUMNS} values`);
   });
   return sources;
 }

@@ -44,6 +44,7 @@ export class Session {
     for (const [index, statement] of statements.entries()) {
       const plan = planStatement(statement, this.#noBackslashEscapes);
       if (plan.kind === 'use') await this.use(plan.database);
+      if (plan.kind === 'sql-mode') await this.#changeSqlMode(statement);
       const status = this.status | (index < statements.length - 1 ? STATUS.MORE_RESULTS : 0);
       if (plan.kind !== 'send') {
         yield [encodeOk({ status })];
@@ -57,5 +58,11 @@ export class Session {
 
   close(): Promise<void> {
     return this.#client.close();
+  }
+
+  /** Values escaped for the old mode could break out of their quotes in the new one. */
+  async #changeSqlMode(sql: string): Promise<void> {
+    for await (const _ of this.#client.send({ route: 'exec', sql, database: this.#database }));
+    await this.use(this.#database);
   }
 }

@@ -6,6 +6,7 @@ export type Route = 'exec' | 'query/tuples';
 export type StatementPlan =
   | { kind: 'send'; route: Route; sql: string; endsWithOk?: boolean; droppedDatabase?: string }
   | { kind: 'use'; database: string }
+  | { kind: 'sql-mode' }
   /** Asks for what already holds on this transport. */
   | { kind: 'nothing' };
 
@@ -21,7 +22,9 @@ const ALREADY_SO =
 const TRANSACTION =
   /^(BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE SAVEPOINT|XA|LOCK TABLES?|SET .*AUTOCOMMIT)\b/;
 const EXTENDED_TYPES_SETUP = /^SET .*\b(ENABLE_EXTENDED_TYPES_METADATA|VECTOR_TYPE_PROJECT_FORMAT)\b/;
-const LASTING_SET = /^SET ((@ @ )?(GLOBAL|CLUSTER|PERSIST)|PASSWORD|DEFAULT ROLE|LICENSE|STATEMENT)\b/;
+const GLOBAL_SET = /^SET (@ @ )?(GLOBAL|CLUSTER|PERSIST)\b/;
+const OTHER_LASTING_SET = /^SET (PASSWORD|DEFAULT ROLE|LICENSE|STATEMENT)\b/;
+const SESSION_OBJECT = /^(CREATE (OR REPLACE )?(ROWSTORE )?TEMPORARY|PREPARE)\b/;
 const LOCAL_LOAD = /^LOAD (DATA|XML) (\w+ )?LOCAL\b/;
 const LAST_WARNINGS = /^SHOW (COUNT \( \* \) )?(WARNINGS|ERRORS)\b/;
 const DROP_DATABASE = /^DROP (DATABASE|SCHEMA) (IF EXISTS )?/;
@@ -45,6 +48,7 @@ export function planStatement(sql: string, noBackslashEscapes: boolean): Stateme
     return { kind: 'send', route: 'query/tuples', sql: "SELECT 'utf8mb4' AS `@@character_set_client`" };
   }
   refuseIfStateful(verb, opening);
+  if (GLOBAL_SET.test(opening) && /sql_mode/i.test(sql)) return { kind: 'sql-mode' };
   return {
     kind: 'send',
     sql,
@@ -55,7 +59,7 @@ export function planStatement(sql: string, noBackslashEscapes: boolean): Stateme
 }
 
 function refuseIfStateful(verb: string, opening: string): void {
-  if (LASTING_SET.test(opening)) return;
+  if (GLOBAL_SET.test(opening) || OTHER_LASTING_SET.test(opening)) return;
   if (TRANSACTION.test(opening)) throw notSupported(NO_TRANSACTIONS);
   if (EXTENDED_TYPES_SETUP.test(opening)) {
     throw new DatabaseError(UNKNOWN_SYSTEM_VARIABLE, 'The Data API has no extended type metadata.');
@@ -64,6 +68,12 @@ function refuseIfStateful(verb: string, opening: string): void {
     throw notSupported(
       'The Data API keeps no session, so this SET would be lost before the next statement. ' +
         'Use SET GLOBAL, or connect with a mysql:// URL.',
+    );
+  }
+  if (SESSION_OBJECT.test(opening)) {
+    throw notSupported(
+      'The Data API keeps no session, so a temporary table or a PREPARE would be lost before the next statement. ' +
+        'Connect with a mysql:// URL.',
     );
   }
   if (LAST_WARNINGS.test(opening)) throw notSupported('The Data API does not keep the warnings of a statement.');

@@ -103,7 +103,7 @@ function layoutOf(dataType: string, evidence: Evidence): Layout {
       // With nothing to go by, a length of 0 tells the decoder that the precision is unknown.
       if (!first && evidence.texts().length === 0) return { type: TYPE.NEWDECIMAL, length: 0, format: decimalFormat };
       const decimals = first ? Number(second ?? 0) : fractionDigits(evidence, MAX_DECIMAL.scale);
-      const length = Number(first ?? MAX_DECIMAL.precision) + (decimals > 0 ? 2 : 1);
+      const length = Number(first ?? likelyPrecision(evidence)) + (decimals > 0 ? 2 : 1);
       return { type: TYPE.NEWDECIMAL, length, decimals, format: decimalFormat };
     }
     case 'DATE':
@@ -133,6 +133,11 @@ function fractionDigits(evidence: Evidence, most: number): number {
   if (texts.length === 0) return most;
   const digits = texts.reduce((longest, text) => Math.max(longest, text.split('.')[1]?.length ?? 0), 0);
   return Math.min(digits, most);
+}
+
+/** Few readers of Arrow take a decimal of over 38 digits, so that is assumed while it leaves ample room. */
+function likelyPrecision(evidence: Evidence): number {
+  return evidence.texts().every(({ length }) => length <= 30) ? 38 : MAX_DECIMAL.precision;
 }
 
 function integerLayout(integer: IntegerType, saidUnsigned: boolean, evidence: Evidence): Layout {

@@ -5,7 +5,7 @@ import type { Connection } from 'mysql2';
 import mysql2 from '#mysql2';
 import { MYSQL_PORT } from '../../config/endpoint.js';
 import { parseUrl } from '../../config/url.js';
-import { Credentials } from './credentials.js';
+import { loginOf } from './credentials.js';
 import { Refusal, refusalOf } from './refusal.js';
 import { type Reply, replyToExec, replyWithObjects, replyWithTuples } from './replies.js';
 import { readSqlRequest, type SqlRequest } from './request-body.js';
@@ -13,8 +13,6 @@ import { readSqlRequest, type SqlRequest } from './request-body.js';
 export interface DataApi {
   /** Answers `/ping` and everything under `/api/`. */
   handle(request: IncomingMessage, response: ServerResponse): Promise<void>;
-  /** A token that logs in as the user of the database URL, for an hour. */
-  issueJwt(): string;
   close(): Promise<void>;
 }
 
@@ -29,8 +27,7 @@ const ROUTES = new Map<string, Reply>([
  * relies on session state fails here at once, and not now and then as it would on the service's pool.
  */
 export function createDataApi(databaseUrl: string): DataApi {
-  const { host = '127.0.0.1', port = MYSQL_PORT, user = '', password = '' } = parseUrl(databaseUrl);
-  const credentials = new Credentials({ user, password });
+  const { host = '127.0.0.1', port = MYSQL_PORT } = parseUrl(databaseUrl);
   const sockets = new Set<Socket>();
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -40,7 +37,7 @@ export function createDataApi(databaseUrl: string): DataApi {
     if (request.method !== (reply ? 'POST' : 'GET')) throw new Refusal(405, 'Wrong method for this route.');
     if (!reply) return sendText(response, 200, 'pong');
 
-    const login = credentials.loginFor(request.headers.authorization);
+    const login = loginOf(request.headers.authorization);
     const statement = await readSqlRequest(request);
     const socket = connect({ host, port, noDelay: true });
     sockets.add(socket);
@@ -74,7 +71,6 @@ export function createDataApi(databaseUrl: string): DataApi {
         sendText(response, status, message);
       }
     },
-    issueJwt: () => credentials.issueJwt(),
     async close(): Promise<void> {
       await Promise.all([...sockets].map((socket) => new Promise((done) => socket.destroy().once('close', done))));
     },

@@ -1,0 +1,136 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DatabaseError } from '../../src/data-api/failures.js';
+import { encodeReply } from '../../src/data-api/reply-encoder.js';
+import { readReply } from '../../src/data-api/reply-reader.js';
+import { splitStatements } from '../../src/data-api/sql-tokens.js';
+import { planStatement } from '../../src/data-api/statement-plan.js';
+import { FusionError } from '../../src/errors/fusion-error.js';
+import { fuzzOptions } from '../support/fuzz.js';
+import { cutAt } from '../support/scripted-peer.js';
+
+const TYPES =
+  'TINYINT,INT,BIGINT,UNSIGNED INT,YEAR,FLOAT,DOUBLE,DECIMAL,DECIMAL(99,99),DATE,TIME(99),DATETIME,BIT,BLOB,TEXT,JSON,';
+const dataType = fc.constantFrom(...TYPES.split(/,(?!\d)/));
+const source = fc.oneof(
+  fc.json({ maxDepth: 2, stringUnit: 'grapheme' }),
+  fc.bigInt({ min: -(2n ** 70n), max: 2n ** 70n }).map(String),
+  fc.string({ unit: fc.constantFrom(...'"\\[]{},: é') }).map((text) => JSON.stringify(text)),
+  fc.constantFrom('null', '1', '1e999', '"9999-99-99 99:99:99.9"', '"-9999:99:99"', '"1.50"', '"aGk="'),
+);
+const resultSet = fc
+  .array(fc.record({ name: fc.string(), dataType, nullable: fc.boolean() }), { minLength: 1, maxLength: 3 })
+  .chain((columns) =>
+    fc.record({
+      columns: fc.constant(columns),
+      rows: fc.array(fc.tuple(...columns.map(() => source)), { maxLength: 4 }),
+      rowsFirst: fc.boolean(),
+    }),
+  );
+const reply = fc
+  .record({ sets: fc.array(resultSet, { maxLength: 3 }), gap: fc.constantFrom('', ' ', '\r\n\t') })
+  .map(({ sets, gap }) => {
+    const list = (items) => `[${gap}${items.join(`${gap},${gap}`)}${gap}]`;
+    const results = sets.map(({ columns, rows, rowsFirst }) => {
+      const members = [`"columns":${gap}${JSON.stringify(columns)}`, `"rows"${gap}:${list(rows.map(list))}`];
+      return `{${rowsFirst ? members.reverse() : members}}`;
+    });
+    return { sets, bytes: Buffer.from(`${gap}{"results":${list(results)}${gap}}`) };
+  });
+const cuts = fc.array(fc.nat(), { maxLength: 30 });
+
+async function drain(batches) {
+  const all = [];
+  for await (const batch of batches) all.push(...batch);
+  return all;
+}
+
+const isOurs = (error) => error instanceof FusionError || error instanceof DatabaseError;
+
+test('a reply gives the exact text of every value, however it is cut into chunks', () =>
+  fc.assert(
+    fc.asyncProperty(reply, cuts, async ({ sets, bytes }, positions) => {
+      const expected = sets.flatMap(({ columns, rows }) => [
+        { kind: 'columns', columns },
+        ...rows.map((sources) => ({ kind: 'row', sources, values: sources.map((text) => JSON.parse(text)) })),
+      ]);
+      expect(await drain(readReply(cutAt(bytes, positions)))).toEqual(expected);
+    }),
+    fuzzOptions(300),
+  ));
+
+test('a reply that stops short is never a success', () =>
+  fc.assert(
+    fc.asyncProperty(reply, fc.nat(), async ({ bytes }, length) => {
+      await expect(drain(readReply([bytes.subarray(0, length % bytes.length)]))).rejects.toMatchObject({
+        code: 'FUSION_CONNECTION_ERROR',
+      });
+    }),
+    fuzzOptions(300),
+  ));
+
+test('a damaged reply is accepted only if it is still JSON', () => {
+  const edit = fc.tuple(fc.nat(), fc.nat(2), fc.string({ unit: fc.constantFrom(...'"\\[]{},:n0 \0é'), maxLength: 2 }));
+  return fc.assert(
+    fc.asyncProperty(
+      reply,
+      fc.array(edit, { minLength: 1, maxLength: 2 }),
+      cuts,
+      async ({ bytes }, edits, positions) => {
+        const damaged = edits.reduce((whole, [position, removed, added]) => {
+          const at = position % whole.length;
+          return Buffer.concat([whole.subarray(0, at), Buffer.from(added), whole.subarray(at + removed)]);
+        }, bytes);
+        await drain(readReply(cutAt(damaged, positions))).then(
+          () => expect(JSON.parse(damaged.toString())).toBeTypeOf('object'),
+          (error) => expect(error).toSatisfy(isOurs),
+        );
+      },
+    ),
+    fuzzOptions(600),
+  );
+});
+
+test('any value under any type is encoded, or refused with an error of ours', () =>
+  fc.assert(
+    fc.asyncProperty(dataType, source, fc.boolean(), async (type, cell, binary) => {
+      const body = `{"results":[{"columns":[{"name":"c","dataType":"${type}"}],"rows":[[${cell}]]}]}`;
+      await drain(encodeReply(readReply([Buffer.from(body)]), { binary, status: 0, endsWithOk: false })).then(
+        // The count, the column, an end, the row and another end.
+        (payloads) => expect(payloads).toHaveLength(5),
+        (error) => expect(error).toSatisfy(isOurs),
+      );
+    }),
+    fuzzOptions(2000),
+  ));
+
+test('any text is sent unchanged, answered here, or refused with an error of ours', () => {
+  const words = [
+    'SET',
+    'USE',
+    'BEGIN',
+    'END',
+    'WITH',
+    'INSERT',
+    'DROP DATABASE',
+    '/*!',
+    '/*',
+    '*/',
+    '-- ',
+    ...'\'"`\\();?@# \nx',
+  ];
+  fc.assert(
+    fc.property(fc.string({ unit: fc.constantFrom(...words), maxLength: 16 }), fc.boolean(), (script, mode) => {
+      for (const statement of splitStatements(script, mode)) {
+        expect(script).toContain(statement);
+        try {
+          const plan = planStatement(statement, mode);
+          if (plan.kind === 'send') expect(plan.sql).toBe(statement);
+        } catch (error) {
+          expect(error).toSatisfy(isOurs);
+        }
+      }
+    }),
+    fuzzOptions(1000),
+  );
+});
