@@ -1,7 +1,6 @@
 import type { SecureContextOptions } from 'node:tls';
 import type { ResultsType, ResultsTypeName } from './results-type.js';
 
-export type { ResultsType };
 export type Driver = 'mysql' | 'http' | 'https';
 export type CredentialType = 'password' | 'jwt' | 'browser_sso';
 

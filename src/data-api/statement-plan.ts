@@ -31,6 +31,7 @@ const DROP_DATABASE = /^DROP (DATABASE|SCHEMA) (IF EXISTS )?/;
 /** mysql2 asks this after a reset, and then writes in whatever the answer names. JSON is always UTF-8. */
 const CHARSET_PROBE = 'SELECT @ @ CHARACTER_SET_CLIENT';
 
+const EMPTY_QUERY = 1065;
 const UNKNOWN_SYSTEM_VARIABLE = 1193;
 
 export const NO_TRANSACTIONS =
@@ -39,6 +40,7 @@ export const NO_TRANSACTIONS =
 
 /** Decides what becomes of one statement. Throws for those that would seem to work, yet have no lasting effect. */
 export function planStatement(sql: string, noBackslashEscapes: boolean): StatementPlan {
+  if (!/\S/.test(sql)) throw new DatabaseError(EMPTY_QUERY, 'Query was empty', '42000');
   const tokens = openingTokens(sql, noBackslashEscapes);
   const opening = tokens.join(' ').toUpperCase();
   const verb = tokens[0]?.toUpperCase() ?? '';

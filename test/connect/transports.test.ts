@@ -183,6 +183,7 @@ describe.each(['mysql', 'data-api'])('over %s', (transport) => {
       [`INSERT INTO ${name} VALUES (1)`, 'ER_DUP_ENTRY', 'integrity'],
       [`INSERT INTO ${name} VALUES (NULL)`, 'ER_BAD_NULL_ERROR', 'integrity'],
       [`INSERT INTO ${name} VALUES (999)`, 'ER_WARN_DATA_OUT_OF_RANGE', 'data'],
+      ['', 'ER_EMPTY_QUERY', 'programming'],
       ['SELEC 1', 'ER_PARSE_ERROR', 'programming'],
       ['SELECT * FROM missing', 'ER_NO_SUCH_TABLE', 'programming'],
       [`SELECT 1 IN (SELECT id FROM ${name} LIMIT 1)`, 'ER_NOT_SUPPORTED_YET', 'not-supported'],
