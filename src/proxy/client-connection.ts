@@ -27,6 +27,7 @@ export class ClientConnection implements Peer {
   #dispatcher: Dispatcher | undefined;
   #isIdle = true;
   #isDraining = false;
+  #wasAbandoned = false;
 
   constructor(id: number, socket: Socket, context: ProxyContext) {
     this.id = id;
@@ -37,6 +38,15 @@ export class ClientConnection implements Peer {
 
   get upstream(): Upstream | undefined {
     return this.#dispatcher?.session.upstream;
+  }
+
+  get formerThreadId(): number | undefined {
+    return this.#dispatcher?.session.formerThreadId;
+  }
+
+  /** Whether a KILL may follow its end, and be of use or hit another server's connection if it were passed on. */
+  get mayYetBeKilled(): boolean {
+    return this.#wasAbandoned || this.formerThreadId !== undefined;
   }
 
   /** Never rejects: whatever goes wrong ends this connection and no other. */
@@ -70,6 +80,7 @@ export class ClientConnection implements Peer {
   end(reason: string): void {
     if (this.#ended.signal.aborted) return;
     this.#ended.abort();
+    this.#wasAbandoned = !this.#isIdle && !this.upstream?.isClosed;
     this.#dispatcher?.fusion.cancel();
     this.upstream?.close();
     const socket = this.#client.stream;

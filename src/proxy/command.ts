@@ -13,11 +13,15 @@ export async function nextCommand(client: PacketChannel): Promise<Command> {
   const header = await client.reader.peek(HEADER_SIZE);
   const length = header.readUIntLE(0, 3);
   if (length === 0 || header[3] !== 0) throw malformedPacket('it does not begin a command');
-  return { code: (await client.reader.peek(HEADER_SIZE + 1)).readUInt8(HEADER_SIZE), length };
+  const opening = header.length > HEADER_SIZE ? header : await client.reader.peek(HEADER_SIZE + 1);
+  return { code: opening.readUInt8(HEADER_SIZE), length };
 }
 
 /** The first bytes of the command's payload, at most `size`. Changing them changes what is passed on. */
-export async function peekPayload(client: PacketChannel, command: Command, size: number): Promise<Buffer> {
+export function peekPayload(client: PacketChannel, command: Command, size: number): Buffer | Promise<Buffer> {
   const end = HEADER_SIZE + Math.min(size, command.length);
-  return (await client.reader.peek(end)).subarray(HEADER_SIZE, end);
+  const bytes = client.reader.peek(end);
+  return bytes instanceof Promise
+    ? bytes.then((arrived) => arrived.subarray(HEADER_SIZE, end))
+    : bytes.subarray(HEADER_SIZE, end);
 }

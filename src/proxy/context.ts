@@ -7,6 +7,7 @@ import type { Upstream } from './upstream.js';
 export interface Peer {
   readonly id: number;
   readonly upstream: Upstream | undefined;
+  readonly formerThreadId: number | undefined;
   cancelStatement(): Promise<void>;
   end(reason: string): void;
 }

@@ -6,7 +6,7 @@ import { FusionError, hasCode, messageOf } from '../errors/fusion-error.js';
 import { COLLATION } from '../wire/constants.js';
 import { PacketChannel } from '../wire/packet-channel.js';
 import { canServe, DEFAULT_PROFILE, profileOf, replyFormat, type ServerProfile } from './capabilities.js';
-import { ServerError } from './server-error.js';
+import { isServerError, ServerError } from './server-error.js';
 import { Upstream } from './upstream.js';
 import { logIn, readGreeting, type SessionRequest } from './upstream-login.js';
 
@@ -17,9 +17,6 @@ const PLAIN_SESSION: SessionRequest = {
   database: Buffer.alloc(0),
   attributes: Buffer.alloc(0),
 };
-
-/** Access to the database is denied, or it is unknown. */
-const DATABASE_REFUSALS = [1044, 1049];
 
 const KEEP_ALIVE_MS = 60_000;
 const LONGEST_VISIT_MS = 30_000;
@@ -56,7 +53,10 @@ export class Database {
     if (!exchange) return;
     await this.#visit(target.address, target.loginDatabase, async (upstream) => {
       // Logging in takes time, and the statement after this one must be spared.
-      if (target.exchange === exchange) await upstream.value(`KILL QUERY ${target.threadId}`);
+      if (target.exchange !== exchange) return;
+      await upstream.value(`KILL QUERY ${target.threadId}`).catch((error) => {
+        if (!isServerError(error, 'UNKNOWN_THREAD')) throw error;
+      });
     });
   }
 
@@ -65,7 +65,7 @@ export class Database {
     try {
       return await this.open(address, session, signal);
     } catch (error) {
-      if (!(error instanceof ServerError && DATABASE_REFUSALS.includes(error.errno))) throw error;
+      if (!isServerError(error, 'UNKNOWN_DATABASE') && !isServerError(error, 'DATABASE_DENIED')) throw error;
       return this.open(address, { ...session, database: Buffer.alloc(0) }, signal);
     }
   }

@@ -8,6 +8,7 @@ import type { Outcome, Session } from './session.js';
 
 /** MySQL's number for a warning that a routine signals. */
 const WARNING_CODE = 1642;
+const PEER_CHECK_MS = 500;
 
 /** Runs one client's Fusion commands. The engine is loaded by the first. */
 export class FusionRunner {
@@ -31,9 +32,11 @@ export class FusionRunner {
   /** Runs a client's request, which `cancel` can then stop however many statements it has. */
   async cancellable(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
     this.#running = new AbortController();
+    const watch = setInterval(() => this.#session.client.reader.checkPeer(), PEER_CHECK_MS);
     try {
       await work(this.#running.signal);
     } finally {
+      clearInterval(watch);
       this.#running = undefined;
     }
   }

@@ -29,7 +29,8 @@ export function planKill(
 ): (() => Promise<undefined>) | undefined {
   const hasThread = (peer: Peer): boolean =>
     peer.upstream?.threadId === id && Boolean(upstream?.isAt(peer.upstream.address));
-  const target = peers.get(id) ?? [...peers.values()].find(hasThread);
+  const all = [...peers.values()];
+  const target = peers.get(id) ?? all.find(hasThread) ?? all.find((peer) => peer.formerThreadId === id);
   const isProxyId = id >= CONNECTION_IDS.first && id <= CONNECTION_IDS.last;
   if (!target && !isProxyId && upstream) return undefined;
   return async () => {

@@ -44,9 +44,11 @@ export class Queries {
       await (answer ? answer() : this.#answerProbe(outline, false));
       return;
     }
+    // The bookkeeping is done while the database works.
+    const relaying = upstream.relay(client, 'results');
     session.conditions = undefined;
     session.noteStatement(outline);
-    await upstream.relay(client, 'results');
+    await relaying;
   }
 
   #hasFusion(outline: string): boolean {

@@ -18,8 +18,10 @@ export class ServerError extends Error {
 
 const ERRORS = {
   TOO_MANY_CONNECTIONS: [1040, '08004'],
+  DATABASE_DENIED: [1044, '42000'],
   ACCESS_DENIED: [1045, '28000'],
   UNKNOWN_COMMAND: [1047, '08S01'],
+  UNKNOWN_DATABASE: [1049, '42000'],
   UNKNOWN_THREAD: [1094, 'HY000'],
   UNKNOWN_VARIABLE: [1193, 'HY000'],
   UNKNOWN_STATEMENT: [1243, 'HY000'],
@@ -32,8 +34,8 @@ export function serverError(kind: keyof typeof ERRORS, message: string): ServerE
   return new ServerError({ errno, sqlState, message });
 }
 
-export function isAccessDenied(error: unknown): error is ServerError {
-  return error instanceof ServerError && error.errno === ERRORS.ACCESS_DENIED[0];
+export function isServerError(error: unknown, kind: keyof typeof ERRORS): error is ServerError {
+  return error instanceof ServerError && error.errno === ERRORS[kind][0];
 }
 
 export function errorFields(error: unknown): ErrorFields {

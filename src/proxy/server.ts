@@ -6,13 +6,18 @@ import { messageOf } from '../errors/fusion-error.js';
 import { framePackets } from '../wire/framing.js';
 import { encodeError } from '../wire/status-packets.js';
 import { ClientConnection } from './client-connection.js';
-import type { ProxyContext } from './context.js';
+import type { Peer, ProxyContext } from './context.js';
 import { CONNECTION_IDS } from './kill.js';
 import { serverError } from './server-error.js';
+
+/** To cancel, mycli closes its connection first, and then sends KILL from a new one. */
+const KILLABLE_MS = 30_000;
 
 /** Accepts clients up to a limit, and lets them go in good order. */
 export class ProxyServer {
   readonly #connections = new Map<number, ClientConnection>();
+  /** The connections, and for a while those that have ended but may yet be named in a KILL. */
+  readonly #peers = new Map<number, Peer>();
   readonly #listener: Server;
   readonly #context: ProxyContext;
   readonly #maxConnections: number;
@@ -20,7 +25,7 @@ export class ProxyServer {
   #closed: Promise<unknown> | undefined;
 
   constructor(context: Omit<ProxyContext, 'peers'>, maxConnections: number) {
-    this.#context = { ...context, peers: this.#connections };
+    this.#context = { ...context, peers: this.#peers };
     this.#maxConnections = maxConnections;
     const socketOptions = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 };
     this.#listener = createServer(socketOptions, (socket) => this.#accept(socket));
@@ -67,7 +72,12 @@ export class ProxyServer {
     const id = this.#claimId();
     const connection = new ClientConnection(id, socket, this.#context);
     this.#connections.set(id, connection);
-    socket.once('close', () => this.#connections.delete(id));
+    this.#peers.set(id, connection);
+    socket.once('close', () => {
+      this.#connections.delete(id);
+      if (connection.mayYetBeKilled) setTimeout(() => this.#peers.delete(id), KILLABLE_MS).unref();
+      else this.#peers.delete(id);
+    });
     void connection.serve();
   }
 
@@ -75,7 +85,7 @@ export class ProxyServer {
     for (;;) {
       const id = this.#nextId;
       this.#nextId = id === CONNECTION_IDS.last ? CONNECTION_IDS.first : id + 1;
-      if (!this.#connections.has(id)) return id;
+      if (!this.#peers.has(id)) return id;
     }
   }
 }

@@ -25,6 +25,8 @@ export interface AnswerOptions {
 
 export type Outcome = EncodableResult | undefined;
 
+const ID_QUESTION = /^select connection_id\(\)/i;
+
 /** What the proxy knows about one logged-in client, and its way of answering in the server's place. */
 export class Session {
   readonly id: number;
@@ -38,6 +40,7 @@ export class Session {
   autocommit = true;
   #upstream: Upstream | undefined;
   #isCharsetStale = false;
+  #askedForId: Upstream | undefined;
   readonly #onUpstreamLost: () => void;
 
   constructor(id: number, client: PacketChannel<Socket>, request: SessionRequest, onUpstreamLost: () => void) {
@@ -51,6 +54,11 @@ export class Session {
   /** Absent when the proxy has no database. */
   get upstream(): Upstream | undefined {
     return this.#upstream;
+  }
+
+  /** The CONNECTION_ID() that the client last asked for, if it has moved since. It may still send that in a KILL. */
+  get formerThreadId(): number | undefined {
+    return this.#askedForId === this.#upstream ? undefined : this.#askedForId?.threadId;
   }
 
   get status(): number {
@@ -79,6 +87,7 @@ export class Session {
   /** To be told of all SQL that goes to the database. */
   noteStatement(sql: string): void {
     if (maySetCharset(sql)) this.forgetCharsets();
+    if (ID_QUESTION.test(sql)) this.#askedForId = this.#upstream;
   }
 
   forgetCharsets(): void {

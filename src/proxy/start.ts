@@ -13,7 +13,7 @@ import {
   wholeNumber,
 } from './options.js';
 import { ProxyServer } from './server.js';
-import { isAccessDenied } from './server-error.js';
+import { isServerError } from './server-error.js';
 
 export interface FusionProxy extends AsyncDisposable {
   /** Where a client on this machine reaches the proxy. */
@@ -57,7 +57,8 @@ export async function startProxy(options: ProxyOptions = {}): Promise<FusionProx
   const database = settings && new Database(settings);
   await database?.probe().catch((error) => {
     // A database that is down now may be up when clients come, but wrong credentials would fail every one of them.
-    if (isAccessDenied(error)) throw configError(`The database refused the login: ${error.message}`, { cause: error });
+    if (isServerError(error, 'ACCESS_DENIED'))
+      throw configError(`The database refused the login: ${error.message}`, { cause: error });
     log(`warning: ${messageOf(error)}`);
   });
 

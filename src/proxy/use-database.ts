@@ -8,8 +8,8 @@ import type { Session } from './session.js';
 import { commandPayload } from './upstream.js';
 
 const HINT =
-  '. If you meant USE WORKSPACE: this client sends only the first word after "use". ' +
-  'Put the rest in quotes, as in: use "workspace reporting in group prod"';
+  'If you meant USE WORKSPACE: this client sends only the first word after "use". End the statement with \\g in ' +
+  'place of ";", or put the rest in quotes: use "workspace reporting in group prod"';
 
 /**
  * Command-line clients keep `use` for themselves and send its argument as a database name, so `use "workspace w"` is
@@ -43,11 +43,11 @@ export async function enterNamed(
   const refusal = await selectDatabase(name, session);
   if (!refusal) return;
   if (namesCommand(name, session, fusion)) await fusion.run(`USE ${session.charset.decode(name)}`, signal);
-  else throw new ServerError({ ...refusal, message: refusal.message.replace(/\.$/, '') + HINT });
+  else throw new ServerError({ ...refusal, message: `${refusal.message}. ${HINT}` });
 }
 
 async function selectDatabase(name: Buffer, { upstream }: Session): Promise<ServerError | undefined> {
-  if (!upstream) return new ServerError(noDatabaseError());
+  if (!upstream) return new ServerError({ ...noDatabaseError(), message: 'No database is configured' });
   try {
     await upstream.request(commandPayload(COMMAND.INIT_DB, name));
     return undefined;

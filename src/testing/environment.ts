@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Connection, RowDataPacket } from 'mysql2/promise';
 import mysql2 from '#mysql2/promise';
 import { type Sandbox, type SandboxOptions, startSandbox } from '../sandbox.js';
 import { startTestDatabase, type TestDatabaseOptions } from './database.js';
@@ -31,8 +32,8 @@ export async function startTestEnvironment(options: TestEnvironmentOptions = {})
     await step?.().finally(undoAll);
   };
   try {
-    await administer(server.url, `CREATE DATABASE ${name}`);
-    undo.push(() => administer(server.url, `DROP DATABASE IF EXISTS ${name}`));
+    await administer(server.url, (admin) => admin.query(`CREATE DATABASE ${name}`));
+    undo.push(() => administer(server.url, (admin) => dropDatabase(admin, name)));
     const sandbox = await startSandbox({ endpoint: url.host, database: url.href, ...options.sandbox });
     undo.push(() => sandbox.close());
     return {
@@ -53,10 +54,20 @@ export async function startTestEnvironment(options: TestEnvironmentOptions = {})
   }
 }
 
-async function administer(url: string, sql: string): Promise<void> {
+/** A test that failed inside a transaction still holds locks, for which the drop would wait. */
+async function dropDatabase(admin: Connection, name: string): Promise<void> {
+  const [sessions] = await admin.query<RowDataPacket[]>('SELECT id FROM information_schema.processlist WHERE db = ?', [
+    name,
+  ]);
+  // A session may end by itself meanwhile.
+  for (const { id } of sessions) await admin.query('KILL ?', [id]).catch(() => {});
+  await admin.query(`DROP DATABASE IF EXISTS ${name}`);
+}
+
+async function administer(url: string, work: (admin: Connection) => Promise<unknown>): Promise<void> {
   const connection = await mysql2.createConnection(url);
   try {
-    await connection.query(sql);
+    await work(connection);
   } finally {
     await connection.end();
   }

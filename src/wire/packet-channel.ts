@@ -53,14 +53,17 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
     let total = 0;
     let length: number;
     do {
-      const header = await this.#reader.peek(HEADER_SIZE);
+      // What has already arrived goes on without an await, since a round trip is waiting for it.
+      const header = this.#reader.peekNow(HEADER_SIZE) ?? (await this.#reader.peek(HEADER_SIZE));
       length = this.#acceptHeader(header);
       total += length;
       if (destination) header[3] = destination.claimSequenceId();
       for (let left = HEADER_SIZE + length; left > 0; ) {
-        const chunk = this.#reader.take(Math.min(left, (await this.#reader.peek(1)).length));
+        const arrived = this.#reader.peekNow(1) ?? (await this.#reader.peek(1));
+        const chunk = this.#reader.take(Math.min(left, arrived.length));
         left -= chunk.length;
-        await destination?.writeRaw(chunk);
+        const backlog = destination?.writeRaw(chunk);
+        if (backlog) await backlog;
       }
     } while (length === MAX_PACKET_SIZE);
     return total;

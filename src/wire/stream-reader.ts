@@ -33,6 +33,11 @@ export class StreamReader {
     });
   }
 
+  /** Like `peek`, if the bytes have arrived. */
+  peekNow(size: number): Buffer | undefined {
+    return this.#buffered >= size ? this.#join(size) : undefined;
+  }
+
   /** Reads the first `size` of the bytes that `peek` gave. */
   take(size: number): Buffer {
     const first = this.#chunks[0] as Buffer;
@@ -40,6 +45,11 @@ export class StreamReader {
     if (size === first.length) return this.#chunks.shift() as Buffer;
     this.#chunks[0] = first.subarray(size);
     return first.subarray(0, size);
+  }
+
+  /** A paused socket does not learn that its peer has gone until it writes. Writing no bytes is enough. */
+  checkPeer(): void {
+    if (this.#stream.isPaused() && this.#stream.writable) this.#stream.write(Buffer.alloc(0));
   }
 
   /** Gives the stream back with what is unread, for TLS to take over. */

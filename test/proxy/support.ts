@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import mariadb from 'mariadb';
 import mysql2 from 'mysql2/promise';
+import { generate } from 'selfsigned';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { defineHandler, FusionSQLResult, registry } from '../../src/engine.js';
 import { startProxy } from '../../src/proxy.js';
@@ -137,6 +138,17 @@ export function useProxy() {
 }
 
 export async function isRunning({ admin, database }, pattern) {
-  const sql = 'SELECT COUNT(*) FROM information_schema.processlist WHERE db = ? AND info LIKE ?';
+  const sql =
+    'SELECT COUNT(*) FROM information_schema.processlist WHERE db = ? AND info LIKE ? AND id <> CONNECTION_ID()';
   return (await firstValue(admin, sql, [database.options.database, pattern])) > 0;
+}
+
+/** A certificate for 127.0.0.1 that is its own authority. */
+export async function keyPair() {
+  const pems = await generate([{ name: 'commonName', value: 'proxy test' }], {
+    keyType: 'ec',
+    algorithm: 'sha256',
+    extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
+  });
+  return { cert: pems.cert, key: pems.private };
 }
