@@ -24,7 +24,7 @@ function appendDigits(number: i32, width: i32, start: i32, end: i32): bool {
 function negate(number: i32, width: i32): void {
   let carry: u64 = 1;
   for (let limb = number; limb < number + width; limb += 4) {
-    carry += u64(~load<u32>(limb));
+    carry += u64(load<u32>(limb)) ^ 0xffffffff;
     store<u32>(limb, u32(carry));
     carry >>= 32;
   }

@@ -43,7 +43,7 @@ export function binaryRow(cells) {
 export function scriptedPeer(respond, cut = (bytes) => [bytes]) {
   const statements = [];
   const stream = () => {
-    let prepared;
+    let prepared = '';
     const socket = new Duplex({
       read() {},
       write(packet, _encoding, done) {

@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { createSecureContext, TLSSocket } from 'node:tls';
+import { generate } from 'selfsigned';
+import { CAPABILITY, COMMAND } from '../../src/wire/constants.js';
+
+/** Calls `handle` with each whole packet, header included. */
+function onPackets(socket, handle) {
+  let pending = Buffer.alloc(0);
+  socket.on('data', (chunk) => {
+    pending = Buffer.concat([pending, chunk]);
+    while (pending.length >= 4 && pending.length >= 4 + pending.readUIntLE(0, 3)) {
+      const end = 4 + pending.readUIntLE(0, 3);
+      const packet = pending.subarray(0, end);
+      pending = pending.subarray(end);
+      handle(packet);
+    }
+  });
+}
+
+async function read(socket, size) {
+  for (;;) {
+    const bytes = socket.read(size);
+    if (bytes) return bytes;
+    await once(socket, 'readable');
+  }
+}
+
+async function readPacket(socket) {
+  const header = await read(socket, 4);
+  return Buffer.concat([header, await read(socket, header.readUIntLE(0, 3))]);
+}
+
+/** Offers TLS on behalf of a server that has none, and relays the login. */
+async function logInOverTls(client, server, secureContext) {
+  const greeting = await readPacket(server);
+  const flagsAt = greeting.indexOf(0, 5) + 14;
+  greeting.writeUInt16LE(greeting.readUInt16LE(flagsAt) | CAPABILITY.SSL, flagsAt);
+  client.write(greeting);
+  await readPacket(client);
+  const secure = new TLSSocket(client, { isServer: true, secureContext }).on('error', () => {});
+  const login = await readPacket(secure);
+  login.writeUInt16LE(login.readUInt16LE(4) & ~CAPABILITY.SSL, 4);
+  login[3]--;
+  server.write(login);
+  const verdict = await readPacket(server);
+  verdict[3]++;
+  secure.write(verdict);
+  return secure;
+}
+
+/** A relay in front of a real server. It notes the bytes of each query, and can add TLS or cut its sockets. */
+export async function startTap({ host, port }, { tls = false } = {}) {
+  const pems = tls && (await generate([{ name: 'commonName', value: 'localhost' }], { keyType: 'ec' }));
+  const sockets = new Set();
+  const queries = [];
+  let budget = Number.POSITIVE_INFINITY;
+
+  const listener = createServer({ noDelay: true }, async (plain) => {
+    const server = connect({ host, port, noDelay: true });
+    for (const socket of [plain, server]) {
+      sockets.add(socket.on('error', () => {}));
+      socket.on('close', () => sockets.delete(socket));
+    }
+    const client = pems
+      ? await logInOverTls(plain, server, createSecureContext({ cert: pems.cert, key: pems.private }))
+      : plain;
+    onPackets(client, (packet) => {
+      if (packet[3] === 0 && packet[4] === COMMAND.QUERY) queries.push(packet.subarray(5));
+    });
+    client.on('close', () => server.destroy()).pipe(server);
+    server.on('close', () => client.end());
+    server.on('data', (chunk) => {
+      client.write(chunk.subarray(0, budget));
+      tap.bytesRelayed += chunk.length;
+      budget -= chunk.length;
+      if (budget > 0) return;
+      budget = Number.POSITIVE_INFINITY;
+      server.destroy();
+    });
+  });
+  await once(listener.listen(0, '127.0.0.1'), 'listening');
+
+  const tap = {
+    options: { host: '127.0.0.1', port: listener.address().port, ...(pems && { ssl: { ca: pems.cert } }) },
+    queries,
+    bytesRelayed: 0,
+    /** The server vanishes after this many more bytes. */
+    cutAfter(bytes) {
+      budget = bytes;
+    },
+    openSockets: () => sockets.size,
+    async close() {
+      for (const socket of sockets) socket.destroy();
+      await once(listener.close(), 'close');
+    },
+  };
+  return tap;
+}
