@@ -1,8 +1,9 @@
 import { claims, openSession } from '../commands/index.js';
+import { readResultsType } from '../config/results-type.js';
 import { isBsonLoaded } from '../decoder/bson.js';
 import type { FusionSession } from '../fusion/session.js';
-import { findPlaceholders } from '../sql/placeholders.js';
 import { type Segment, splitScript } from '../sql/statements.js';
+import { findPlaceholders } from '../sql/text.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
 import { HeldStatement } from './mysql2/held-statement.js';
@@ -18,7 +19,7 @@ import {
 import { hookQueue, takeOver, templateOf, textOf, usesBackslashEscapes } from './mysql2/queue.js';
 import { kernelServes, rowState } from './mysql2/row-states.js';
 import { type Wiring, wiringOf } from './mysql2/sockets.js';
-import { type DriverSettings, readResultsType } from './options.js';
+import type { DriverSettings } from './options.js';
 import { convertNested, convertParameter } from './parameters.js';
 import { setUpSession } from './session-setup.js';
 

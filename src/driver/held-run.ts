@@ -2,8 +2,9 @@
 import { loadBson } from '../decoder/bson.js';
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
-import { bindValues, findPlaceholders } from '../sql/placeholders.js';
+import { bindValues } from '../sql/placeholders.js';
 import type { Segment } from '../sql/statements.js';
+import { findPlaceholders } from '../sql/text.js';
 import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { arrowState } from './mysql2/arrow-state.js';

@@ -1,5 +1,5 @@
 import { configError, readFlag } from '../config/environment.js';
-import type { ResultsType } from '../config/types.js';
+import { type ResultsTypeName, readResultsType } from '../config/results-type.js';
 import type { FusionOptions, RunOptions } from '../fusion/host.js';
 import { core } from './mysql2/internals.js';
 
@@ -35,23 +35,6 @@ export interface DriverSettings extends Required<Omit<DriverOptions, 'resultsTyp
   arrowByDefault: boolean;
 }
 
-const RESULTS_TYPES = {
-  objects: 'objects',
-  arrays: 'arrays',
-  arrow: 'arrow',
-  dicts: 'objects',
-  namedtuples: 'objects',
-  tuples: 'arrays',
-} as const;
-
-type ResultsTypeName = keyof typeof RESULTS_TYPES;
-
-export function readResultsType(name: string | undefined): ResultsType | undefined {
-  if (name === undefined) return undefined;
-  if (Object.hasOwn(RESULTS_TYPES, name)) return RESULTS_TYPES[name as ResultsTypeName];
-  throw configError(`resultsType must be one of ${Object.keys(RESULTS_TYPES).join(', ')}.`);
-}
-
 function readSwitch(name: string, value: unknown, fallback: boolean): boolean {
   if (value === undefined || value === null) return fallback;
   if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
@@ -63,8 +46,9 @@ function expandUrl(given: string | object): Record<string, unknown> {
   const { parseUrl } = core.ConnectionConfig;
   if (typeof given === 'string') return parseUrl(given);
   const options: Record<string, unknown> = {};
-  // mysql2 reads inherited options too.
+  // mysql2 reads inherited options too, and hidden ones such as knex's password.
   for (const name in given) options[name] = Reflect.get(given, name);
+  for (const name of Object.getOwnPropertyNames(given)) options[name] = Reflect.get(given, name);
   const { uri, ...rest } = options;
   if (uri) for (const [name, value] of Object.entries(parseUrl(uri as string))) rest[name] ||= value;
   return { ...rest, ...(options.accelerate === false && { accelerate: false }) };

@@ -70,7 +70,11 @@ export function runNext(connection: Connection, statements: readonly Statement[]
 
 /** Without a callback, so that a lost connection is still reported to the program. */
 export function ownStatement(sql: string, onError: (error: Error) => void): Statement {
-  return core.createQuery({ sql }).on('error', onError);
+  // If `onError` fails the connection, the statement hears of that too.
+  return core
+    .createQuery({ sql })
+    .once('error', onError)
+    .on('error', () => {});
 }
 
 export const failConnection = (connection: Connection, error: Error): void => connection._handleFatalError(error);
