@@ -1,0 +1,112 @@
+// Reading rows: fusion-sql, mysql2 and the mariadb connector, each in its own process, taking turns.
+import assert from 'node:assert/strict';
+import { parseArgs } from 'node:util';
+import { createTables, WORKLOADS } from './rows/workloads.mjs';
+import {
+  duration,
+  mebibytes,
+  median,
+  printHeading,
+  printRow,
+  spread,
+  startProcess,
+  times,
+  withDatabase,
+} from './support.mjs';
+
+const { values: flags } = parseArgs({
+  options: { quick: { type: 'boolean' }, only: { type: 'string', default: '' }, source: { type: 'string' } },
+});
+const workloads = WORKLOADS.filter(({ name, large }) => new RegExp(flags.only).test(name) && !(flags.quick && large));
+const WARM_UP_MS = flags.quick ? 0 : 400;
+const SAMPLE_MS = flags.quick ? 0 : 40;
+const roundsOf = ({ large }) => (flags.quick ? 1 : large ? 9 : 21);
+
+const DRIVERS = ['fusion-sql', 'arrow', 'mariadb', 'socket'];
+
+/** For each driver: its times, its speed-up over mysql2 in each round, and its memory. */
+async function race(workload, options) {
+  const drivers = ['mysql2', ...DRIVERS].filter((driver) => driver !== 'arrow' || workload.large || workload.vectors);
+  const runners = drivers.map((driver) => ({
+    driver,
+    samples: [],
+    // Arrow's times have no zone, so only in UTC do they equal the others' dates.
+    ...startProcess(new URL('rows/contestant.mjs', import.meta.url), [], { env: { ...process.env, TZ: 'UTC' } }),
+  }));
+  try {
+    for (const runner of runners) {
+      runner.memory = await runner.ask({ action: 'start', driver: runner.driver, options, workload });
+      await runner.ask({ action: 'time', milliseconds: WARM_UP_MS });
+    }
+    for (let round = 0; round < roundsOf(workload); round++) {
+      for (const runner of round % 2 ? runners.toReversed() : runners) {
+        runner.samples.push(await runner.ask({ action: 'time', milliseconds: SAMPLE_MS }));
+      }
+    }
+    const readers = runners.filter(({ driver }) => driver !== 'socket');
+    const digests = await Promise.all(readers.map(({ ask }) => ask({ action: 'digest' })));
+    for (const [index, { driver }] of readers.entries()) {
+      assert.equal(digests[index], digests[0], `${driver} and mysql2 disagree on ${workload.name}`);
+    }
+  } finally {
+    for (const { stop } of runners) stop();
+  }
+  const baseline = runners[0].samples;
+  return Object.fromEntries(
+    runners.map(({ driver, samples, memory }) => [
+      driver,
+      { samples, memory, speedUps: samples.map((time, round) => baseline[round] / time) },
+    ]),
+  );
+}
+
+function printMeans(results) {
+  printHeading('Geometric means of the three tables', 'Workload', ...DRIVERS);
+  for (const group of new Set(results.map(({ workload }) => workload.group).filter(Boolean))) {
+    const members = results.filter(({ workload }) => workload.group === group);
+    const mean = (driver) =>
+      members.reduce((product, { result }) => product * median(result[driver].speedUps), 1) ** (1 / members.length);
+    printRow(group, ...DRIVERS.map((driver) => (members[0].result[driver] ? times(mean(driver)) : '')));
+  }
+}
+
+function printMemory(results) {
+  const drivers = ['mysql2', 'fusion-sql', 'arrow', 'mariadb'];
+  printHeading("Memory that one result adds to a new process, and the process's peak", 'Workload', ...drivers);
+  for (const { workload, result } of results.filter(({ workload }) => workload.large)) {
+    const memories = drivers.map((driver) => result[driver].memory);
+    printRow(workload.name, ...memories.map(({ added, peak }) => `${mebibytes(added)} of ${mebibytes(peak)}`));
+  }
+}
+
+async function raceAll(title, selected, optionsFor) {
+  printHeading(`${title}: speed-ups over mysql2`, 'Workload', 'mysql2', ...DRIVERS);
+  const results = [];
+  for (const workload of selected) {
+    const result = await race(workload, optionsFor(workload));
+    results.push({ workload, result });
+    const speedUps = DRIVERS.map((driver) => result[driver]?.speedUps);
+    const cells = speedUps.map((ratios) => (ratios ? `${times(median(ratios))} ${spread(ratios)}` : ''));
+    printRow(workload.name, duration(median(result.mysql2.samples)), ...cells);
+  }
+  printMeans(results);
+  return results;
+}
+
+await withDatabase(async (options, admin) => {
+  await createTables(admin, new Set(workloads.map(({ table }) => table).filter(Boolean)));
+  if (flags.source !== 'live') {
+    const replay = startProcess(new URL('rows/replay.mjs', import.meta.url), [options.host, options.port]);
+    const ports = await replay.next();
+    const viaReplay = ({ vectors }) => ({ ...options, host: '127.0.0.1', port: vectors ? ports.vectors : ports.plain });
+    printMemory(await raceAll('Replayed replies', workloads, viaReplay).finally(replay.stop));
+  }
+  if (flags.source !== 'replay') {
+    // MariaDB has no VECTOR, so there those rows are plain bytes.
+    await raceAll(
+      'Live server',
+      workloads.map((workload) => ({ ...workload, vectors: false })),
+      () => options,
+    );
+  }
+});

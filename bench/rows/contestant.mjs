@@ -1,0 +1,118 @@
+// One driver on one workload, in a process of its own. It does what bench/rows.mjs asks over IPC.
+import { createHash } from 'node:crypto';
+
+const DATES = ['TIMESTAMP', 'DATETIME', 'DATE'];
+
+/** As drizzle does: a new function for each query, which reads dates as text. */
+const drizzleTypeCast = () => (field, next) => (DATES.includes(field.type) ? field.string() : next());
+
+/** What a program must do to get typed vectors from a driver that knows none. */
+function vectorTypeCast(field) {
+  const { buffer, byteOffset, length } = field.buffer();
+  return new Float32Array(buffer.slice(byteOffset, byteOffset + length));
+}
+
+function statementOf({ sql, typeCast, vectors }, knowsVectors) {
+  if (typeCast) return () => ({ sql, typeCast: drizzleTypeCast() });
+  return vectors && !knowsVectors ? () => ({ sql, typeCast: vectorTypeCast }) : () => sql;
+}
+
+async function likeMysql2(name, options, workload, statement) {
+  const { createConnection } = await import(name);
+  const connection = await createConnection(options);
+  return { connection, run: async () => (await connection[workload.method](statement()))[0] };
+}
+
+const ours = (options, workload, statement) =>
+  likeMysql2('fusion-sql/promise', { ...options, extendedTypes: workload.vectors }, workload, statement);
+
+const DRIVERS = {
+  mysql2: (options, workload) => likeMysql2('mysql2/promise', options, workload, statementOf(workload)),
+  'fusion-sql': (options, workload) => ours(options, workload, statementOf(workload, true)),
+
+  async arrow(options, workload) {
+    await import('apache-arrow');
+    return ours(options, workload, () => ({ sql: workload.sql, resultsType: 'arrow' }));
+  },
+
+  async mariadb(options, workload) {
+    const { createConnection } = await import('mariadb');
+    const connection = await createConnection({ ...options, bigIntAsNumber: true });
+    const statement = statementOf(workload);
+    return { run: () => connection[workload.method](statement()) };
+  },
+
+  /** Learns a command's bytes and its reply's length from mysql2, and from then on only counts bytes. */
+  async socket(options, workload) {
+    const { connection, run } = await DRIVERS.mysql2(options, workload);
+    const { stream } = connection.connection;
+    await run();
+    let command;
+    const { write, bytesRead } = stream;
+    stream.write = (bytes, ...rest) => {
+      command = Buffer.from(bytes);
+      return write.call(stream, bytes, ...rest);
+    };
+    await run();
+    stream.write = write;
+    const replyLength = stream.bytesRead - bytesRead;
+    let awaited = stream.bytesRead;
+    let done;
+    stream.removeAllListeners('data').on('data', () => stream.bytesRead >= awaited && done());
+    return {
+      run: () =>
+        new Promise((resolve) => {
+          done = resolve;
+          awaited += replyLength;
+          stream.write(command);
+        }),
+    };
+  },
+};
+
+function plainCell(cell, type = {}) {
+  if (cell === null) return null;
+  if (type.listSize) return plainCell(cell.toArray());
+  if (type.scale) return (Number(String(cell)) / 10 ** type.scale).toFixed(type.scale);
+  if (ArrayBuffer.isView(cell)) return createHash('md5').update(cell).digest('hex');
+  return cell instanceof Date || typeof cell === 'bigint' ? Number(cell) : cell;
+}
+
+/** The same for the same data, be it rows or an Arrow table. */
+function digest(result) {
+  const hash = createHash('md5');
+  const columns = Array.isArray(result)
+    ? Object.keys(result[0]).map((name) => result.map((row) => plainCell(row[name])))
+    : result.schema.fields.map(({ name, type }) => [...result.getChild(name)].map((cell) => plainCell(cell, type)));
+  for (const cells of columns) hash.update(JSON.stringify(cells));
+  return hash.digest('hex');
+}
+
+let run;
+
+const ACTIONS = {
+  /** Gives the memory that one result adds to the process at its peak, and that peak. */
+  async start({ driver, options, workload }) {
+    ({ run } = await DRIVERS[driver](options, workload));
+    const before = process.memoryUsage.rss();
+    await run();
+    const peak = process.resourceUsage().maxRSS * 1024;
+    return { peak, added: peak - before };
+  },
+
+  /** Milliseconds for one statement, over as many as fill the given time. */
+  async time({ milliseconds }) {
+    const start = performance.now();
+    let count = 0;
+    do {
+      await run();
+      count++;
+    } while (performance.now() - start < milliseconds);
+    return (performance.now() - start) / count;
+  },
+
+  digest: async () => digest(await run()),
+};
+
+process.on('message', async ({ action, ...details }) => process.send(await ACTIONS[action](details)));
+process.on('disconnect', () => process.exit());
