@@ -1,0 +1,35 @@
+// Compiled against the installed declarations. Each @ts-expect-error shows that a type is not just `any`.
+import callbacks, { type Pool, type ResultSetHeader } from 'fusion-sql';
+import { defineHandler, FusionSQLResult, z } from 'fusion-sql/engine';
+import { manageWorkspaces } from 'fusion-sql/management';
+import { connect, createConnection, decoderOf, type RowDataPacket } from 'fusion-sql/promise';
+import { startProxy } from 'fusion-sql/proxy';
+import { startSandbox } from 'fusion-sql/sandbox';
+import { startTestEnvironment } from 'fusion-sql/testing';
+import type { Pool as TheirPool } from 'mysql2';
+
+export const pool: Pool & TheirPool = callbacks.createPool({ accelerate: false, fusion: { token: () => 'token' } });
+pool.query<ResultSetHeader>('DO 1', (_error, header) => header.affectedRows.toFixed());
+
+const connection = await createConnection({ host: 'localhost', extendedTypes: true });
+const [rows] = await connection.query<RowDataPacket[]>({ sql: 'SHOW REGIONS', signal: AbortSignal.timeout(1) });
+export const seen: [number, 'kernel' | 'mysql2'] = [rows.length, decoderOf(connection)];
+await connection.execute({ sql: 'SELECT ?', resultsType: 'arrays' }, [Float32Array.of(1)]);
+await connection.query('SELECT ?', [Float32Array.of(1)]);
+// @ts-expect-error
+await createConnection({ accelerate: 'no' });
+
+defineHandler({
+  grammar: "SHOW GREETING FOR who;\nwho = '<name>'",
+  params: z.object({ who: z.string() }),
+  run({ who }) {
+    // @ts-expect-error
+    who.toFixed();
+    return new FusionSQLResult().addField('Text', 'STRING').setRows([[who.toUpperCase()]]);
+  },
+});
+
+await (await connect()).show.tables();
+// @ts-expect-error
+manageWorkspaces({ token: 1 });
+export const starters = [startProxy, startSandbox, startTestEnvironment];
