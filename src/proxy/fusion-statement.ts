@@ -1,5 +1,6 @@
 import { FusionError, hasCode } from '../errors/fusion-error.js';
-import { bindValues, findPlaceholders } from '../sql/placeholders.js';
+import { bindValues } from '../sql/placeholders.js';
+import { findPlaceholders } from '../sql/text.js';
 import { ByteReader } from '../wire/byte-reader.js';
 import { ByteWriter } from '../wire/byte-writer.js';
 import { encodeColumnDefinition } from '../wire/column-definition.js';
