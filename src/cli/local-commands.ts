@@ -26,6 +26,7 @@ export interface LocalCommand {
 
 const NOTHING = /^$/;
 const ANYTHING = /^.*$/;
+const NAME_AND_COMMENT = /^(`(?:[^`]|``)+`|[^\s#]+)?(?:\s*#.*|\s+--\s.*)?$/;
 
 function unquote(text: string): string {
   const [, quote = '', inside] = /^(['"`])(.*)\1$/.exec(text) ?? [];
@@ -49,8 +50,9 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     names: ['use', '\\u'],
     usage: 'use DATABASE',
     summary: 'Change the current database.',
-    argument: /^(`(?:[^`]|``)+`|[^\s#]+)?$/,
-    async run(name, { shell, signal }) {
+    argument: NAME_AND_COMMENT,
+    async run(argument, { shell, signal }) {
+      const [, name = ''] = NAME_AND_COMMENT.exec(argument) ?? [];
       await shell.execute(`USE ${quoteName(required(name, this.usage))}`, signal);
     },
   },

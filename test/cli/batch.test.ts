@@ -158,6 +158,19 @@ describe('scripts', () => {
     expect(await runCli(tsv, { input })).toEqual({ code: 0, stdout: 'a\na\\\\\nb\n?\n', stderr: '' });
   });
 
+  test('may be a dump, with its versioned comments', async () => {
+    const input = String.raw`/*M!999999\- enable the sandbox mode */
+      /*!40101 SET NAMES utf8mb4 */;
+      use ${database.options.database} -- no semicolon
+      CREATE TABLE dumped (a TEXT);
+      INSERT INTO dumped VALUES ('it\'s; é\G');
+      DELIMITER ;;
+      /*!50003 CREATE*/ /*!50003 TRIGGER t BEFORE INSERT ON dumped FOR EACH ROW BEGIN SET NEW.a = 'a;b'; END */;;
+      DELIMITER ;
+      INSERT INTO dumped VALUES (''); SELECT a FROM dumped;`;
+    expect(await runCli(tsv, { input })).toEqual({ code: 0, stdout: "a\nit's; éG\na;b\n", stderr: '' });
+  });
+
   test('print every result set of a procedure', async () => {
     const input = 'CREATE PROCEDURE two() BEGIN SELECT 1 AS a; SELECT 2 AS b FROM DUAL WHERE 0; END;\nCALL two();';
     expect((await runCli([database.url, '--format', 'json'], { input })).stdout).toBe('[\n  {"a":1}\n]\n[]\n');

@@ -59,6 +59,14 @@ describe('table', () => {
     expect(pieces[3]).toBe('+-------+\n');
   });
 
+  test('goes vertical part of the way down when a later row does not fit', () => {
+    const table = formatter('table', ['id'], { terminalWidth: 10 });
+    table.rows(Array.from({ length: 5000 }, () => [text('a')]));
+    expect(table.rows([[text('much too wide')]]) + table.end()).toMatch(
+      /^\+-+\+\n\*+ 5001\. row \*+\nid: much too wide\n$/,
+    );
+  });
+
   test('abbreviates a vector, which data formats give whole', () => {
     const vector = serverValue(Float32Array.of(0.1, 0.2, 0.3, 4, 5, 6, 7, -1 / 3));
     expect(print('table', ['v'], [[vector]])).toContain('[0.1, 0.2, 0.3, …, -0.33333334] (8 dimensions)');

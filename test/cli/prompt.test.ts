@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, readFileSync, statSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { useDatabase } from '../support/database.js';
 import { askServer, KEY, openTerminal, runningStatements, scratchFolder, testSandbox, until } from './support.js';
 
@@ -210,7 +212,8 @@ test('waits and transfers show progress on standard error, and Ctrl-C ends them'
   await cancel();
 
   await terminal.run("UPLOAD PERSONAL FILE TO 'big.bin' FROM 'big.bin';");
-  sandbox.inject({ method: 'GET', path: /big\.bin$/, halfBody: true, hang: true });
+  // The first request is for the file's metadata.
+  sandbox.inject({ path: /big\.bin$/, skip: 1, halfBody: true, hang: true });
   terminal.type("DOWNLOAD PERSONAL FILE 'big.bin' TO 'copy.bin';\r");
   await terminal.waitFor(/big\.bin.* █{10}░{10} 50% of 1\.0 MiB \(.*\)$/);
   await cancel();
@@ -246,6 +249,33 @@ test('Ctrl-C stops a statement on the server; a lost connection comes back and s
   terminal.kill('SIGTERM');
   expect(await terminal.exited).toBe(143);
   expect(await sleeping()).toEqual([]);
+});
+
+test('a second Ctrl-C gives up on a server that has gone silent', async () => {
+  const clients = [];
+  let silent = false;
+  const relay = createServer((client) => {
+    clients.push(client.on('error', () => {}));
+    if (silent) return;
+    const server = connect(database.options.port, database.options.host).on('error', () => {});
+    client.on('close', () => server.destroy()).on('data', (bytes) => silent || server.write(bytes));
+    server.pipe(client);
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => void relay.close());
+  await once(relay, 'listening');
+  const env = { SINGLESTOREDB_CONNECT_TIMEOUT: '600' };
+  const terminal = openTerminal([...csv, '-h', '127.0.0.1', '-P', String(relay.address().port)], { env });
+
+  await terminal.waitForPrompt();
+  silent = true;
+  terminal.type('SELECT 1;\r');
+  await terminal.waitFor('Running');
+  terminal.type(KEY.ctrl('c'));
+  await until(() => expect(clients).toHaveLength(2));
+  silent = false;
+  terminal.type(KEY.ctrl('c'));
+  await terminal.waitFor(/closed to cancel the statement.*Reconnected/s);
+  expect(await terminal.run('SELECT 2 AS two;')).toContain('two\n2');
 });
 
 test('a drop asks first, and only a yes typed after the question counts', async () => {

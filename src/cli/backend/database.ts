@@ -78,7 +78,7 @@ export class Database implements HostConnection {
     const link = this.#link;
     if (!link.busy) return;
     if (link.id === undefined) return link.abandon();
-    await this.queryAside(`KILL QUERY ${link.id}`).catch(() => link.abandon());
+    await link.watch(this.queryAside(`KILL QUERY ${link.id}`)).catch(() => link.abandon());
   }
 
   async switchTo({ endpoint, database }: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void> {

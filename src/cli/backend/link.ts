@@ -59,11 +59,11 @@ export class Link {
   }
 
   query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
-    return this.#watch(this.#connection.query(sql, values) as Promise<[Rows, unknown]>);
+    return this.watch(this.#connection.query(sql, values) as Promise<[Rows, unknown]>);
   }
 
   stream(sql: string, sink: ReplySink): Promise<void> {
-    return this.#watch(streamReply(this.#core, sql, sink));
+    return this.watch(streamReply(this.#core, sql, sink));
   }
 
   /** Hangs up without waiting for the server. */
@@ -72,10 +72,11 @@ export class Link {
   }
 
   async close(): Promise<void> {
-    if (!this.#lost) await this.#watch(this.#connection.end()).catch(() => this.abandon());
+    if (!this.#lost) await this.watch(this.#connection.end()).catch(() => this.abandon());
   }
 
-  #watch<Result>(work: Promise<Result>): Promise<Result> {
+  /** Gives the work's outcome, or fails as soon as the connection is lost. */
+  watch<Result>(work: Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#waiting.add(reject);
       work

@@ -24,12 +24,12 @@ function boxOf(value: Value, colors: Colors): Box {
   return { lines: escapeControls(text).split('\n'), alignRight: value.kind === 'number' || value.kind === 'decimal' };
 }
 
-export function verticalFormatter(names: string[], { colors }: FormatOptions): Formatter {
+export function verticalFormatter(names: string[], { colors }: FormatOptions, rowsBefore = 0): Formatter {
   const labels = names.map(escapeToOneLine);
   const width = Math.max(...labels.map(widthOf));
   const prefixes = labels.map((label) => `${padding(label, width)}${colors.bold(label)}: `);
   const stars = '*'.repeat(27);
-  let count = 0;
+  let count = rowsBefore;
 
   function drawField(value: Value, index: number): string {
     const { lines, paint = String } = boxOf(value, colors);
@@ -50,6 +50,7 @@ export function tableFormatter(names: string[], options: FormatOptions): Formatt
   const bar = colors.dim('|');
   let block: Value[][] = [];
   let blockCharacters = 0;
+  let rowsDrawn = 0;
   let border: string | undefined;
   let vertical: Formatter | undefined;
 
@@ -82,12 +83,14 @@ export function tableFormatter(names: string[], options: FormatOptions): Formatt
     const boxes = rows.map((row) => row.map((value) => boxOf(value, colors)));
     [header, ...boxes].forEach(measure);
     const rule = `+${widths.map((width) => '-'.repeat(width + 2)).join('+')}+`;
-    if (border === undefined && rule.length > terminalWidth) {
-      vertical = verticalFormatter(names, options);
-      return vertical.rows(rows);
+    const previous = border;
+    if (rule.length > terminalWidth) {
+      border = undefined;
+      vertical = verticalFormatter(names, options, rowsDrawn);
+      return (previous ?? '') + vertical.rows(rows);
     }
 
-    const previous = border;
+    rowsDrawn += rows.length;
     border = `${colors.dim(rule)}\n`;
     const heading = border === previous ? '' : `${border}${drawRow(header)}${rows.length > 0 ? border : ''}`;
     return heading + boxes.map(drawRow).join('');
