@@ -2,8 +2,6 @@ import { FusionError } from '../errors/fusion-error.js';
 import { findPlaceholders, nameEnd, opaqueEnd } from './text.js';
 import { identifierText, UnbindableValue, valueText } from './value-text.js';
 
-export { findPlaceholders };
-
 /** The offset of the first WHERE outside quotes and comments, or the end. */
 function whereOffset(sql: string): number {
   for (let start = 0, end = 0; start < sql.length; start = end) {

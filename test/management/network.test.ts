@@ -1,5 +1,6 @@
-import { getEventListeners } from 'node:events';
-import { describe, expect, it, vi } from 'vitest';
+import { getEventListeners, once } from 'node:events';
+import { createServer } from 'node:http';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { manageWorkspaces } from '../../src/management.js';
 import { demo } from '../../src/sandbox.js';
 import { rejection, serve, useClient } from './support.js';
@@ -186,4 +187,16 @@ describe('cancelling', () => {
     expect((await rejection(bound.stage.list())).code).toBe('FUSION_CANCELLED');
     expect(await free.stage.list()).toHaveLength(2);
   });
+});
+
+it('many short-lived clients share a few sockets', async () => {
+  const sockets = new Set();
+  const server = createServer((_, response) => response.end('[]'));
+  server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const baseUrl = `http://127.0.0.1:${server.address().port}`;
+  server.keepAliveTimeout = 600_000;
+  await Promise.all(Array.from({ length: 100 }, () => manageWorkspaces({ token: 'token', baseUrl }).regions.list()));
+  await vi.waitFor(() => expect(sockets.size).toBeLessThanOrEqual(16), 10_000);
 });

@@ -1,7 +1,8 @@
 import { raw } from 'mysql2';
 import { expect, test } from 'vitest';
 import { compileGrammar, jsonMemberSources } from '../../src/grammar/index.js';
-import { bindValues, findPlaceholders } from '../../src/sql/placeholders.js';
+import { bindValues } from '../../src/sql/placeholders.js';
+import { findPlaceholders } from '../../src/sql/text.js';
 
 const { parse } = compileGrammar(`
   PUT [ name ] [ names ] [ count ] [ data ] [ table ] [ <where> ];

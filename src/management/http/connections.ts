@@ -9,38 +9,43 @@ export interface Connection {
   discard(): void;
 }
 
+const MOST_IDLE = 16;
+
+/** Shared by all clients, because none is ever closed. Tokens belong to requests, not to sockets. */
+const idle: { connection: Connection; route: string }[] = [];
+
 /**
- * Lends each request a dispatcher of its own. undici cannot abandon a request that is still connecting, so with a
- * shared dispatcher a cancelled request would keep the process alive.
+ * Lends a request a dispatcher of its own. undici cannot abandon a request that is still connecting, so with a shared
+ * dispatcher a cancelled request would keep the process alive.
  */
-export class Connections {
-  readonly #idle: Connection[] = [];
+export async function borrowConnection({ origin }: URL): Promise<Connection> {
+  const route = [origin, proxySetting('HTTP_PROXY'), proxySetting('HTTPS_PROXY')].join(' ');
+  const index = idle.findLastIndex((entry) => entry.route === route);
+  return (index < 0 ? undefined : idle.splice(index, 1)[0]?.connection) ?? open(route);
+}
 
-  async borrow(): Promise<Connection> {
-    return this.#idle.pop() ?? this.#open();
-  }
-
-  async #open(): Promise<Connection> {
-    const { EnvHttpProxyAgent } = await import('undici');
-    const sockets = new AbortController();
-    const dispatcher = new EnvHttpProxyAgent({
-      httpProxy: proxyUrl('HTTP_PROXY'),
-      httpsProxy: proxyUrl('HTTPS_PROXY'),
-      connect: { signal: sockets.signal },
-      proxyTls: { signal: sockets.signal } as ProxyAgent.Options['proxyTls'],
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    });
-    const connection: Connection = {
-      dispatcher,
-      release: () => void this.#idle.push(connection),
-      discard: () => {
-        dispatcher.destroy().catch(() => {});
-        sockets.abort();
-      },
-    };
-    return connection;
-  }
+async function open(route: string): Promise<Connection> {
+  const { EnvHttpProxyAgent } = await import('undici');
+  const sockets = new AbortController();
+  const dispatcher = new EnvHttpProxyAgent({
+    httpProxy: proxyUrl('HTTP_PROXY'),
+    httpsProxy: proxyUrl('HTTPS_PROXY'),
+    connect: { signal: sockets.signal },
+    proxyTls: { signal: sockets.signal } as ProxyAgent.Options['proxyTls'],
+    headersTimeout: 0,
+    bodyTimeout: 0,
+  });
+  const connection: Connection = {
+    dispatcher,
+    release() {
+      if (idle.push({ connection, route }) > MOST_IDLE) idle.shift()?.connection.discard();
+    },
+    discard() {
+      dispatcher.destroy().catch(() => {});
+      sockets.abort();
+    },
+  };
+  return connection;
 }
 
 /** The proxy variable that applies to a URL unless NO_PROXY exempts it. */

@@ -3,7 +3,7 @@ import { readFlag } from '../../config/environment.js';
 import { ManagementError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import { sleep } from '../timing.js';
-import { Connections } from './connections.js';
+import { borrowConnection } from './connections.js';
 import { type BodyObserver, exchange, type Reply } from './exchange.js';
 import { badReply, explainFault, explainStatus, failure, type Hop, isHtml, nameOf } from './failures.js';
 import { maskBody } from './redaction.js';
@@ -16,7 +16,6 @@ const MAX_REDIRECTS = 5;
 /** Sends requests: authentication, redirects, retries and the limit on a reply's size. */
 export class Transport {
   readonly #settings: Settings;
-  readonly #connections = new Connections();
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -90,7 +89,7 @@ export class Transport {
       ...(json && { 'content-type': 'application/json' }),
       ...upload?.headers,
     };
-    return exchange(await this.#connections.borrow(), {
+    return exchange(await borrowConnection(hop.url), {
       url: hop.url,
       method,
       headers,
