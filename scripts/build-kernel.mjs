@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import { inProject } from './project.mjs';
 
-const FLAGS = '-O3 --converge --noAssert --runtime stub --enable simd --use abort=';
+const FLAGS = '-O3 --noAssert --runtime stub --enable simd --use abort=';
 
 /** Compiles native/ and writes the WebAssembly into a JavaScript module, where bundlers find it. */
 export async function buildKernel(modulePath) {

@@ -23,5 +23,7 @@ export function fingerprint(paths) {
   return hash.digest('hex');
 }
 
+const BUILD_SCRIPTS = ['scripts/build.mjs', 'scripts/build-kernel.mjs', 'scripts/merge-startup.mjs'];
+
 export const sourceFingerprint = () =>
-  fingerprint(['tsconfig.json', 'scripts/build-kernel.mjs', ...sourceFiles('src', 'grammars', 'handlers', 'native')]);
+  fingerprint(['tsconfig.json', ...BUILD_SCRIPTS, ...sourceFiles('src', 'grammars', 'handlers', 'native')]);
