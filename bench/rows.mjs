@@ -18,14 +18,17 @@ const { values: flags } = parseArgs({
   options: { quick: { type: 'boolean' }, only: { type: 'string', default: '' }, source: { type: 'string' } },
 });
 const workloads = WORKLOADS.filter(({ name, large }) => new RegExp(flags.only).test(name) && !(flags.quick && large));
-const WARM_UP_MS = flags.quick ? 0 : 400;
-const SAMPLE_MS = flags.quick ? 0 : 40;
-const roundsOf = ({ large }) => (flags.quick ? 1 : large ? 9 : 21);
+
+function scheduleOf({ large }) {
+  if (flags.quick) return { warmUp: 0, rounds: 1, sample: 0 };
+  return large ? { warmUp: 500, rounds: 7, sample: 400 } : { warmUp: 1000, rounds: 41, sample: 25 };
+}
 
 const DRIVERS = ['fusion-sql', 'arrow', 'mariadb', 'socket'];
 
 /** For each driver: its times, its speed-up over mysql2 in each round, and its memory. */
 async function race(workload, options) {
+  const { warmUp, rounds, sample } = scheduleOf(workload);
   const drivers = ['mysql2', ...DRIVERS].filter((driver) => driver !== 'arrow' || workload.large || workload.vectors);
   const runners = drivers.map((driver) => ({
     driver,
@@ -36,11 +39,11 @@ async function race(workload, options) {
   try {
     for (const runner of runners) {
       runner.memory = await runner.ask({ action: 'start', driver: runner.driver, options, workload });
-      await runner.ask({ action: 'time', milliseconds: WARM_UP_MS });
+      await runner.ask({ action: 'time', milliseconds: warmUp });
     }
-    for (let round = 0; round < roundsOf(workload); round++) {
+    for (let round = 0; round < rounds; round++) {
       for (const runner of round % 2 ? runners.toReversed() : runners) {
-        runner.samples.push(await runner.ask({ action: 'time', milliseconds: SAMPLE_MS }));
+        runner.samples.push(await runner.ask({ action: 'time', milliseconds: sample }));
       }
     }
     const readers = runners.filter(({ driver }) => driver !== 'socket');

@@ -52,15 +52,16 @@ function writeInteger(start: i32, end: i32, shape: i32, target: i32, width: i32,
     return Outcome.Written;
   }
   if (end - start === 20 && width === 8 && !isSigned) return writeTwentyDigits(start, target);
-  const isNegative = isSigned && byteAt(start) === MINUS;
-  const magnitude = inline.always(parseDigits(start + i32(isNegative), end - start - i32(isNegative)));
-  const largest = (u64.MAX_VALUE >> u64(64 - (width << 3) + i32(isSigned))) + u64(isNegative);
-  store<u64>(target, isNegative ? -magnitude : magnitude);
+  // Arithmetic in place of branches, which mixed signs would mispredict.
+  const minus = i32(isSigned) & i32(byteAt(start) === MINUS);
+  const magnitude = inline.always(parseDigits(start + minus, end - start - minus));
+  const largest = (u64.MAX_VALUE >> u64(64 - (width << 3) + i32(isSigned))) + u64(minus);
+  store<u64>(target, (magnitude ^ -u64(minus)) + u64(minus));
   return magnitude === NOT_DIGITS || magnitude > largest ? Outcome.Rejected : Outcome.Written;
 }
 
 function writeFloat(start: i32, end: i32, shape: i32, target: i32, width: i32): Outcome {
-  const value = shape === SHAPE_PREFIXED ? parseDecimal(start, end) : loadFloat(start, shape);
+  const value = shape === SHAPE_PREFIXED ? inline.always(parseDecimal(start, end)) : loadFloat(start, shape);
   if (width === 4) store<f32>(target, f32(value));
   else store<f64>(target, value);
   return shape === SHAPE_PREFIXED && isNaN(value) ? Outcome.Rejected : Outcome.Written;
@@ -79,23 +80,27 @@ function writeDuration(start: i32, end: i32, shape: i32, target: i32): Outcome {
   return duration === NOT_A_TIME ? Outcome.Rejected : Outcome.Written;
 }
 
+/** In long strides, so that most cells take one round and the loop is predictable. */
 function copyBytes(start: i32, end: i32, target: i32): void {
-  for (; start < end; start += 16, target += 16) v128.store(target, v128.load(start, WINDOW));
+  do {
+    v128.store(target, v128.load(start, WINDOW));
+    v128.store(target, v128.load(start, WINDOW + 16), 16);
+    v128.store(target, v128.load(start, WINDOW + 32), 32);
+    v128.store(target, v128.load(start, WINDOW + 48), 48);
+    start += 64;
+    target += 64;
+  } while (start < end);
 }
 
-/**
- * `width` is the size of a value, and 0 when that varies. The rows continue a column that has `rowsBefore` rows and
- * `bytesBefore` bytes of data, which places the validity bits and offsets. Gives the number of NULLs.
- */
-export function writeArrowColumn(
+function writeCells(
   column: i32,
   conversion: i32,
+  shape: i32,
   width: i32,
   scale: i32,
   rowsBefore: i32,
   bytesBefore: i32,
 ): i32 {
-  const shape = shapeOf(column);
   const stride = (columnCount + 1) << 3;
   const rows = rowCount;
   const firstBit = rowsBefore & 7;
@@ -117,8 +122,8 @@ export function writeArrowColumn(
       store<i32>(row << 2, bytesBefore + target - ARROW_DATA, ARROW_OFFSETS);
     } else if (start < 0) outcome = Outcome.Null;
     else if (conversion <= ARROW_UNSIGNED) {
-      outcome = writeInteger(start, end, shape, target, width, conversion === ARROW_SIGNED);
-    } else if (conversion === ARROW_FLOAT) outcome = writeFloat(start, end, shape, target, width);
+      outcome = inline.always(writeInteger(start, end, shape, target, width, conversion === ARROW_SIGNED));
+    } else if (conversion === ARROW_FLOAT) outcome = inline.always(writeFloat(start, end, shape, target, width));
     else if (conversion === ARROW_DECIMAL) {
       if (!writeDecimal(start, end, target, width, scale)) outcome = Outcome.Rejected;
     } else if (conversion === ARROW_DURATION) outcome = writeDuration(start, end, shape, target);
@@ -138,4 +143,29 @@ export function writeArrowColumn(
   }
   store<i32>(STATUS + 8, rejects);
   return nulls;
+}
+
+/**
+ * `width` is the size of a value, and 0 when that varies. The rows continue a column that has `rowsBefore` rows and
+ * `bytesBefore` bytes of data, which places the validity bits and offsets. Gives the number of NULLs.
+ */
+export function writeArrowColumn(
+  column: i32,
+  conversion: i32,
+  width: i32,
+  scale: i32,
+  rowsBefore: i32,
+  bytesBefore: i32,
+): i32 {
+  const shape = shapeOf(column);
+  // The commonest columns get a loop of their own, with the other cases compiled out.
+  if (conversion === ARROW_BYTES)
+    return inline.always(writeCells(column, ARROW_BYTES, 0, 0, 0, rowsBefore, bytesBefore));
+  if (shape === SHAPE_PREFIXED && conversion === ARROW_SIGNED) {
+    return inline.always(writeCells(column, ARROW_SIGNED, SHAPE_PREFIXED, width, 0, rowsBefore, 0));
+  }
+  if (shape === SHAPE_PREFIXED && conversion === ARROW_FLOAT) {
+    return inline.always(writeCells(column, ARROW_FLOAT, SHAPE_PREFIXED, width, 0, rowsBefore, 0));
+  }
+  return writeCells(column, conversion, shape, width, scale, rowsBefore, bytesBefore);
 }

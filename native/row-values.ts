@@ -13,6 +13,7 @@ import {
   TO_SAFE_SIGNED,
   TO_SAFE_UNSIGNED,
   TO_SIGNED,
+  TO_UTF8,
   TO_UTF8MB3,
   VALUES,
 } from './layout';
@@ -42,7 +43,7 @@ function integerValue(start: i32, end: i32, shape: i32, conversion: i32): i64 {
 }
 
 function floatValue(start: i32, end: i32, shape: i32): i64 {
-  const value = shape === SHAPE_PREFIXED ? parseDecimal(start, end) : loadFloat(start, shape);
+  const value = shape === SHAPE_PREFIXED ? inline.always(parseDecimal(start, end)) : loadFloat(start, shape);
   return isNaN(value) ? DEFERRED : reinterpret<i64>(value);
 }
 
@@ -57,9 +58,7 @@ function dateText(start: i32, end: i32, conversion: i32, decimals: i32): i64 {
   return formatDateTime(start, end, conversion === TO_DATETIME_TEXT, decimals);
 }
 
-function convertColumn(column: i32, conversion: i32, table: i32): void {
-  if (conversion === TO_NOTHING) return;
-  const shape = shapeOf(column);
+function convertCells(column: i32, conversion: i32, shape: i32, table: i32): void {
   const stride = (columnCount + 1) << 3;
   const limit = rowCount * stride;
   for (let entry = (column + 1) << 3; entry < limit; entry += stride) {
@@ -67,13 +66,24 @@ function convertColumn(column: i32, conversion: i32, table: i32): void {
     const end = load<i32>(entry, SPANS + 4);
     let value: i64;
     if (start < 0) value = i64(TAG_NULL) << 32;
-    else if (conversion <= TO_SAFE_UNSIGNED) value = integerValue(start, end, shape, conversion);
-    else if (conversion === TO_FLOAT) value = floatValue(start, end, shape);
+    else if (conversion <= TO_SAFE_UNSIGNED) value = inline.always(integerValue(start, end, shape, conversion));
+    else if (conversion === TO_FLOAT) value = inline.always(floatValue(start, end, shape));
     else if (conversion <= TO_DATETIME) value = dateValue(start, end, shape, conversion);
-    else if (conversion <= TO_UTF8MB3) value = gatherText(start, end, conversion);
+    else if (conversion <= TO_UTF8MB3) value = inline.always(gatherText(start, end, conversion));
     else value = dateText(start, end, conversion, load<u8>(column << 2, PLAN + 3));
     store<i64>(table + entry, value, VALUES);
   }
+}
+
+/** The commonest columns get a loop of their own, with the other cases compiled out. */
+function convertColumn(column: i32, conversion: i32, table: i32): void {
+  const shape = shapeOf(column);
+  const isText = shape === SHAPE_PREFIXED;
+  if (conversion === TO_UTF8) inline.always(convertCells(column, TO_UTF8, SHAPE_PREFIXED, table));
+  else if (isText && conversion === TO_SAFE_SIGNED)
+    inline.always(convertCells(column, TO_SAFE_SIGNED, SHAPE_PREFIXED, table));
+  else if (isText && conversion === TO_FLOAT) inline.always(convertCells(column, TO_FLOAT, SHAPE_PREFIXED, table));
+  else if (conversion !== TO_NOTHING) convertCells(column, conversion, shape, table);
 }
 
 /** Fills VALUES and the text pages, as PLAN says. */

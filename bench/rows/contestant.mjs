@@ -1,5 +1,7 @@
 // One driver on one workload, in a process of its own. It does what bench/rows.mjs asks over IPC.
 import { createHash } from 'node:crypto';
+import { connect } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 
 const DATES = ['TIMESTAMP', 'DATETIME', 'DATE'];
 
@@ -20,7 +22,7 @@ function statementOf({ sql, typeCast, vectors }, knowsVectors) {
 async function likeMysql2(name, options, workload, statement) {
   const { createConnection } = await import(name);
   const connection = await createConnection(options);
-  return { connection, run: async () => (await connection[workload.method](statement()))[0] };
+  return { run: async () => (await connection[workload.method](statement()))[0] };
 }
 
 const ours = (options, workload, statement) =>
@@ -42,10 +44,13 @@ const DRIVERS = {
     return { run: () => connection[workload.method](statement()) };
   },
 
-  /** Learns a command's bytes and its reply's length from mysql2, and from then on only counts bytes. */
+  /** Learns a command's bytes and its reply's length from mysql2, and from then on only reads, into one buffer. */
   async socket(options, workload) {
-    const { connection, run } = await DRIVERS.mysql2(options, workload);
-    const { stream } = connection.connection;
+    let onBytes = (bytes) => stream.emit('data', Buffer.from(bytes));
+    const buffer = Buffer.alloc(65536);
+    const onread = { buffer, callback: (length) => void onBytes(buffer.subarray(0, length)) };
+    const stream = connect({ ...options, path: options.socketPath, noDelay: true, onread });
+    const { run } = await DRIVERS.mysql2({ ...options, stream }, workload);
     await run();
     let command;
     const { write, bytesRead } = stream;
@@ -56,14 +61,11 @@ const DRIVERS = {
     await run();
     stream.write = write;
     const replyLength = stream.bytesRead - bytesRead;
-    let awaited = stream.bytesRead;
-    let done;
-    stream.removeAllListeners('data').on('data', () => stream.bytesRead >= awaited && done());
     return {
       run: () =>
         new Promise((resolve) => {
-          done = resolve;
-          awaited += replyLength;
+          const end = stream.bytesRead + replyLength;
+          onBytes = () => stream.bytesRead >= end && resolve();
           stream.write(command);
         }),
     };
@@ -88,6 +90,16 @@ function digest(result) {
   return hash.digest('hex');
 }
 
+/** Waits for this process's collector and compiler threads, which would otherwise slow the next driver's turn. */
+async function settle() {
+  for (let waits = 0; waits < 50; waits++) {
+    const before = process.cpuUsage();
+    await delay(4);
+    const { user, system } = process.cpuUsage(before);
+    if (user + system < 1500) return;
+  }
+}
+
 let run;
 
 const ACTIONS = {
@@ -108,7 +120,9 @@ const ACTIONS = {
       await run();
       count++;
     } while (performance.now() - start < milliseconds);
-    return (performance.now() - start) / count;
+    const elapsed = performance.now() - start;
+    await settle();
+    return elapsed / count;
   },
 
   digest: async () => digest(await run()),

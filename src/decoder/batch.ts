@@ -58,8 +58,23 @@ export class Batch<C extends Cursor> {
     }
   }
 
-  /** Takes the tables out of the shared kernel, for rows that are built while other code may run. */
+  /** Builds the window's rows. A `typeCast` function might make another connection read meanwhile. */
+  appendRows(build: (batch: this, head: number) => object, rows: object[]): void {
+    const kernel = this.#kernel;
+    const stride = this.#plan.columns.length + 1;
+    const endHead = this.#entryCount;
+    ({ spans: this.spans, numbers: this.numbers, words: this.words } = kernel);
+    kernel.occupant = this;
+    try {
+      for (let head = 0; head < endHead; head += stride) rows.push(build(this, head));
+    } finally {
+      kernel.occupant = undefined;
+    }
+  }
+
+  /** Takes the tables out of the shared kernel, for rows that are built after other code has used it. */
   detach(): void {
+    this.#kernel.occupant = undefined;
     const spanWords = 2 * this.#entryCount;
     const values = this.#plan.withTypeCast ? 2 * this.#entryCount : this.#entryCount;
     if (this.spans === this.#kernel.spans || this.spans.length < spanWords) {

@@ -22,6 +22,8 @@ export interface Kernel extends Omit<KernelExports, 'memory'> {
   spans: Int32Array;
   numbers: Float64Array<ArrayBuffer>;
   words: Int32Array;
+  /** Whoever is reading the tables while a program's code runs. It must detach before they are written again. */
+  occupant: { detach(): void } | undefined;
 }
 
 // Node's types leave WebAssembly to the DOM library.
@@ -43,6 +45,7 @@ function instantiate(): Kernel | null {
       spans: new Int32Array(memory.buffer, SPANS, 2 * MAX_CELLS),
       numbers: new Float64Array(memory.buffer, VALUES, 2 * MAX_CELLS),
       words: new Int32Array(memory.buffer, VALUES, 4 * MAX_CELLS),
+      occupant: undefined,
     };
   } catch {
     return null;
@@ -53,7 +56,7 @@ let shared: Kernel | null | undefined;
 
 /**
  * The one kernel of this process, or null without WebAssembly and its SIMD instructions. Connections can share it
- * because none leaves anything there while other code runs.
+ * because none leaves anything there for later.
  */
 export function loadKernel(): Kernel | null {
   if (shared === undefined) shared = instantiate();

@@ -17,7 +17,6 @@ export class RowReader<C extends Cursor> {
   readonly #window: RowWindow;
   readonly #build: BuildRow;
   readonly #stride: number;
-  readonly #callsUserCode: boolean;
   /** For `readOne`: the rows of the window that have not been asked for yet. */
   #nextHead = 0;
   #endHead = 0;
@@ -27,7 +26,6 @@ export class RowReader<C extends Cursor> {
     this.batch = new Batch(kernel, plan, this.#window, cursor);
     this.#build = builder(this.batch, casting);
     this.#stride = plan.columns.length + 1;
-    this.#callsUserCode = plan.withTypeCast;
     if (plan.zone === 'local') followTimeZone();
   }
 
@@ -35,14 +33,10 @@ export class RowReader<C extends Cursor> {
   readAll(packet: PacketBytes, limit: number, rows: object[]): number {
     const { batch } = this;
     const window = this.#window;
-    const build = this.#build;
-    const stride = this.#stride;
     if (!window.scan(packet, limit)) return packet.start;
     do {
       batch.fill();
-      if (this.#callsUserCode) batch.detach();
-      const endHead = window.rowCount * stride;
-      for (let head = 0; head < endHead; head += stride) rows.push(build(batch, head));
+      batch.appendRows(this.#build, rows);
     } while (window.scanNext(limit));
     return window.end;
   }

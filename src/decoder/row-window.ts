@@ -59,7 +59,8 @@ export class RowWindow {
   }
 
   #scanFrom(start: number, firstEnd: number, limit: number): boolean {
-    const { bytes, spans } = this.#kernel;
+    const { bytes, spans, occupant } = this.#kernel;
+    occupant?.detach();
     let firstLength = firstEnd - start;
     let length: number;
     if (firstLength > this.#size) {

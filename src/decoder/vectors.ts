@@ -52,7 +52,9 @@ function unpack(cell: Buffer, type: VectorType): Vector {
   const Elements = ELEMENT_ARRAYS[type.element];
   if (cell.length !== type.dimension * Elements.BYTES_PER_ELEMENT) throw misfitVector(type);
   // A copy, because a cell may start at any byte.
-  const elements = new Elements((cell.buffer as ArrayBuffer).slice(cell.byteOffset, cell.byteOffset + cell.length));
+  const copy = Buffer.allocUnsafeSlow(cell.length);
+  copy.set(cell);
+  const elements = new Elements(copy.buffer);
   return elements instanceof Uint16Array ? Float32Array.from(elements, halfToNumber) : elements;
 }
 

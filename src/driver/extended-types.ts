@@ -11,6 +11,7 @@ import {
   type TypeCast,
   typeCastOf,
 } from './mysql2/internals.js';
+import { viewOfCell } from './mysql2/row-states.js';
 
 export function extendedTypeOf(connection: Connection, field: Field): ExtendedType | undefined {
   const extension = columnExtension(connection, field);
@@ -18,7 +19,7 @@ export function extendedTypeOf(connection: Connection, field: Field): ExtendedTy
 }
 
 function readCell(field: CastField, type: ExtendedType): unknown {
-  const cell = field.buffer();
+  const cell = type === 'BSON' ? field.buffer() : viewOfCell(field);
   if (cell === null) return null;
   return type === 'BSON' ? decodeBson(cell) : decodeVector(cell, type);
 }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import mysql2 from 'mysql2/promise';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { createConnection, decoderOf } from '../../src/promise.js';
@@ -172,6 +173,20 @@ test('a typeCast that starts other queries disturbs no rows', async () => {
   expectSameRows((await ours.query({ sql: EVERY_TYPE, typeCast }))[0], expected);
   expect(started).toHaveLength(8);
   for (const [rows] of await Promise.all(started)) expectSameRows(rows, expected);
+});
+
+test('a typeCast that makes another connection decode at once disturbs no rows', async () => {
+  const [[ours, theirs], [other]] = await Promise.all([connectBoth(), connectBoth()]);
+  const stream = other.connection.query("SELECT seq, 'other' FROM seq_1_to_100000").stream({ highWaterMark: 1 });
+  await once(stream, 'readable');
+  const typeCast = (_field, next) => {
+    stream.read();
+    return next();
+  };
+  const { result, scanned } = await countingKernelRows(() => ours.query({ sql: EVERY_TYPE, typeCast }));
+  expectSameRows(result[0], (await theirs.query(EVERY_TYPE))[0]);
+  expect(scanned).toBeGreaterThan(1000);
+  stream.destroy();
 });
 
 test('streams on several connections share the kernel without mixing rows', async () => {

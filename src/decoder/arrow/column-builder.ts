@@ -43,16 +43,16 @@ export class ColumnBuilder {
     const kernelWidth = conversion === ARROW_VALIDITY_ONLY ? 0 : width;
     const nulls = this.#kernel.writeArrowColumn(this.#index, conversion, kernelWidth, scale, this.#rowCount, dataStart);
     if (nulls > 0 || this.#nullCount > 0) this.#appendValidity(nulls);
-    if (width === 0 && this.#rowCount === 0) this.#offsets.extend(4);
+    if (width === 0 && this.#rowCount === 0) this.#appendOffset();
 
     if (transform || (conversion === ARROW_BYTES && longRow)) {
       for (let row = 0; row < rowCount; row++) this.#appendCell(this.#cell(row));
     } else if (conversion === ARROW_BYTES) {
       const dataEnd = bytes.readInt32LE(ARROW_OFFSETS + 4 * (rowCount - 1));
-      this.#offsets.append(bytes, ARROW_OFFSETS, ARROW_OFFSETS + 4 * rowCount);
-      this.#data.append(bytes, ARROW_DATA, ARROW_DATA + dataEnd - dataStart);
+      this.#offsets.append(this.#output(ARROW_OFFSETS, 4 * rowCount));
+      this.#data.append(this.#output(ARROW_DATA, dataEnd - dataStart));
     } else {
-      this.#data.append(bytes, ARROW_DATA, ARROW_DATA + width * rowCount);
+      this.#data.append(this.#output(ARROW_DATA, width * rowCount));
       for (let reject = 0; reject < (status[2] as number); reject++) {
         const row = bytes.readInt32LE(ARROW_REJECTS + 4 * reject);
         this.#convertRejected(row, dataStart + width * row);
@@ -103,11 +103,17 @@ export class ColumnBuilder {
   #appendCell(cell: Buffer | undefined): void {
     const { width, transform } = this.#column;
     const stored = cell && transform ? transform(cell) : cell;
-    const at = this.#data.extend(stored?.length ?? width);
-    if (stored) this.#data.bytes.set(stored, at);
-    if (width > 0) return;
-    const offsetAt = this.#offsets.extend(4);
-    this.#offsets.bytes.writeInt32LE(this.#data.length, offsetAt);
+    this.#data.append(stored ?? new Uint8Array(width));
+    if (width === 0) this.#appendOffset();
+  }
+
+  #appendOffset(): void {
+    const at = this.#offsets.extend(4);
+    this.#offsets.bytes.writeInt32LE(this.#data.length, at);
+  }
+
+  #output(start: number, length: number): Uint8Array {
+    return new Uint8Array(this.#kernel.bytes.buffer, start, length);
   }
 
   /** The kernel leaves exponents and twenty or more digits to the runtime. Any other reject does not fit its type. */

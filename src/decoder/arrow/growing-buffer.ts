@@ -1,34 +1,42 @@
-/** Bytes that are appended to, and then handed over without a copy. */
+const EMPTY = Buffer.alloc(0);
+
+/** Arrow pads buffers to eight bytes. */
+const allocate = (size: number): Buffer<ArrayBuffer> => Buffer.allocUnsafeSlow(Math.ceil(size / 8) * 8);
+
+/** Bytes that are appended to, and then handed over, mostly without a copy. */
 export class GrowingBuffer {
-  bytes: Buffer<ArrayBuffer> = Buffer.alloc(0);
+  bytes = EMPTY;
   length = 0;
   #expectedLength = 0;
 
-  /** Adds `count` zero bytes and gives their position. */
+  /** Adds `count` bytes, all of which the caller must write, and gives their position. */
   extend(count: number): number {
     const start = this.length;
+    // Untouched pages cost no memory, so growth can be generous.
+    if (start + count > this.bytes.length) this.#resize(Math.max(4 * start + count, this.#expectedLength));
     this.length += count;
-    if (this.length > this.bytes.length) {
-      // Untouched zero pages cost no memory, so growth can be generous. Arrow pads buffers to eight bytes.
-      const capacity = Math.max(this.length, 4 * this.bytes.length, this.#expectedLength);
-      const larger = Buffer.alloc(Math.ceil(capacity / 8) * 8);
-      this.bytes.copy(larger, 0, 0, start);
-      this.bytes = larger;
-    }
     return start;
   }
 
-  append(source: Buffer, start: number, end: number): void {
-    const at = this.extend(end - start);
-    source.copy(this.bytes, at, start, end);
+  append(source: Uint8Array): void {
+    const at = this.extend(source.length);
+    this.bytes.set(source, at);
   }
 
   /** Starts afresh, expecting a little more than this time. */
   take(): Uint8Array<ArrayBuffer> {
-    const taken = new Uint8Array(this.bytes.buffer, this.bytes.byteOffset, this.length);
-    this.#expectedLength = this.length + (this.length >> 3);
-    this.bytes = Buffer.alloc(0);
+    if (this.bytes.length > 1.25 * this.length + 8) this.#resize(this.length);
+    // The spare bytes can be reached through `.buffer`, so none of the process's old memory may be left there.
+    const taken = new Uint8Array(this.bytes.fill(0, this.length).buffer, 0, this.length);
+    this.#expectedLength = this.length + (this.length >> 4);
+    this.bytes = EMPTY;
     this.length = 0;
     return taken;
+  }
+
+  #resize(size: number): void {
+    const resized = allocate(size);
+    this.bytes.copy(resized, 0, 0, this.length);
+    this.bytes = resized;
   }
 }

@@ -8,9 +8,9 @@ import { decodeText, isJson, isUnsigned, rowFormat } from './column-readers.js';
 import { type Connection, type Field, isExecute, type Packet, type State, type Statement } from './internals.js';
 import { delegate, readAheadLimit, skipRows } from './row-states.js';
 
-/** Wire bytes in a record batch. A stream buffers sixteen batches, so its batches are smaller. */
-const TABLE_BATCH_BYTES = 8 * 2 ** 20;
-const STREAM_BATCH_BYTES = 2 ** 20;
+/** Wire bytes in a record batch. Larger batches were slower, except where each of many columns gets only a little. */
+const BATCH_BYTES = 2 ** 20;
+const BATCH_BYTES_PER_COLUMN = 8192;
 
 const UTF8_ENCODINGS = ['utf8', 'cesu8', 'ascii', 'binary'];
 
@@ -27,7 +27,7 @@ function describe(connection: Connection, field: Field, sample: Packet): WireCol
 /** The state in which a statement reads one result as Arrow: a table for a callback, else a batch at a time. */
 export function arrowState(arrow: ArrowLibrary, kernel: Kernel, statement: Statement, connection: Connection): State {
   const batches: RecordBatch[] = [];
-  const batchBytes = statement.onResult ? TABLE_BATCH_BYTES : STREAM_BATCH_BYTES;
+  const batchBytes = Math.max(BATCH_BYTES, BATCH_BYTES_PER_COLUMN * statement._currentFields.length);
   let reader: ArrowReader | undefined;
 
   function read(packet: Packet): void {

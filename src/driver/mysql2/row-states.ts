@@ -89,6 +89,11 @@ function castingFor(statement: Statement, plan: RowPlan<Packet>): Casting {
   };
 }
 
+const uncopiedReaders = new WeakMap<CastField, CastField['buffer']>();
+
+/** A cell's bytes where they lie in the socket's chunk, for a reader that makes its own copy. */
+export const viewOfCell = (field: CastField): Buffer | null => (uncopiedReaders.get(field) ?? field.buffer)();
+
 /** Serves `string()` of a date and `buffer()` of bytes from the batch. */
 function serveFields(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Packet>): void {
   plan.columns.forEach(({ value }, column) => {
@@ -97,6 +102,7 @@ function serveFields(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Pack
     if (plan.plan[4 * column + 2]) {
       field.string = (encoding) => (encoding === undefined && batch.takeDateText(column)) || string(encoding);
     } else if (value === 'bytes') {
+      uncopiedReaders.set(field, buffer);
       field.buffer = () => (batch.stepOver(batch.head + column + 1) ? batch.bytes(batch.head + column + 1) : buffer());
     }
   });
