@@ -105,10 +105,10 @@ await withDatabase(async (options, admin) => {
     printMemory(await raceAll('Replayed replies', workloads, viaReplay).finally(replay.stop));
   }
   if (flags.source !== 'replay') {
-    // MariaDB has no VECTOR, so there those rows are plain bytes.
+    // MariaDB has no VECTOR.
     await raceAll(
       'Live server',
-      workloads.map((workload) => ({ ...workload, vectors: false })),
+      workloads.filter(({ vectors }) => !vectors),
       () => options,
     );
   }

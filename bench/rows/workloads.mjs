@@ -106,6 +106,7 @@ export const WORKLOADS = [
   ...inBothProtocols((method) => [
     { name: `500 columns, 200 rows, ${method}`, ...select('wide', 200), method },
     { name: `1 MiB blobs, 20 rows, ${method}`, ...select('blobs', 20), method },
+    { name: `6 KiB blobs, 1,000 rows, ${method}`, ...select('vectors', 1000), method },
     { name: `JSON, 1,000 rows, ${method}`, ...select('documents', 1000), method },
     { name: `vectors of 1,536, 1,000 rows, ${method}`, ...select('vectors', 1000), method, vectors: true },
   ]),
