@@ -1,4 +1,3 @@
-import { connect } from 'node:net';
 import { type Address, formatAddress } from '../config/endpoint.js';
 import type { ResolvedSettings } from '../config/settings.js';
 import { withSignIn } from '../connect/browser-sso.js';
@@ -6,6 +5,7 @@ import { FusionError, hasCode, messageOf } from '../errors/fusion-error.js';
 import { COLLATION } from '../wire/constants.js';
 import { PacketChannel } from '../wire/packet-channel.js';
 import { canServe, DEFAULT_PROFILE, profileOf, replyFormat, type ServerProfile } from './capabilities.js';
+import { connectRecycling } from './recycling-socket.js';
 import { isServerError, ServerError } from './server-error.js';
 import { Upstream } from './upstream.js';
 import { logIn, readGreeting, type SessionRequest } from './upstream-login.js';
@@ -74,7 +74,7 @@ export class Database {
     const settings = await withSignIn(this.#settings);
     signal.throwIfAborted();
     const channel = new PacketChannel(
-      connect({ ...address, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS }),
+      connectRecycling({ ...address, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS }),
     );
     const giveUp = (reason: string): void => void channel.stream.destroy(new Error(reason));
     const onAbort = (): void => giveUp('cancelled');

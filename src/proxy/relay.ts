@@ -1,6 +1,7 @@
 import { MARKER } from '../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../wire/framing.js';
 import type { PacketChannel } from '../wire/packet-channel.js';
+import { recycle } from './recycling-socket.js';
 import { HEAD_SIZE, type ReplyTracker } from './reply-tracker.js';
 
 /**
@@ -11,8 +12,11 @@ export async function relayReply(server: PacketChannel, client: PacketChannel, t
   const scanner = new ReplyScanner(server, client, tracker);
   while (!scanner.isAtEnd) {
     const size = scanner.scan(await server.reader.peek(scanner.wanted));
-    const backlog = size > 0 && client.writeRaw(server.reader.take(size));
+    if (size === 0) continue;
+    const chunk = server.reader.take(size);
+    const backlog = client.writeRaw(chunk);
     if (backlog) await backlog;
+    if (client.stream.writableLength === 0) recycle(server.stream, chunk);
     if (scanner.takeFileRequest()) {
       // The client sends the file of a LOAD DATA LOCAL, and then an empty packet.
       while ((await client.forward(server)) > 0);
