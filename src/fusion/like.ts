@@ -6,6 +6,9 @@ type Segment = (string | null)[];
 /** Gives the end of the segment's first occurrence from `start` on, or -1. */
 type Finder = (text: string[], start: number, end: number) => number;
 
+/** Trying a short segment at each place is cheaper than building its tables. */
+const LONGEST_PLAIN_SEARCH = 3;
+
 /**
  * Compiles a LIKE pattern, which ignores case. The earliest place for each run between `%`s is always the best, so
  * the text is read once from left to right and nothing is ever retried.
@@ -52,8 +55,18 @@ function occursAt(segment: Segment, text: string[], start: number): boolean {
   return segment.every((character, index) => character === null || character === text[start + index]);
 }
 
-/** The shift-and search: bit n of the state says that the segment's first n + 1 characters end here. */
 function finderOf(segment: Segment): Finder {
+  if (segment.length > LONGEST_PLAIN_SEARCH) return shiftAndFinder(segment);
+  return (text, start, end) => {
+    for (let after = start + segment.length; after <= end; after++) {
+      if (occursAt(segment, text, after - segment.length)) return after;
+    }
+    return -1;
+  };
+}
+
+/** Bit n of the state says that the segment's first n + 1 characters end here. */
+function shiftAndFinder(segment: Segment): Finder {
   let wildcards = 0n;
   const places = new Map<string | undefined, bigint>();
   segment.forEach((character, index) => {
