@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { connect } from '../dist/src/promise.js';
+import { median } from './figures.mjs';
 
 const quick = process.argv.includes('--quick');
 const rounds = quick ? 1 : 5;
@@ -43,8 +44,7 @@ for (let round = 0; round <= rounds; round++) {
 await connection.end();
 server.close();
 
-const mediansOf = (reader) =>
-  jobs.filter(({ name }) => name === reader).map(({ times }) => times.sort((a, b) => a - b)[times.length >> 1]);
+const mediansOf = (reader) => jobs.filter(({ name }) => name === reader).map(({ times }) => median(times));
 const [, floor] = mediansOf(jobs[0].name);
 console.log(
   `| Reader | ${sizes.join(' rows | ')} rows | Growth | Time against ${jobs[0].name} |\n|---|---|---|---|---|`,

@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createConnection } from 'fusion-sql/promise';
 import { loadKernel } from '../dist/src/decoder/kernel.js';
-import { mebibytes, printHeading, printRow, startProcess, withDatabase } from './support.mjs';
+import { mebibytes, printHeading, printRow } from './figures.mjs';
+import { startProcess, withDatabase } from './support.mjs';
 
 const scale = process.argv.includes('--quick') ? 0.01 : 1;
 const kibibytes = (bytes) => `${(bytes / 1024).toFixed(1)} KiB`;

@@ -5,6 +5,7 @@ import { compileGrammar } from '../dist/src/grammar/index.js';
 import { KeyMatcher } from '../dist/src/sql/key-matcher.js';
 import { StatementSplitter } from '../dist/src/sql/statement-splitter.js';
 import { splitScript } from '../dist/src/sql/statements.js';
+import { duration, median, printRow } from './figures.mjs';
 
 const quick = process.argv.includes('--quick');
 const rounds = quick ? 1 : 7;
@@ -14,7 +15,7 @@ const count = (number) => number.toLocaleString('en-US');
 /** Text as it arrives from a socket or a file: in one piece, not as the rope that concatenation builds. */
 const flat = (text) => Buffer.from(text).toString();
 
-/** The median microseconds for one call of each job. Rounds are interleaved, and the first only warms up. */
+/** The median milliseconds for one call of each job. Rounds are interleaved, and the first only warms up. */
 function measure(jobs, calls) {
   const samples = jobs.map(() => []);
   for (let round = 0; round <= rounds; round++) {
@@ -22,16 +23,11 @@ function measure(jobs, calls) {
       let result;
       const start = performance.now();
       for (let call = 0; call < calls; call++) result = run();
-      if (round > 0) samples[index].push(((performance.now() - start) * 1000) / calls);
+      if (round > 0) samples[index].push((performance.now() - start) / calls);
       assert.deepEqual(result, expected);
     }
   }
-  return samples.map((times) => times.sort((a, b) => a - b)[times.length >> 1]);
-}
-
-function duration(microseconds) {
-  if (microseconds < 1) return `${(microseconds * 1000).toFixed(0)} ns`;
-  return microseconds < 1000 ? `${microseconds.toFixed(1)} µs` : `${(microseconds / 1000).toFixed(1)} ms`;
+  return samples.map(median);
 }
 
 function compare(title, sizes, makeJob, calls = 1) {
@@ -43,7 +39,7 @@ function compare(title, sizes, makeJob, calls = 1) {
     duration(large),
     `${(large / small).toFixed(1)}×`,
   ];
-  console.log(`| ${cells.join(' | ')} |`);
+  printRow(...cells);
 }
 
 function matcherOf(keyCount) {

@@ -8,6 +8,7 @@ import { resolveSettings } from '../dist/src/config/settings.js';
 import { logIn, readGreeting } from '../dist/src/proxy/upstream-login.js';
 import { framePackets } from '../dist/src/wire/framing.js';
 import { PacketChannel } from '../dist/src/wire/packet-channel.js';
+import { median, printRow } from './figures.mjs';
 
 const quick = process.argv.includes('--quick');
 const MIB = 2 ** 20;
@@ -17,9 +18,6 @@ const BULK_BYTES = (quick ? 2 : 100) * MIB;
 const CLIENTS = quick ? 20 : 500;
 const SLOW_BYTES = (quick ? 16 : 1024) * MIB;
 const END_MARK = 'end-of-reply';
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 const RELAYS = {
   async pipe(url) {
@@ -101,7 +99,7 @@ async function compare(title, unit, goal, clients, measure) {
     }
   }
   const ratio = median(samples[1].map((figure, round) => figure / samples[0][round]));
-  row(title, ...samples.map((figures) => `${median(figures).toFixed(0)} ${unit}`), `${ratio.toFixed(2)}×`, goal);
+  printRow(title, ...samples.map((figures) => `${median(figures).toFixed(0)} ${unit}`), `${ratio.toFixed(2)}×`, goal);
   await Promise.all(clients.map((client) => client.end()));
 }
 
@@ -172,13 +170,13 @@ async function main() {
         mebibytesPerSecond(client, rowBytes),
       );
     }
-    row(
+    printRow(
       `Peak memory in each quarter of ${SLOW_BYTES / MIB} MiB to a slow reader`,
       ...(await each(memoryByQuarter)),
       '',
       'flat',
     );
-    row(`Clients with an error, of ${CLIENTS} at once`, ...(await each(failedClients)), '', '0');
+    printRow(`Clients with an error, of ${CLIENTS} at once`, ...(await each(failedClients)), '', '0');
   } finally {
     for (const relay of relays) relay.stop();
     await database.close();

@@ -1,18 +1,9 @@
 // Reading rows: fusion-sql, mysql2 and the mariadb connector, each in its own process, taking turns.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
+import { duration, mebibytes, median, printHeading, printRow, spread, times } from './figures.mjs';
 import { createTables, WORKLOADS } from './rows/workloads.mjs';
-import {
-  duration,
-  mebibytes,
-  median,
-  printHeading,
-  printRow,
-  spread,
-  startProcess,
-  times,
-  withDatabase,
-} from './support.mjs';
+import { startProcess, withDatabase } from './support.mjs';
 
 const { values: flags } = parseArgs({
   options: { quick: { type: 'boolean' }, only: { type: 'string', default: '' }, source: { type: 'string' } },

@@ -1,6 +1,7 @@
 // The time to import a driver, connect and get a first answer, in new processes that take turns.
 import { execFileSync } from 'node:child_process';
-import { duration, median, printHeading, printRow, spread, times, withDatabase } from './support.mjs';
+import { duration, median, printHeading, printRow, spread, times } from './figures.mjs';
+import { withDatabase } from './support.mjs';
 
 const ROUNDS = process.argv.includes('--quick') ? 1 : 41;
 const NAMES = ['mysql2/promise', 'fusion-sql/promise', 'mariadb'];
