@@ -22,6 +22,7 @@ import { type Wiring, wiringOf } from './mysql2/sockets.js';
 import type { DriverSettings } from './options.js';
 import { convertNested, convertParameter } from './parameters.js';
 import { setUpSession } from './session-setup.js';
+import { snapshot } from './snapshot.js';
 
 const attachments = new WeakMap<object, Attachment>();
 
@@ -90,13 +91,23 @@ export class Attachment implements Attached {
     const text = textOf(statement);
     const needsLibrary = resultsType === 'arrow' ? !arrowSupport.state : settings.extendedTypes && !isBsonLoaded();
     if (needsLibrary || this.#isFusion(text, 0) || this.#mayBeScript(statement, text)) {
-      const { start } = statement;
-      takeOver(statement, (packet) => {
-        const segments = this.#segmentsOf(statement);
-        if (needsLibrary || segments.length > 0) return this.#hold(statement, segments);
-        return start.call(statement, packet, connection);
-      });
+      this.#decideAtHead(statement, needsLibrary);
     }
+  }
+
+  #decideAtHead(statement: Statement, needsLibrary: boolean): void {
+    const { connection } = this;
+    const { start } = statement;
+    const options = ownOptions(statement);
+    const hadBackslashEscapes = usesBackslashEscapes(connection);
+    let segments = this.#segmentsOf(statement);
+    if (segments.length > 0) options.values = snapshot(options.values) as typeof options.values;
+    takeOver(statement, (packet) => {
+      // What was queued ahead may have changed how the server reads quotes.
+      if (usesBackslashEscapes(connection) !== hadBackslashEscapes) segments = this.#segmentsOf(statement);
+      if (needsLibrary || segments.length > 0) return this.#hold(statement, segments);
+      return start.call(statement, packet, connection);
+    });
   }
 
   #mayBeScript(statement: Statement, text: unknown): boolean {
@@ -105,7 +116,7 @@ export class Attachment implements Attached {
     return typeof text === 'string' && text.includes(';');
   }
 
-  /** None when all of it is the server's. Asked at the head of the queue, where the server's quoting mode is known. */
+  /** None when all of it is the server's. */
   #segmentsOf(statement: Statement): Segment[] {
     const { sql } = templateOf(this.connection, statement);
     if (!this.#mayBeScript(statement, sql)) {

@@ -9,7 +9,7 @@ import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { arrowState } from './mysql2/arrow-state.js';
 import { type HeldStatement, mariadbMetadata, sessionStatus } from './mysql2/held-statement.js';
-import { isExecute } from './mysql2/internals.js';
+import { isExecute, untyped } from './mysql2/internals.js';
 import { formatForFusion, templateOf } from './mysql2/queue.js';
 
 async function loadArrow(): Promise<void> {
@@ -43,7 +43,9 @@ function partsOf({ connection, statement }: HeldStatement, segments: readonly Se
     const own = list.slice(first, used);
     const forFormat = hasOwnFormat && (used === 0 || !Array.isArray(values)) ? (values ?? []) : own;
     if (!fusion) return { fusion, text: () => connection.format(template, forFormat, false) };
-    const text = hasOwnFormat ? formatForFusion(connection, template, forFormat) : bindValues(template, own);
+    const text = hasOwnFormat
+      ? formatForFusion(connection, template, forFormat)
+      : bindValues(template, own.map(untyped));
     return { fusion, text: () => text };
   });
 }

@@ -41,6 +41,32 @@ function readSwitch(name: string, value: unknown, fallback: boolean): boolean {
   throw configError(`${name} must be true or false.`);
 }
 
+const FUSION_OPTIONS = Object.keys({
+  token: true,
+  baseUrl: true,
+  organizationId: true,
+  registry: true,
+  enabled: true,
+  localFiles: true,
+  requestTimeoutMs: true,
+  onProgress: true,
+  onWarning: true,
+} satisfies Record<keyof FusionOptions, true>);
+
+/** Ignoring a misspelt `enabled`, `registry` or `localFiles` would allow what the program meant to forbid. */
+function checkFusionOptions(fusion: FusionOptions): void {
+  if (typeof fusion !== 'object') {
+    throw configError('fusion must be an object. To turn Fusion off, give { enabled: false }.');
+  }
+  const unknown = Object.keys(fusion).find((name) => !FUSION_OPTIONS.includes(name));
+  if (unknown !== undefined) {
+    throw configError(`fusion.${unknown} is not an option. The options are ${FUSION_OPTIONS.join(', ')}.`);
+  }
+  if (fusion.registry !== undefined && typeof fusion.registry?.claims !== 'function') {
+    throw configError('fusion.registry must be a Registry. For a list of handlers, give new Registry(handlers).');
+  }
+}
+
 /** A URL's query may hold our options too, so it is read here, by mysql2's rules. */
 function expandUrl(given: string | object): Record<string, unknown> {
   const { parseUrl } = core.ConnectionConfig;
@@ -67,8 +93,9 @@ export function splitOptions<Options extends object>(given: string | Options): [
     setupStatements = [],
     ...mysql2Options
   } = expandUrl(given) as DriverOptions;
-  if (fusion !== undefined && typeof fusion !== 'object') {
-    throw configError('fusion must be an object. To turn Fusion off, give { enabled: false }.');
+  checkFusionOptions(fusion ?? {});
+  if (!Array.isArray(setupStatements) || !setupStatements.every((sql) => typeof sql === 'string')) {
+    throw configError('setupStatements must be an array of strings.');
   }
   if (vectorDataFormat !== 'binary' && vectorDataFormat !== 'json') {
     throw configError('vectorDataFormat must be binary or json.');

@@ -7,7 +7,7 @@ type NumericArray = ArrayBufferView & Iterable<number | bigint>;
 const isVector = (value: unknown): value is NumericArray =>
   ArrayBuffer.isView(value) && !(value instanceof Uint8Array) && !(value instanceof DataView);
 
-const isPlainObject = (value: unknown): value is object =>
+export const isPlainObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 
 function convertNumber(value: number, { nanAsNull, infAsNull }: DriverSettings): null {

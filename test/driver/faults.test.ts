@@ -66,6 +66,16 @@ describe.each(['query', 'execute'])('a command that hangs in %s', (method) => {
     expect([(await failure).message, signal.aborted]).toEqual([expect.stringMatching(/closed/), true]);
   });
 
+  test('takes the commands behind it along at destroy()', async () => {
+    const connection = await driver.connect();
+    const running = failureOf(connection[method]('WAIT FOR TEST'));
+    const queued = failureOf(connection[method]('DROP WORKSPACE GROUP analytics'));
+    await waitBegun();
+    connection.destroy();
+    expect([(await running).code, (await queued).code]).toEqual(['FUSION_CANCELLED', 'FUSION_CANCELLED']);
+    expect(driver.sandbox.requests).toEqual([]);
+  });
+
   test('is cancelled when the server goes, and so is what waits behind it', async () => {
     const tap = await driver.tap();
     const connection = await driver.connect(tap.options);
@@ -138,4 +148,23 @@ test('a connection that the server kills in the middle of a stream fails that st
     }
   }
   expect((await failureOf(read())).message).toMatch(/lost|killed|ECONNRESET/i);
+});
+
+test('an execution that is not yet prepared hears once of a lost connection', async () => {
+  const connection = await driver.connect();
+  const core = connection.connection.on('error', () => {});
+  const running = failureOf(connection.query('WAIT FOR TEST'));
+  const errors = [];
+  core.execute('SELECT 1').on('error', (error) => errors.push(error));
+  await waitBegun();
+  await (await driver.connect()).query('KILL ?', [connection.threadId]);
+  const lost = await running;
+  expect(errors).toEqual([lost]);
+});
+
+test('a stream that starts on a closed connection fails', async () => {
+  const connection = await driver.connect();
+  const core = connection.connection.on('error', () => {});
+  await connection.end();
+  await expect(core.query('SELECT 1').stream().toArray()).rejects.toThrow('closed state');
 });

@@ -199,6 +199,9 @@ test('a failed login rejects as in mysql2', async () => {
 test.each([
   [{ accelerate: 'no' }, 'accelerate must be true or false'],
   [{ fusion: false }, 'enabled: false'],
+  [{ fusion: { enable: false } }, 'fusion.enable is not an option'],
+  [{ fusion: { registry: [] } }, 'new Registry(handlers)'],
+  [{ setupStatements: 'SET @a = 1' }, 'setupStatements must be an array'],
   [{ resultsType: 'pandas' }, 'objects'],
   [{ vectorDataFormat: 'text' }, 'binary or json'],
 ])('%o is refused by name', (options, message) => {

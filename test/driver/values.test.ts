@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { TypedParameter } from '../../src/promise.js';
 import { fuzzOptions } from '../support/fuzz.js';
 import { failureOf, names, useDriver } from './support.js';
 
@@ -74,4 +75,35 @@ describe.each(['query', 'execute'])('NaN and infinity through %s', (method) => {
     expect(await select({ nanAsNull: true }, Number.NaN)).toEqual([{ a: null }]);
     expect(await select({ infAsNull: true }, 1 / 0)).toEqual([{ a: null }]);
   });
+});
+
+describe('values that the program changes after the call', () => {
+  test.each(['query', 'execute'])('do not change a command in %s', async (method) => {
+    const connection = await driver.connect();
+    const values = [];
+    const results = ['a', 'b'].map((text) => connection[method]('SHOW ECHO ?', Object.assign(values, [text])));
+    expect((await Promise.all(results)).map(([[row]]) => row.Text)).toEqual(['a', 'b']);
+  });
+
+  test('do not change a script, however deep they lie', async () => {
+    const connection = await driver.connect({ multipleStatements: true, namedPlaceholders: true, timezone: 'Z' });
+    const values = { bytes: Buffer.from('a'), list: [[1]], time: new Date(0) };
+    const result = connection.query('SHOW ECHO :bytes; SELECT :list AS n, YEAR(:time) AS year', values);
+    values.bytes.fill('b');
+    values.list[0][0] = 2;
+    values.time.setUTCFullYear(2000);
+    expect((await result)[0]).toEqual([[{ Text: 'a' }], [{ n: 1, year: 1970 }]]);
+  });
+});
+
+test('a value that contains itself is refused', async () => {
+  const connection = await driver.connect();
+  const value = {};
+  Object.assign(value, { left: value, right: value });
+  await expect(connection.execute('SHOW ECHO ?', [value])).rejects.toThrow('contains itself');
+});
+
+test("a command takes the value of mysql2's typed parameter", async () => {
+  const connection = await driver.connect();
+  expect((await connection.execute('SHOW ECHO ?', [TypedParameter.BIGINT(7)]))[0]).toEqual([{ Text: '7' }]);
 });

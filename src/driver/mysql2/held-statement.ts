@@ -36,6 +36,8 @@ export class HeldStatement {
     statement._setTimeout();
     statement._setTimeout = () => {};
     statement.once('end', () => this.#end());
+    // mysql2 goes on with its queue after destroy(), and relies on the socket to refuse what follows.
+    if (connection._closing) this.connectionClosed(false);
   }
 
   /** Aborts on a time-out, a closed connection or the end of the statement. */

@@ -162,6 +162,8 @@ export interface Connection extends EventEmitter {
   _mariadbExtendedMetadata: boolean;
   /** With compression, the parser of the packets inside the compressed ones. */
   _inflatedPacketsParser?: PacketParser;
+  /** Takes the place of `addCommand` once the connection is closed. */
+  _addCommandClosedState(command: Command): void;
   _bumpSequenceId(count: number): void;
   _resetSequenceId(): void;
   _notifyError(error: Error): void;
@@ -184,6 +186,7 @@ export interface UntypedExports {
     parseUrl(url: string): Record<string, unknown>;
     queryOptions(config: ConnectionOptions, overrides: StatementOptions): StatementOptions;
   };
+  TypedParameter: { NULL(): { value: unknown } };
   createQuery(options: object, callback?: (...results: never[]) => void): Statement;
 }
 
@@ -195,6 +198,12 @@ export const ROW_STATE = core.createQuery({ sql: '' }).row;
 export const isStatement = (command: Command): command is Statement => 'row' in command;
 export const isPrepare = (command: Command): command is PrepareCommand => 'prepareDone' in command;
 export const isExecute = (statement: Statement): boolean => statement._executeOptions !== undefined;
+
+/** The value inside one of mysql2's typed parameters, or else the parameter itself. */
+export function untyped(parameter: unknown): unknown {
+  const isTyped = parameter instanceof core.TypedParameter.NULL().constructor;
+  return isTyped ? (parameter as { value: unknown }).value : parameter;
+}
 
 /** The options that the caller gave with this statement, in a copy of mysql2's. */
 export const ownOptions = (statement: Statement): StatementOptions =>

@@ -1,4 +1,5 @@
 // The hooks into one connection's queue of commands.
+import { errorMonitor } from 'node:events';
 import {
   type Command,
   type Connection,
@@ -105,15 +106,19 @@ function onCloseStatement(connection: Connection, command: Command & { id: unkno
   else openStatements.get(connection)?.delete(command.id as number);
 }
 
+/** An execution that waits for its statement to be prepared is left out: mysql2 passes it the failure of that. */
+function failListener(command: Command, error: Error): void {
+  if (!isStatement(command) || command.onResult || (isExecute(command) && !command.statement)) return;
+  if (command.listenerCount('error') > 0) command.emit('error', error);
+}
+
 /** mysql2 tells only callbacks that the connection is lost, which leaves a stream waiting for ever. */
 function failListeners(connection: Connection, error: Error): void {
   if (connection._fatalError) return;
   const hasWholeReply = connection._paused_packets.peekBack()?.isEOF() && connection._protocolError === error;
   const waiting = connection._commands.toArray();
   if (connection._command && !hasWholeReply) waiting.unshift(connection._command);
-  for (const command of waiting) {
-    if (isStatement(command) && !command.onResult && command.listenerCount('error') > 0) command.emit('error', error);
-  }
+  for (const command of waiting) failListener(command, error);
 }
 
 export function hookQueue(connection: Connection, hooks: QueueHooks): void {
@@ -145,6 +150,17 @@ export function hookQueue(connection: Connection, hooks: QueueHooks): void {
     hooks.onClose(true);
     failListeners(connection, error);
     inherited._notifyError.call(connection, error);
+  });
+
+  override(connection, '_addCommandClosedState', (inherited) => (command) => {
+    // The refusal goes to a callback or else to the connection, and the caller has yet to add its listeners.
+    const tellListeners = (error: Error): void => process.nextTick(failListener, command, error);
+    connection.once(errorMonitor, tellListeners);
+    try {
+      inherited._addCommandClosedState.call(connection, command);
+    } finally {
+      connection.off(errorMonitor, tellListeners);
+    }
   });
 
   override(connection, 'close', (inherited) => () => {
