@@ -140,3 +140,14 @@ test('Arrow can be the default, for scripts too, and a statement can opt out', a
   expect(results.map((result) => result.constructor.name)).toEqual(['Table', 'ResultSetHeader', 'Table']);
   expect((await connection.query({ sql: 'SELECT 1 AS a', resultsType: 'tuples' }))[0]).toEqual([[1]]);
 });
+
+test('columns that share a name each keep their type, under a name of their own', async () => {
+  const connection = await driver.connect();
+  const query = { sql: "SELECT 1 AS id, 'x' AS id, 'y' AS id_1, 0.5e0 AS id", resultsType: 'arrow' };
+  const [table, fields] = await connection.query(query);
+  const streamed = new Table(await connection.connection.query(query).stream().toArray());
+  for (const result of [table, streamed]) {
+    expect(tableFromIPC(tableToIPC(result)).get(0).toJSON()).toEqual({ id: 1, id_2: 'x', id_1: 'y', id_3: 0.5 });
+  }
+  expect(fields.map((field) => field.name)).toEqual(['id', 'id', 'id_1', 'id']);
+});

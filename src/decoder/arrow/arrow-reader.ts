@@ -9,6 +9,20 @@ import { type ArrowLibrary, planArrowColumn, type WireColumn } from './column-ty
 /** A socket's usual chunk. Nothing is cut from pages here, so a window can be larger than for row objects. */
 const WINDOW_SIZE = 64 * 1024;
 
+/** apache-arrow merges fields by name, so a second `id` would give its type to the first. It becomes `id_1`. */
+function withDistinctNames(columns: readonly WireColumn[]): WireColumn[] {
+  const taken = new Set(columns.map((column) => column.name));
+  const lastSuffix = new Map<string, number>();
+  return columns.map((column) => {
+    let { name } = column;
+    let suffix = lastSuffix.get(name);
+    while (suffix !== undefined && taken.has(name)) name = `${column.name}_${++suffix}`;
+    lastSuffix.set(column.name, suffix ?? 0);
+    taken.add(name);
+    return { ...column, name };
+  });
+}
+
 /** Reads the rows of one result into Arrow record batches. */
 export class ArrowReader {
   readonly schema: Arrow.Schema;
@@ -25,7 +39,7 @@ export class ArrowReader {
     if (wireColumns.length > MAX_COLUMNS) {
       throw new FusionError('FUSION_LIMIT_EXCEEDED', `An Arrow result can have at most ${MAX_COLUMNS} columns.`);
     }
-    const columns = wireColumns.map((column) => planArrowColumn(arrow, column));
+    const columns = withDistinctNames(wireColumns).map((column) => planArrowColumn(arrow, column));
     this.schema = new arrow.Schema(columns.map((column) => column.field));
     this.#arrow = arrow;
     this.#window = new RowWindow(kernel, format, WINDOW_SIZE);
