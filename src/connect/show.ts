@@ -109,5 +109,10 @@ function tableName(table: ObjectName): string {
 }
 
 function withPlainName(row: Row): Row {
-  return Object.fromEntries(Object.entries(row).map(([key, value]) => [NAME_COLUMN.test(key) ? 'Name' : key, value]));
+  return Object.fromEntries(Object.entries(row).map(([key, value]) => [plainName(key), value]));
+}
+
+function plainName(column: string): string {
+  if (column.startsWith('Database (')) return 'Database';
+  return NAME_COLUMN.test(column) ? 'Name' : column;
 }

@@ -221,7 +221,7 @@ describe.each(['mysql', 'data-api'])('over %s', (transport) => {
 
     expect(await show.tables({ database, like: name })).toEqual([{ Name: name }]);
     expect(await show.tables({ like: "' OR 1 -- " })).toEqual([]);
-    expect(Object.values((await show.databases({ like: database }))[0])).toEqual([database]);
+    expect(await show.databases({ like: database })).toEqual([{ Database: database }]);
     expect(await show.columns(name)).toMatchObject([{ Field: 'id' }, { Field: 'note' }]);
     expect(await show.columns([database, name], { full: true, like: 'id' })).toMatchObject([{ Comment: '' }]);
     expect(await show.indexes(name)).toMatchObject([{ Key_name: 'PRIMARY' }]);
