@@ -2,7 +2,7 @@
 import callbacks, { type Pool, type ResultSetHeader } from 'fusion-sql';
 import { defineHandler, FusionSQLResult, z } from 'fusion-sql/engine';
 import { manageWorkspaces } from 'fusion-sql/management';
-import { connect, createConnection, decoderOf, type RowDataPacket } from 'fusion-sql/promise';
+import promises, { connect, createConnection, decoderOf, type RowDataPacket } from 'fusion-sql/promise';
 import { startProxy } from 'fusion-sql/proxy';
 import { startSandbox } from 'fusion-sql/sandbox';
 import { startTestEnvironment } from 'fusion-sql/testing';
@@ -10,6 +10,11 @@ import type { Pool as TheirPool } from 'mysql2';
 
 export const pool: Pool & TheirPool = callbacks.createPool({ accelerate: false, fusion: { token: () => 'token' } });
 pool.query<ResultSetHeader>('DO 1', (_error, header) => header.affectedRows.toFixed());
+
+// As with mysql2, the default import names types too.
+export const byDefault: [callbacks.Pool, promises.Pool] = [pool, promises.createPool({})];
+// @ts-expect-error
+export const mixedUp: promises.Pool = pool;
 
 const connection = await createConnection({ host: 'localhost', extendedTypes: true });
 const [rows] = await connection.query<RowDataPacket[]>({ sql: 'SHOW REGIONS', signal: AbortSignal.timeout(1) });
