@@ -4,7 +4,8 @@ import type { Cursor, RowPlan } from './row-plan.js';
 import type { RowWindow } from './row-window.js';
 
 function copyOf(source: Buffer, start: number, end: number): Buffer {
-  const copy = Buffer.allocUnsafe(end - start);
+  // Not from Node's pool, whose slabs are 64 KiB in newer versions.
+  const copy = Buffer.allocUnsafeSlow(end - start);
   source.copy(copy, 0, start, end);
   return copy;
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { fusionSessionOf } from '../../src/promise.js';
 import { startSandbox } from '../../src/sandbox.js';
 import { failureOf, useDriver } from './support.js';
 
@@ -39,6 +40,13 @@ test('a statement prepared on the old server fails instead of running as another
   expect((await failureOf(old.execute([]))).code).toBe('ER_UNKNOWN_STMT_HANDLER');
   await old.close();
   expect((await fresh.execute([]))[0]).toEqual([{ a: 'new' }]);
+});
+
+test("the connection's session knows the workspace, and has its management client", async () => {
+  const connection = await driver.connect();
+  await connection.query(USE);
+  const { workspace, management } = await fusionSessionOf(connection);
+  expect((await management.workspaces.get(workspace.id)).name).toBe('ingest');
 });
 
 test('losing the new server is reported on the same connection object', async () => {
