@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { FusionError } from '../errors/fusion-error.js';
 import { notFound, quote } from './errors.js';
 
@@ -18,6 +19,24 @@ interface Findable {
   name: string;
   state?: string;
   terminatedAt?: Date;
+}
+
+const MAX_EDITS = 2;
+const LETTERS_PER_EDIT = 4;
+const MAX_SUGGESTIONS = 3;
+
+/** No object has the name. `advice` is empty, or a sentence with a space before it. */
+export class UnknownNameError extends FusionError {
+  readonly #advice: string;
+
+  constructor(message: string, advice: string) {
+    super('FUSION_NOT_FOUND', message + advice);
+    this.#advice = advice;
+  }
+
+  get advice(): string {
+    return this.#advice;
+  }
 }
 
 export function withId(kind: string, id: string): string {
@@ -48,13 +67,31 @@ export async function findOne<T extends Findable>(ref: Ref, source: Source<T>): 
 }
 
 export function findByName<T extends Findable>(items: T[], name: string, kind: string, place = ''): T {
-  const matches = items.filter((item) => item.name === name && !isTerminated(item));
+  const live = items.filter((item) => !isTerminated(item));
+  const matches = live.filter((item) => item.name === name);
   const [match] = matches;
-  if (!match) throw notFound(`There is no ${kind} named ${quote(name)}${place}.`);
+  if (!match) throw new UnknownNameError(`There is no ${kind} named ${quote(name)}${place}.`, adviceOn(name, live));
   if (matches.length === 1) return match;
   const ids = matches.map((item) => item.id).join(', ');
   const message = `${matches.length} ${kind}s${place} are named ${quote(name)}. Give one of their IDs: ${ids}.`;
   throw new FusionError('FUSION_AMBIGUOUS_NAME', message);
+}
+
+/** Catches an ID given as a name, the wrong case, a typo, and the start of a name such as 'US East 1 (N. Virginia)'. */
+function adviceOn(name: string, items: Findable[]): string {
+  const typed = name.trim().toLowerCase();
+  const owner = items.find((item) => item.id.toLowerCase() === typed);
+  if (owner) return ` That is an ID. Did you mean ${quote(owner.name)}?`;
+  const allowed = Math.min(MAX_EDITS, Math.floor(typed.length / LETTERS_PER_EDIT));
+  const near = [...new Set(items.map((item) => item.name))]
+    .map((known) => {
+      const lower = known.toLowerCase();
+      return { known, edits: lower.startsWith(`${typed} `) ? 0 : distance(typed, lower) };
+    })
+    .filter(({ edits }) => edits <= allowed)
+    .sort((a, b) => a.edits - b.edits)
+    .slice(0, MAX_SUGGESTIONS);
+  return near.length > 0 ? ` Did you mean ${near.map(({ known }) => quote(known)).join(' or ')}?` : '';
 }
 
 function nameIn(ref: string | { name: string }): string {

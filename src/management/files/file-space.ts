@@ -126,7 +126,7 @@ export class FileSpace {
     const children = options.recursive && !store.hasFolders ? [] : await store.children(path);
     // The service always deletes a folder with all that it holds.
     if (children.length > 0 && !options.recursive) {
-      const message = `The folder ${store.describe(path)} is not empty, and the deletion is not recursive.`;
+      const message = `The folder ${store.describe(path)} is not empty. RECURSIVE deletes it with all that it holds.`;
       throw new FusionError('FUSION_INVALID_STATE', message);
     }
     await store.remove(path);

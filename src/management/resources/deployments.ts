@@ -1,7 +1,7 @@
 import { configError, readVariable } from '../../config/environment.js';
 import type { CallOptions } from '../api.js';
 import { ignoreNotFound, notFound } from '../errors.js';
-import { describeRef, type Ref } from '../lookup.js';
+import { describeRef, type Ref, UnknownNameError } from '../lookup.js';
 import type { StarterWorkspace, StarterWorkspaces } from './starter-workspaces.js';
 import type { WorkspaceGroup, WorkspaceGroups } from './workspace-groups.js';
 
@@ -19,12 +19,16 @@ export async function findDeployment(
     const starterId = readVariable('CLUSTER');
     if (starterId) return starters.get(starterId, options);
     throw configError(
-      'No workspace group or starter workspace was given, and neither SINGLESTOREDB_WORKSPACE_GROUP nor SINGLESTOREDB_CLUSTER is set.',
+      'No workspace group or starter workspace was given, and neither SINGLESTOREDB_WORKSPACE_GROUP nor SINGLESTOREDB_CLUSTER is set. In a command, add IN and its name.',
     );
   }
+  let advice = '';
+  const keepAdvice = (error: unknown): undefined => {
+    if (error instanceof UnknownNameError) advice ||= error.advice;
+    return ignoreNotFound(error);
+  };
   const deployment =
-    (await groups.find(ref, options).catch(ignoreNotFound)) ??
-    (await starters.find(ref, options).catch(ignoreNotFound));
-  if (!deployment) throw notFound(`There is no workspace group or starter workspace ${describeRef(ref)}.`);
+    (await groups.find(ref, options).catch(keepAdvice)) ?? (await starters.find(ref, options).catch(keepAdvice));
+  if (!deployment) throw notFound(`There is no workspace group or starter workspace ${describeRef(ref)}.${advice}`);
   return deployment;
 }

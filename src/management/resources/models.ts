@@ -51,7 +51,10 @@ export class Models {
   /** The project defaults to SINGLESTOREDB_PROJECT. */
   async get(name: string, options: CallOptions & { projectId?: string } = {}): Promise<Model> {
     const projectId = options.projectId ?? readVariable('PROJECT');
-    if (!projectId) throw configError('A model is looked up in a project. Set SINGLESTOREDB_PROJECT to its ID.');
+    if (!projectId)
+      throw configError(
+        'A model is looked up in a project. Set SINGLESTOREDB_PROJECT to its ID, which SHOW PROJECTS lists.',
+      );
     const path = route`/v1/inferenceapis/${projectId}/` + encodeName(name);
     const subject = `model named ${quote(name)} in project ${quote(projectId)}`;
     return this.#bind(await this.#api.with(options).read({ path, subject }, modelData));

@@ -128,5 +128,7 @@ export function groupInEnvironment(): { id: string } {
     const message = 'This needs a workspace group: clusters and shared workspaces (SINGLESTOREDB_CLUSTER) have none.';
     throw new FusionError('FUSION_NOT_SUPPORTED', message);
   }
-  throw configError('No workspace group was given, and SINGLESTOREDB_WORKSPACE_GROUP is not set.');
+  throw configError(
+    'No workspace group was given, and SINGLESTOREDB_WORKSPACE_GROUP is not set. Most commands take IN GROUP and its name.',
+  );
 }
