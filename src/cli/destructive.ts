@@ -14,5 +14,6 @@ export function destructionWarning(handler: SQLHandler, sql: string): string | u
   if ((recursive && /^DROP\b/.test(command)) || (overwrite && /^CREATE .*FOLDER$/.test(command))) {
     return 'This deletes everything in the folder.';
   }
+  if (overwrite && /^RENAME .*FOLDER$/.test(command)) return 'This deletes any folder that has the new path.';
   return WARNINGS[command];
 }

@@ -27,6 +27,7 @@ export interface ShellFlags extends FusionFlags, ConnectionFlags {
   yes?: boolean;
   format: FormatName;
   raw?: boolean;
+  skipColumnNames?: boolean;
   pager: boolean;
 }
 

@@ -52,9 +52,16 @@ function declareShell(program: Command, version: string, exit: (code: number) =>
     .option('-f, --force', 'go on after an error in a script')
     .option('-y, --yes', 'drop workspaces, groups and folders without asking')
     .addOption(new Option('--format <name>', 'how to print results').choices(FORMAT_NAMES).default('table'))
+    .addOption(new Option('-B, --batch', 'the same as --format tsv').implies({ format: 'tsv' }))
+    .option('-N, --skip-column-names', 'leave the heading out of a table, csv or tsv')
     .option('--raw', 'in CSV, do not guard text that a spreadsheet would run as a formula')
     .option('--no-pager', 'never send long results to a pager');
   declareFusionFlags(program).action(async (url: string | undefined, flags: ShellFlags) => {
+    if (url !== undefined && !/[@:]/.test(url)) {
+      if (/\.sql$/i.test(url)) program.error('error: to run a script, put --file before its name.');
+      if (/\s/.test(url))
+        program.error('error: put -e before a statement, or -D before a database with a space in its name.');
+    }
     const { runShellCommand } = await import('./shell-command.js');
     exit(await runShellCommand(url, flags, version));
   });
@@ -98,16 +105,31 @@ function declareSandbox(program: Command): void {
     });
 }
 
+/** In `fusion-sql --ssl-ca ca.pem proxy`, the flag is the shell's, and the proxy would run without it. */
+function refuseShellFlags(program: Command, subcommand: Command): void {
+  const stray = program.options.find((option) => {
+    const name = option.attributeName();
+    return program.getOptionValueSource(name) === 'cli' && name !== 'sandbox' && name !== 'handlers';
+  });
+  if (!stray) return;
+  const flag = stray.hidden ? '--password' : stray.long;
+  program.error(`error: ${flag} is a flag of the shell. See fusion-sql ${subcommand.name()} --help.`);
+}
+
 /** Runs the command line and gives its exit code. */
 export async function main(args: string[]): Promise<number> {
   const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
   let exitCode = 0;
+  // A message that nobody can read is no reason to stop halfway through a script, or to drop the proxy's clients.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   const program = new Command('fusion-sql')
     .description('A SQL shell for SingleStore that also runs Fusion commands, such as SHOW WORKSPACE GROUPS.')
     .usage('[url] [options]\n       fusion-sql <command> [options]')
     .version(version, '-V, --version', 'print the version')
     .helpOption('--help', 'print this help')
     .addHelpText('after', EPILOGUE)
+    .helpCommand('help [command]', 'print the help of a command')
+    .hook('preSubcommand', refuseShellFlags)
     .enablePositionalOptions()
     .exitOverride();
   declareShell(program, version, (code) => {

@@ -68,8 +68,6 @@ async function readKeyPair({ tlsCert, tlsKey }: ProxyFlags): Promise<ProxyOption
 
 /** The first signal lets statements and transactions finish. A second one does not wait. */
 function stopOnSignal(proxy: FusionProxy): Promise<void> {
-  // Whoever read the log may be gone, which is no reason to drop the clients.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   return new Promise((resolve) => {
     let isDraining = false;
     const release = onSignals((signal) => {

@@ -55,27 +55,33 @@ export class Shell {
   async execute(sql: string, signal: AbortSignal, { vertical = false, paged = true } = {}): Promise<void> {
     const isFusion = this.parts.fusion.claims(sql);
     if (isFusion && !(await this.#isConfirmed(sql))) throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
+    signal.throwIfAborted();
 
     const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
     const printer = new Printer({
       format: vertical ? 'vertical' : this.format,
       rawCsv: this.parts.flags.raw === true,
+      header: this.parts.flags.skipColumnNames !== true,
       signal,
       collect: page !== undefined,
     });
     let cancelling: Promise<void> | undefined;
+    // Given no reason, the engine names the command and says that its requests are not undone.
+    const command = new AbortController();
     const cancel = (): void => {
+      command.abort();
       cancelling = this.parts.database?.cancel();
     };
     signal.addEventListener('abort', cancel);
     let summary: string;
     try {
-      await (isFusion ? this.#runFusion(sql, printer, signal) : this.#runOnServer(sql, printer, signal));
+      await (isFusion ? this.#runFusion(sql, printer, command.signal) : this.#runOnServer(sql, printer, signal));
       // A write that finished before the cancellation reached it is reported as done, which it is.
       if (signal.aborted && printer.hasResultSet) throw cancellation();
       printer.endResultSet();
       summary = printer.summary();
     } catch (error) {
+      printer.endLine();
       throw signal.aborted && isServerInterruption(error) ? cancellation() : error;
     } finally {
       signal.removeEventListener('abort', cancel);

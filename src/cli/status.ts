@@ -1,6 +1,7 @@
 import { formatAddress } from '../config/endpoint.js';
 import { messageOf } from '../errors/fusion-error.js';
 import type { Database } from './backend/database.js';
+import type { Link } from './backend/link.js';
 import { colorsFor, escapeToOneLine } from './output/text.js';
 import type { Shell } from './shell.js';
 
@@ -11,15 +12,15 @@ const LABEL_WIDTH = 16;
 async function askServer(database: Database, signal: AbortSignal): Promise<Facts> {
   const sql = 'SELECT VERSION() AS version, @@version_comment AS comment, CURRENT_USER() AS user';
   const [[server]] = await database.query<Facts[]>(sql, undefined, signal);
-  const facts = { Server: `${server?.version} ${server?.comment}`, User: server?.user };
-  const { id, inTransaction } = database.link;
-  if (id === undefined) return facts;
-  const [[cipher]] = await database.query<Facts[]>("SHOW STATUS LIKE 'Ssl_cipher'", undefined, signal);
+  return { Server: `${server?.version} ${server?.comment}`, User: server?.user };
+}
+
+function linkFacts(link: Link): Facts {
+  if (link.id === undefined || link.lost) return {};
   return {
-    ...facts,
-    'Connection ID': id,
-    TLS: cipher && (cipher.Value || 'not in use'),
-    Transaction: inTransaction ? 'open' : 'none',
+    'Connection ID': link.id,
+    TLS: link.encryption ?? 'not in use',
+    Transaction: link.inTransaction ? 'open' : 'none',
   };
 }
 
@@ -27,7 +28,12 @@ async function databaseFacts(database: Database, signal: AbortSignal): Promise<F
   const server = await askServer(database, signal).catch((error) => ({ Server: messageOf(error) }));
   const { host, port, driver, database: name } = database.settings;
   const transport = driver === 'mysql' ? 'MySQL protocol' : `Data API over ${driver.toUpperCase()}`;
-  return { Connection: `${formatAddress(host, port)} (${transport})`, ...server, Database: name ?? 'none' };
+  return {
+    Connection: `${formatAddress(host, port)} (${transport})`,
+    ...server,
+    ...linkFacts(database.link),
+    Database: name ?? 'none',
+  };
 }
 
 export async function describeStatus(shell: Shell, signal: AbortSignal): Promise<string> {

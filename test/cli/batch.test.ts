@@ -94,7 +94,7 @@ describe('errors', () => {
     const sql = 'SELECT seq, IF(seq < 3, 0, (SELECT 1 UNION SELECT seq)) AS b FROM seq_1_to_5';
     const { code, stdout } = await runCli([database.url, '--format', 'json', '-e', sql]);
     expect(code).toBe(1);
-    expect(stdout).toContain('"seq":2');
+    expect(stdout).toMatch(/"seq":2.*\n$/);
     expect(() => JSON.parse(stdout)).toThrow();
   });
 
@@ -210,6 +210,13 @@ describe('streaming', () => {
     const lines = (await ended).stdout.trimEnd().split('\n');
     expect(lines).toHaveLength(200_001);
     expect(lines.findIndex((line, index) => index > 0 && !line.startsWith(`${index}\t`))).toBe(-1);
+  });
+
+  test('goes on when nobody reads the errors', async () => {
+    const { child, ended } = startCli([...tsv, '--force']);
+    child.stderr.destroy();
+    child.stdin.end('SELEC 1; SELECT 2 AS b;');
+    expect(await ended).toMatchObject({ code: 1, stdout: 'b\n2\n' });
   });
 
   test('fails when the output cannot be written', () => {

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { startProxy } from '../../src/proxy.js';
 import { useDatabase } from '../support/database.js';
 import { askServer, KEY, openTerminal, runCli, scratchFolder, startCli, until } from './support.js';
 
@@ -51,6 +52,45 @@ test('-p without a terminal says what to do', async () => {
 test('--ssl-ca reaches the connection', async () => {
   const { code, stderr } = await runCli([...tsv, '--ssl-ca', 'no-such-ca.pem', '-e', 'SELECT 1']);
   expect([code, stderr]).toEqual([1, expect.stringContaining('no-such-ca.pem')]);
+});
+
+test('status tells the encryption of its own connection, not that of the last hop', async () => {
+  const proxy = await startProxy({ url: database.url });
+  onTestFinished(() => proxy.close());
+  expect((await runCli([proxy.url, '-e', 'status'])).stdout).toMatch(/^TLS: +TLSv1\.\d, \w+/m);
+  expect((await runCli([`${proxy.url.split('?')[0]}?ssl_disabled=true`, '-e', 'status'])).stdout).toMatch(
+    /^TLS: +not in use/m,
+  );
+});
+
+test('-BN prints bare values, as in mysql', async () => {
+  expect((await runCli([database.url, '-BNe', 'SELECT 1, 2'])).stdout).toBe('1\t2\n');
+});
+
+test('`help` prints the help', async () => {
+  const env = { SINGLESTOREDB_URL: database.url };
+  expect(await runCli(['help'], { env })).toMatchObject({ code: 0, stdout: expect.stringContaining('-h, --host') });
+  expect(await runCli(['help', 'proxy'], { env })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('--bind'),
+  });
+});
+
+test.each([
+  [['scripts/schema.sql'], '--file'],
+  [['SHOW REGIONS'], '-e'],
+  [['--ssl-ca', 'ca.pem', 'proxy', '--port', '0'], '--ssl-ca is a flag of the shell'],
+  [['-p', 'sandbox'], '--password is a flag of the shell'],
+])('%j is refused, with what to type', async (args, advice) => {
+  const env = { SINGLESTOREDB_URL: database.url };
+  expect(await runCli(args, { env })).toMatchObject({ code: 2, stderr: expect.stringContaining(advice) });
+});
+
+test('--sandbox has a project for its hosted models', async () => {
+  expect(await runCli(['--sandbox', '-e', 'STOP MODEL embedder'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Suspended'),
+  });
 });
 
 test('the server gets a local file only with --local-infile', async () => {

@@ -8,13 +8,22 @@ const text = (value) => ({ kind: 'text', text: value });
 const number = (value) => ({ kind: 'number', text: value });
 
 function formatter(format, names, options = {}) {
-  return FORMATTERS[format](names, { colors: picocolors.createColors(false), rawCsv: false, ...options });
+  return FORMATTERS[format](names, { colors: picocolors.createColors(false), rawCsv: false, header: true, ...options });
 }
 
 function print(format, names, rows, options?) {
   const open = formatter(format, names, options);
   return open.rows(rows) + open.end();
 }
+
+test.each([
+  ['table', '+---+\n| 7 |\n+---+\n'],
+  ['csv', '7\n'],
+  ['tsv', '7\n'],
+])('%s can leave out the names of its columns', (format, printed) => {
+  expect(print(format, ['total'], [[number('7')]], { header: false })).toBe(printed);
+  expect(print(format, ['total'], [], { header: false })).toBe('');
+});
 
 describe('table', () => {
   test('aligns numbers right, shows NULL and lays out line breaks', () => {

@@ -39,6 +39,8 @@ test.each([
   ["CREATE STAGE FOLDER 'a' OVERWRITE", true],
   ['DROP CUSTOM MODEL m', true],
   ["DROP STAGE FOLDER 'recursive'", false],
+  ["RENAME STAGE FOLDER 'a' TO 'b' OVERWRITE", true],
+  ["RENAME STAGE FOLDER 'a' TO 'b'", false],
   ["DROP STAGE FILE 'a'", false],
   ['SHOW STAGE FILES RECURSIVE', false],
 ])('whether %s asks first: %s', (sql, asks) => {

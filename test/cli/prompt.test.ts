@@ -202,7 +202,7 @@ test('waits and transfers show progress on standard error, and Ctrl-C ends them'
   const terminal = openTerminal(['--format', 'csv'], { cwd, env, redirect: '> stdout' });
   async function cancel() {
     terminal.type(KEY.ctrl('c'));
-    await terminal.waitFor(/;\n[^\n]*cancelled[^\n]*\nfusion>$/);
+    await terminal.waitFor(/;\n[A-Z ]+ was cancelled. What it had already sent is not undone.\nfusion>$/);
     await terminal.waitForPrompt();
   }
 

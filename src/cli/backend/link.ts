@@ -1,5 +1,7 @@
+import { TLSSocket } from 'node:tls';
 import type { Connection } from 'mysql2';
 import type { ResolvedSettings } from '../../config/settings.js';
+import type { Connection as Internals } from '../../driver/mysql2/internals.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { connect, type SingleStoreConnection } from '../../promise.js';
 import { STATUS } from '../../wire/constants.js';
@@ -8,8 +10,8 @@ import { type ReplySink, streamReply } from './reply.js';
 /** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
 const FAREWELLS = new Set([1053, 1153, 1927, 4031]);
 
-/** mysql2's callback connection, which keeps the status flags of the last reply. */
-type CoreConnection = Connection & { serverStatus: number };
+/** mysql2's callback connection, with its socket and the status flags of the last reply. */
+type CoreConnection = Connection & Pick<Internals, 'stream'> & { serverStatus: number };
 
 /** One connection to the database, for as long as it lasts. Nothing that waits on it outlives it. */
 export class Link {
@@ -48,6 +50,12 @@ export class Link {
   /** The server's ID for this connection. The Data API has none. */
   get id(): number | undefined {
     return this.#connection.transport === 'mysql' ? this.#connection.threadId : undefined;
+  }
+
+  /** Read from the socket, since behind a proxy the server knows only the last hop. */
+  get encryption(): string | undefined {
+    const { stream } = this.#core;
+    return stream instanceof TLSSocket ? `${stream.getProtocol()}, ${stream.getCipher().name}` : undefined;
   }
 
   get inTransaction(): boolean {

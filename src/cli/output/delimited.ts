@@ -6,8 +6,8 @@ import { escapeControls } from './text.js';
 const FORMULA_START = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 const TSV_ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r', '\0': '\\0' };
 
-function withHeader(names: string[], format: (rows: Value[][]) => string): Formatter {
-  let header = format([names.map((text) => ({ kind: 'text', text }))]);
+function withHeader(names: string[] | undefined, format: (rows: Value[][]) => string): Formatter {
+  let header = names ? format([names.map((text) => ({ kind: 'text', text }))]) : '';
   function rows(batch: Value[][]): string {
     const text = header + format(batch);
     header = '';
@@ -17,7 +17,7 @@ function withHeader(names: string[], format: (rows: Value[][]) => string): Forma
 }
 
 /** NULL is an empty field and the empty string is `""`, so that the two can be told apart. */
-export function csvFormatter(names: string[], { rawCsv, terminalWidth }: FormatOptions): Formatter {
+export function csvFormatter(names: string[], { rawCsv, terminalWidth, header }: FormatOptions): Formatter {
   function fieldOf(value: Value): string | null {
     if (value === null) return null;
     const isFormula = !rawCsv && value.kind === 'text' && FORMULA_START.test(value.text);
@@ -25,7 +25,7 @@ export function csvFormatter(names: string[], { rawCsv, terminalWidth }: FormatO
     return terminalWidth === undefined ? text : escapeControls(text);
   }
   // Spreadsheets in some locales also split at a semicolon or a tab, which would start a new, unguarded cell.
-  return withHeader(names, (rows) =>
+  return withHeader(header ? names : undefined, (rows) =>
     stringify(
       rows.map((row) => row.map(fieldOf)),
       { quoted_match: /^$|[;\t\r]/ },
@@ -34,11 +34,13 @@ export function csvFormatter(names: string[], { rawCsv, terminalWidth }: FormatO
 }
 
 /** The escapes are those that LOAD DATA reads by default. */
-export function tsvFormatter(names: string[], { terminalWidth }: FormatOptions): Formatter {
+export function tsvFormatter(names: string[], { terminalWidth, header }: FormatOptions): Formatter {
   function fieldOf(value: Value): string {
     if (value === null) return '\\N';
     const text = value.text.replace(/[\\\t\n\r\0]/g, (character) => TSV_ESCAPES[character] ?? character);
     return terminalWidth === undefined ? text : escapeControls(text);
   }
-  return withHeader(names, (rows) => rows.map((row) => `${row.map(fieldOf).join('\t')}\n`).join(''));
+  return withHeader(header ? names : undefined, (rows) =>
+    rows.map((row) => `${row.map(fieldOf).join('\t')}\n`).join(''),
+  );
 }

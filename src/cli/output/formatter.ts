@@ -17,4 +17,6 @@ export interface FormatOptions {
   /** Set when the text goes to a terminal. */
   terminalWidth: number | undefined;
   rawCsv: boolean;
+  /** Whether a table, csv or tsv starts with the names of its columns. */
+  header: boolean;
 }

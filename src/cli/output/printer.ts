@@ -9,6 +9,7 @@ import { colorsFor, countOf, escapeControls, formatDuration, sizeOf } from './te
 export interface PrintOptions {
   format: FormatName;
   rawCsv: boolean;
+  header: boolean;
   signal: AbortSignal;
   /** Holds the text back for a pager, which `collected` then gives. */
   collect: boolean;
@@ -33,6 +34,7 @@ export class Printer implements ReplySink {
   #formatter: Formatter | undefined;
   #rowCount: number | undefined;
   #header: ResultSetHeader | undefined;
+  #isMidLine = false;
 
   constructor(options: PrintOptions) {
     this.#options = options;
@@ -44,9 +46,9 @@ export class Printer implements ReplySink {
 
   columns(names: string[]): void {
     this.endResultSet();
-    const { format, rawCsv } = this.#options;
+    const { format, rawCsv, header } = this.#options;
     const terminalWidth = process.stdout.isTTY ? sizeOf(process.stdout).columns : undefined;
-    this.#formatter = FORMATTERS[format](names, { colors: colorsFor(process.stdout), terminalWidth, rawCsv });
+    this.#formatter = FORMATTERS[format](names, { colors: colorsFor(process.stdout), terminalWidth, rawCsv, header });
     this.#rowCount ??= 0;
   }
 
@@ -67,6 +69,11 @@ export class Printer implements ReplySink {
     this.#formatter = undefined;
   }
 
+  /** After a failure, so that the error does not run on from the last row. */
+  endLine(): void {
+    if (this.#isMidLine) this.#write('\n');
+  }
+
   /** The row count and the time so far. */
   summary(): string {
     const { affectedRows = 0, warningStatus = 0, info = '' } = this.#header ?? {};
@@ -81,6 +88,7 @@ export class Printer implements ReplySink {
 
   #write(text = ''): Promise<void> | undefined {
     if (text === '' || this.#options.signal.aborted) return undefined;
+    this.#isMidLine = !text.endsWith('\n');
     if (this.#options.collect) {
       this.collected.push(text);
       return undefined;

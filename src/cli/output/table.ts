@@ -81,7 +81,8 @@ export function tableFormatter(names: string[], options: FormatOptions): Formatt
     if (vertical) return vertical.rows(rows);
 
     const boxes = rows.map((row) => row.map((value) => boxOf(value, colors)));
-    [header, ...boxes].forEach(measure);
+    if (options.header) measure(header);
+    boxes.forEach(measure);
     const rule = `+${widths.map((width) => '-'.repeat(width + 2)).join('+')}+`;
     const previous = border;
     if (rule.length > terminalWidth) {
@@ -92,8 +93,8 @@ export function tableFormatter(names: string[], options: FormatOptions): Formatt
 
     rowsDrawn += rows.length;
     border = `${colors.dim(rule)}\n`;
-    const heading = border === previous ? '' : `${border}${drawRow(header)}${rows.length > 0 ? border : ''}`;
-    return heading + boxes.map(drawRow).join('');
+    const heading = `${options.header ? border + drawRow(header) : ''}${rows.length > 0 ? border : ''}`;
+    return (border === previous ? '' : heading) + boxes.map(drawRow).join('');
   }
 
   return {
@@ -104,6 +105,9 @@ export function tableFormatter(names: string[], options: FormatOptions): Formatt
       }
       return block.length >= BLOCK_ROWS || blockCharacters >= BLOCK_CHARACTERS ? drawBlock() : '';
     },
-    end: () => drawBlock() + (border ?? ''),
+    end() {
+      const text = drawBlock();
+      return text + (options.header || rowsDrawn > 0 ? (border ?? '') : '');
+    },
   };
 }
