@@ -20,7 +20,8 @@ function run(notice, command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!isInstalled()) run('Installing dependencies...', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund');
+if (!isInstalled())
+  run('Installing dependencies...', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error');
 if (!existsSync(inProject('dist/src/bin.js')) || read(BUILD_STAMP) !== sourceFingerprint()) {
   run('Building...', 'node scripts/build.mjs');
 }

@@ -57,6 +57,7 @@ function isTlsOff({ driver, sslDisabled, ssl }: ResolvedSettings): boolean {
 }
 
 function readMaterial({ sslCa, sslCert, sslKey, sslCipher }: ResolvedSettings): ConnectionOptions {
+  if (sslKey && !sslCert) throw configError('ssl_key needs ssl_cert, the certificate that the key belongs to.');
   // One file may hold both the certificate and its key.
   const key = sslKey || sslCert;
   const material = {

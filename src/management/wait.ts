@@ -48,6 +48,10 @@ export async function poll<T>(scope: Api, target: Poll<T>, options: WaitOptions 
       await sleep(pauseMs, api.signal, `The wait for ${target.label}`);
     }
   } catch (error) {
+    if (isOutage(error)) {
+      const message = `${error.message} Only the wait for ${target.label} has ended: the work itself goes on.`;
+      throw Object.assign(error, { message, sqlMessage: message });
+    }
     if (!deadline.signal.aborted || !hasCode(error, 'FUSION_CANCELLED')) throw error;
     const lastSeen = state === undefined ? '' : ` Its state was last ${state}.`;
     const message = `Gave up after ${formatDuration(timeoutMs)} of waiting for ${target.label}.${lastSeen}`;
@@ -58,7 +62,7 @@ export async function poll<T>(scope: Api, target: Poll<T>, options: WaitOptions 
 }
 
 /** A long wait should outlast a short outage. */
-function isOutage(error: unknown): boolean {
+function isOutage(error: unknown): error is ManagementError {
   if (!(error instanceof ManagementError)) return false;
   return error.transient || error.code === 'FUSION_API_TIMEOUT' || error.code === 'FUSION_API_UNREACHABLE';
 }

@@ -89,6 +89,11 @@ describe.each([
     expect(peer.logins).toMatchObject([{ clientName: 'localhost' }]);
   });
 
+  test('a key without its certificate is refused', async () => {
+    const error = await failureOf(connect(at('db.test', await start(server)), { sslKey: other.key }));
+    expect(error.message).toContain('ssl_key needs ssl_cert');
+  });
+
   test('USE WORKSPACE applies the rules of the new host', async () => {
     const [local, remote] = [await start(other), await start(server)];
     const sandbox = await startSandbox({ endpoint: `db.test:${remote.port}` });

@@ -159,6 +159,11 @@ describe('waits', () => {
     );
   });
 
+  it('say that the work goes on when an outage lasts', async () => {
+    const { workspace } = await scripted(['PENDING', ...Array(30).fill(503)]);
+    expect((await rejection(workspace.waitUntilActive())).sqlMessage).toMatch(/503.*the work itself goes on/s);
+  });
+
   it.each(['FAILED', 'TERMINATED'])('stop at the first %s', async (state) => {
     const { workspace, requests } = await scripted(['PENDING', state]);
     const error = await rejection(workspace.waitUntilActive());
