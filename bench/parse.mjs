@@ -127,6 +127,7 @@ compare('A list, by items', [10_000, 100_000].map(sized), longList);
 compare('A condition, by comparisons', [2000, 20_000].map(sized), longCondition);
 compare('Optionals in reverse order', [100, 1000].map(sized), manyOptionals, 20);
 compare('A LIKE pattern and its text, by `%`', [2000, 20_000].map(sized), manyWildcards);
+compare('A LIKE pattern and its text, by `%`', [100_000, 1_000_000].map(sized), manyWildcards);
 const scriptBytes = [10_000_000, 100_000_000].map(sized);
 compare('A mixed script in one text, by bytes', scriptBytes, wholeScript);
 compare('A streamed script, by bytes', scriptBytes, (bytes) => streamed(SCRIPT_LINE.repeat(bytes / 100), bytes / 50));

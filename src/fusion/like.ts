@@ -36,19 +36,17 @@ export function compileLike(pattern: string): (value: string) => boolean {
 }
 
 function splitPattern(pattern: string): Segment[] {
-  let segment: Segment = [];
-  const segments = [segment];
+  const characters: Segment = [];
+  const ends: number[] = [];
   let escaped = false;
   for (const character of pattern) {
-    if (escaped) segment.push(character);
-    else if (character === '%') {
-      segment = [];
-      segments.push(segment);
-    } else if (character !== '\\') segment.push(character === '_' ? null : character);
+    if (escaped) characters.push(character);
+    else if (character === '%') ends.push(characters.length);
+    else if (character !== '\\') characters.push(character === '_' ? null : character);
     escaped = !escaped && character === '\\';
   }
-  if (escaped) segment.push('\\');
-  return segments;
+  if (escaped) characters.push('\\');
+  return [...ends, characters.length].map((end, index) => characters.slice(ends[index - 1] ?? 0, end));
 }
 
 function occursAt(segment: Segment, text: string[], start: number): boolean {
