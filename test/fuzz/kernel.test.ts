@@ -146,6 +146,11 @@ test('a damaged row gives the rows or the error that mysql2 gives', async () => 
   await fc.assert(property, fuzzOptions(500));
 });
 
+test('an empty cell in a date column reaches a typeCast as mysql2 gives it', () => {
+  const payloads = resultSet([{ name: 'day', type: TYPE.DATE, characterSet: 45 }], [textRow(['']), textRow([null])]);
+  return expectAlike(payloads, false, { typeCast: (field) => field.string() }, { cuts: [], streamed: false });
+});
+
 test('a decimal of up to twenty digits becomes the double that Number gives', async () => {
   const decimal = fc
     .tuple(fc.bigInt({ min: 0n, max: 10n ** 20n }), fc.nat(4), fc.nat(19))

@@ -100,7 +100,8 @@ function serveFields(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Pack
     const field = parser[`wrap${column}`] as CastField;
     const { string, buffer } = field;
     if (plan.plan[4 * column + 2]) {
-      field.string = (encoding) => (encoding === undefined && batch.takeDateText(column)) || string(encoding);
+      field.string = (encoding) =>
+        (encoding === undefined ? batch.takeDateText(column) : undefined) ?? string(encoding);
     } else if (value === 'bytes') {
       uncopiedReaders.set(field, buffer);
       field.buffer = () => (batch.stepOver(batch.head + column + 1) ? batch.bytes(batch.head + column + 1) : buffer());
