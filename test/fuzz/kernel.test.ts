@@ -14,7 +14,8 @@ const bytes = (minLength, maxLength = minLength) => fc.uint8Array({ minLength, m
 const prefixed = (cell) => new ByteWriter().lengthEncoded(cell).toBuffer();
 
 const INTEGERS = matching(/^[-+]?[0-9]{0,21}$/);
-const FLOATS = matching(/^-?[0-9]{0,18}(\.[0-9]{0,20})?(e-?[0-9]{1,3})?$/);
+// On a lone sign mysql2 may read into the next cell and fail, whereas the kernel knows where that cell starts.
+const FLOATS = matching(/^-?[0-9]{0,18}(\.[0-9]{0,20})?(e-?[0-9]{1,3})?$/).filter((cell) => String(cell) !== '-');
 const DATES = matching(/^[0129][09][0-9]{2}-[01][0-3]-[0-3][0189]( [0-2][0-4]:[056][09]:[056][09](\.[0-9]{0,7})?)?$/);
 const TEXTS = fc.oneof(
   fc.string({ unit: 'binary', maxLength: 40 }).map((text) => Buffer.from(text)),
