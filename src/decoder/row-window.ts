@@ -1,10 +1,8 @@
 import { PLAN, WINDOW } from '../../native/layout.js';
+import { MARKER } from '../wire/constants.js';
+import { HEADER_SIZE, MAX_PACKET_SIZE } from '../wire/framing.js';
 import type { Kernel } from './kernel.js';
 import { condenseRow, type LongRow } from './long-row.js';
-
-const HEADER_SIZE = 4;
-const MAX_PAYLOAD = 0xffffff;
-const FIRST_STATUS_MARKER = 0xfe;
 
 /** One whole packet, header included, in a buffer that may hold more after it. */
 export interface PacketBytes {
@@ -51,11 +49,11 @@ export class RowWindow {
   /** Moves on to the rows that follow. False at a packet that is incomplete, out of sequence or not a row. */
   scanNext(limit: number): boolean {
     const { source, end: start } = this;
-    if (start + HEADER_SIZE >= limit || (source[start + HEADER_SIZE] as number) >= FIRST_STATUS_MARKER) return false;
+    if (start + HEADER_SIZE >= limit || (source[start + HEADER_SIZE] as number) >= MARKER.EOF) return false;
     if (source[start + 3] !== (((source[this.origin + 3] as number) + this.rowCount) & 0xff)) return false;
     const length = source.readUIntLE(start, 3);
     const end = start + HEADER_SIZE + length;
-    return length < MAX_PAYLOAD && end <= limit && this.#scanFrom(start, end, limit);
+    return length < MAX_PACKET_SIZE && end <= limit && this.#scanFrom(start, end, limit);
   }
 
   #scanFrom(start: number, firstEnd: number, limit: number): boolean {

@@ -1,21 +1,13 @@
 import type { Socket } from 'node:net';
 import { type Address, formatAddress } from '../config/endpoint.js';
 import { FusionError } from '../errors/fusion-error.js';
-import { COMMAND, STATUS } from '../wire/constants.js';
+import { COMMAND, SESSION_STATUS } from '../wire/constants.js';
 import { framePackets } from '../wire/framing.js';
 import type { PacketChannel } from '../wire/packet-channel.js';
 import type { ReplyFormat } from './capabilities.js';
 import { relayReply } from './relay.js';
 import { type ReplyOptions, type ReplyShape, ReplyTracker } from './reply-tracker.js';
 import { ResultCollector, type UpstreamResult } from './result-collector.js';
-
-/** The status flags that describe the session and not one statement. */
-const SESSION_STATUS =
-  STATUS.IN_TRANSACTION |
-  STATUS.AUTOCOMMIT |
-  STATUS.NO_BACKSLASH_ESCAPES |
-  STATUS.IN_READ_ONLY_TRANSACTION |
-  STATUS.ANSI_QUOTES;
 
 export function commandPayload(command: number, argument: Buffer | string = ''): Buffer {
   return Buffer.concat([Buffer.of(command), typeof argument === 'string' ? Buffer.from(argument) : argument]);

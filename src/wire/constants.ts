@@ -35,6 +35,14 @@ export const STATUS = {
   ANSI_QUOTES: 0x8000,
 } as const;
 
+/** The status flags that describe the session and not one statement. */
+export const SESSION_STATUS =
+  STATUS.IN_TRANSACTION |
+  STATUS.AUTOCOMMIT |
+  STATUS.NO_BACKSLASH_ESCAPES |
+  STATUS.IN_READ_ONLY_TRANSACTION |
+  STATUS.ANSI_QUOTES;
+
 export const COMMAND = {
   QUIT: 0x01,
   INIT_DB: 0x02,

@@ -21,11 +21,7 @@ export async function open(url?, options?) {
 
 export const rowsOf = async (connection, sql, values?) => (await connection.query(sql, values))[0];
 
-export const failureOf = (promise) =>
-  promise.then(
-    () => expect.unreachable('This should have failed.'),
-    (error) => error,
-  );
+export { failureOf } from '../support/failure.js';
 
 /** A database of this file's own, with a URL for each transport. */
 export function useTransports() {

@@ -69,8 +69,4 @@ export function useDriver() {
 /** Resolves with the arguments of a callback, its error included. */
 export const called = (start) => new Promise((resolve) => start((...values) => resolve(values)));
 
-export const failureOf = (promise) =>
-  promise.then(
-    () => Promise.reject(new Error('This should have failed.')),
-    (error) => error,
-  );
+export { failureOf } from '../support/failure.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { afterEach, beforeEach, expect, onTestFinished, vi } from 'vitest';
+import { afterEach, beforeEach, onTestFinished, vi } from 'vitest';
 import { manageWorkspaces } from '../../src/management.js';
 import { startSandbox } from '../../src/sandbox.js';
 
@@ -50,9 +50,4 @@ export async function serve(handler, options = {}) {
   return { url, requests, client: manageWorkspaces({ token: 'scripted-token', baseUrl: url, ...options }) };
 }
 
-export function rejection(promise) {
-  return promise.then(
-    () => expect.unreachable('This should have failed'),
-    (error) => error,
-  );
-}
+export { failureOf as rejection } from '../support/failure.js';

@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:net';
 import mariadb from 'mariadb';
 import mysql2 from 'mysql2/promise';
 import { generate } from 'selfsigned';
-import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
 import { defineHandler, FusionSQLResult, registry } from '../../src/engine.js';
 import { startProxy } from '../../src/proxy.js';
 import { startSandbox } from '../../src/sandbox.js';
@@ -16,11 +16,7 @@ export const rowsOf = async (connection, sql, values?) => (await connection.quer
 export const firstValue = async (connection, sql, values?) =>
   Object.values((await rowsOf(connection, sql, values))[0])[0];
 
-export const failureOf = (promise) =>
-  promise.then(
-    () => expect.unreachable('This should have failed.'),
-    (error) => error,
-  );
+export { failureOf } from '../support/failure.js';
 
 const textResult = (text) => new FusionSQLResult().addField('Text', 'STRING').setRows([[text]]);
 

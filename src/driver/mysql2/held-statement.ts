@@ -1,5 +1,5 @@
 import { FusionError } from '../../errors/fusion-error.js';
-import { STATUS } from '../../wire/constants.js';
+import { SESSION_STATUS } from '../../wire/constants.js';
 import { framePackets } from '../../wire/framing.js';
 import { encodeOk } from '../../wire/status-packets.js';
 import { type Connection, core, ownOptions, parserOf, type State, type Statement } from './internals.js';
@@ -146,13 +146,6 @@ export class HeldStatement {
   }
 }
 
-/** The server's status flags that describe the session, not its last reply. */
-export function sessionStatus(connection: Connection): number {
-  const { IN_TRANSACTION, AUTOCOMMIT, NO_BACKSLASH_ESCAPES, IN_READ_ONLY_TRANSACTION, ANSI_QUOTES } = STATUS;
-  return (
-    connection.serverStatus &
-    (IN_TRANSACTION | AUTOCOMMIT | NO_BACKSLASH_ESCAPES | IN_READ_ONLY_TRANSACTION | ANSI_QUOTES)
-  );
-}
+export const sessionStatus = (connection: Connection): number => connection.serverStatus & SESSION_STATUS;
 
 export const mariadbMetadata = (connection: Connection): boolean => connection._mariadbExtendedMetadata;
