@@ -30,7 +30,7 @@ export async function runShellCommand(url: string | undefined, flags: ShellFlags
 
   return withFusion(flags, settings, async (options) => {
     const api = flags.sandbox ? `${options.baseUrl} (sandbox)` : await describeApi();
-    const database = settings && (await (await import('./backend/database.js')).Database.open(settings));
+    const database = settings && (await (await import('./backend/shell-connection.js')).ShellConnection.open(settings));
     const fusion = new Fusion(fusionEnabled, { ...options, connection: database });
     const shell = new Shell({ flags, version, fusion, api, database });
     const isInteractive = process.stdin.isTTY && flags.execute === undefined && flags.file === undefined;

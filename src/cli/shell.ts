@@ -1,6 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
-import type { Database } from './backend/database.js';
 import type { Fusion } from './backend/fusion.js';
+import type { ShellConnection } from './backend/shell-connection.js';
 import { fusionValue } from './backend/values.js';
 import { destructionWarning } from './destructive.js';
 import type { FormatName, ShellFlags } from './flags.js';
@@ -15,7 +15,7 @@ export interface ShellParts {
   fusion: Fusion;
   /** The Management API in words, for `status`. */
   api: string;
-  database: Database | undefined;
+  database: ShellConnection | undefined;
 }
 
 /** What only a person at a terminal can do. */

@@ -1,7 +1,7 @@
 import { formatAddress } from '../config/endpoint.js';
 import { messageOf } from '../errors/fusion-error.js';
-import type { Database } from './backend/database.js';
 import type { Link } from './backend/link.js';
+import type { Database } from './backend/shell-connection.js';
 import { colorsFor, escapeToOneLine } from './output/text.js';
 import type { Shell } from './shell.js';
 
@@ -9,7 +9,7 @@ type Facts = Record<string, string | number | undefined>;
 
 const LABEL_WIDTH = 16;
 
-async function askServer(database: Database, signal: AbortSignal): Promise<Facts> {
+async function askServer(database: ShellConnection, signal: AbortSignal): Promise<Facts> {
   const sql = 'SELECT VERSION() AS version, @@version_comment AS comment, CURRENT_USER() AS user';
   const [[server]] = await database.query<Facts[]>(sql, undefined, signal);
   return { Server: `${server?.version} ${server?.comment}`, User: server?.user };
@@ -24,7 +24,7 @@ function linkFacts(link: Link): Facts {
   };
 }
 
-async function databaseFacts(database: Database, signal: AbortSignal): Promise<Facts> {
+async function databaseFacts(database: ShellConnection, signal: AbortSignal): Promise<Facts> {
   const server = await askServer(database, signal).catch((error) => ({ Server: messageOf(error) }));
   const { host, port, driver, database: name } = database.settings;
   const transport = driver === 'mysql' ? 'MySQL protocol' : `Data API over ${driver.toUpperCase()}`;

@@ -2,7 +2,7 @@ import { builtInHandlers } from '../../handlers/index.js';
 import type { RunOptions, SessionOptions } from '../fusion/host.js';
 import { Registry } from '../fusion/registry.js';
 import type { FusionSQLResult } from '../fusion/result.js';
-import { FusionSession as Session } from '../fusion/session.js';
+import { CommandSession } from '../fusion/session.js';
 import { loaded } from './loaded.js';
 
 /** The commands of every connection that is given no registry of its own. It starts with the built-in ones. */
@@ -10,7 +10,7 @@ export const registry = new Registry(builtInHandlers);
 loaded.defaultRegistry = registry;
 
 /** Runs Fusion statements, with or without a database connection, and remembers the current workspace. */
-export class FusionSession extends Session {
+export class FusionSession extends CommandSession {
   constructor(options: SessionOptions = {}) {
     super(options.registry ?? registry, options);
   }

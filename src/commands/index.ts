@@ -2,7 +2,7 @@
 import type { SessionOptions } from '../fusion/host.js';
 import type { Registry } from '../fusion/registry.js';
 import { Router } from '../fusion/router.js';
-import type { FusionSession } from '../fusion/session.js';
+import type { CommandSession } from '../fusion/session.js';
 import { BUILT_IN_KEYS } from './built-in-keys.js';
 import { loaded } from './loaded.js';
 
@@ -16,7 +16,7 @@ export function claims(sql: string, from = 0, registry: Registry | undefined = l
 }
 
 /** Loads the engine on first use. */
-export async function openSession(options: SessionOptions): Promise<FusionSession> {
+export async function openSession(options: SessionOptions): Promise<CommandSession> {
   const { FusionSession } = await import('./default-session.js');
   return new FusionSession(options);
 }

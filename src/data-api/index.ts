@@ -6,7 +6,7 @@ import { FusionError } from '../errors/fusion-error.js';
 import { notSupported } from './failures.js';
 import { HttpClient } from './http-client.js';
 import { ProtocolServer } from './protocol-server.js';
-import { Session } from './session.js';
+import { StatelessSession } from './stateless-session.js';
 import { NO_TRANSACTIONS } from './statement-plan.js';
 
 const HTTPS_PORT = 443;
@@ -17,7 +17,7 @@ const HTTPS_PORT = 443;
  */
 export function openDataApi(settings: ResolvedSettings, config: ConnectionOptions & Address): Duplex {
   if (!settings.autocommit) throw notSupported(`autocommit cannot be turned off. ${NO_TRANSACTIONS}`);
-  const session = new Session(new HttpClient(retarget(settings, config)));
+  const session = new StatelessSession(new HttpClient(retarget(settings, config)));
   const [driverEnd, serverEnd] = duplexPair();
   const server = new ProtocolServer(serverEnd, session, {
     database: config.database || undefined,

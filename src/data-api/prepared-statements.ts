@@ -7,8 +7,8 @@ import { COLLATION, MARKER, TYPE } from '../wire/constants.js';
 import { decodeParameters, type Parameter, parameterTypes } from '../wire/execute-parameters.js';
 import { encodeEof } from '../wire/status-packets.js';
 import { DatabaseError } from './failures.js';
-import type { Session } from './session.js';
 import { tokensOf } from './sql-tokens.js';
+import type { StatelessSession } from './stateless-session.js';
 
 const MAX_PARAMETERS = 0xffff;
 const WRONG_ARGUMENTS = 1210;
@@ -29,11 +29,11 @@ interface Piece {
  * neither bytes nor 64-bit integers.
  */
 export class PreparedStatements {
-  readonly #session: Session;
+  readonly #session: StatelessSession;
   readonly #statements = new Map<number, Piece[]>();
   #lastId = 0;
 
-  constructor(session: Session) {
+  constructor(session: StatelessSession) {
     this.#session = session;
   }
 

@@ -6,8 +6,8 @@ import { PacketChannel } from '../wire/packet-channel.js';
 import { encodeError, encodeOk } from '../wire/status-packets.js';
 import { DatabaseError, notSupported } from './failures.js';
 import { PreparedStatements } from './prepared-statements.js';
-import type { Session } from './session.js';
 import { splitStatements } from './sql-tokens.js';
+import type { StatelessSession } from './stateless-session.js';
 
 const GREETING = encodeGreeting({
   version: '5.7.32-data-api',
@@ -35,12 +35,12 @@ export interface ServerOptions {
 /** Plays a MySQL server to the mysql2 connection above it, and answers each command from the Data API. */
 export class ProtocolServer {
   readonly #channel: PacketChannel;
-  readonly #session: Session;
+  readonly #session: StatelessSession;
   readonly #options: ServerOptions;
   readonly #prepared: PreparedStatements;
   #isBusy = false;
 
-  constructor(stream: Duplex, session: Session, options: ServerOptions) {
+  constructor(stream: Duplex, session: StatelessSession, options: ServerOptions) {
     this.#channel = new PacketChannel(stream);
     this.#session = session;
     this.#options = options;

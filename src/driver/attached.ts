@@ -1,4 +1,4 @@
-import type { FusionSession } from '../fusion/session.js';
+import type { CommandSession } from '../fusion/session.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';
 import type { Wiring } from './mysql2/sockets.js';
@@ -11,7 +11,7 @@ export interface Attached {
   readonly wiring: Wiring;
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
-  session(): Promise<FusionSession>;
+  session(): Promise<CommandSession>;
 }
 
 /** Set once apache-arrow is loaded. */

@@ -1,7 +1,7 @@
 import { claims, openSession } from '../commands/index.js';
 import { readResultsType } from '../config/results-type.js';
 import { isBsonLoaded } from '../decoder/bson.js';
-import type { FusionSession } from '../fusion/session.js';
+import type { CommandSession } from '../fusion/session.js';
 import { type Segment, splitScript } from '../sql/statements.js';
 import { findPlaceholders } from '../sql/text.js';
 import { type Attached, arrowSupport } from './attached.js';
@@ -34,7 +34,7 @@ export class Attachment implements Attached {
   readonly settings: DriverSettings;
   readonly wiring: Wiring;
   held: HeldStatement | undefined;
-  #session: Promise<FusionSession> | undefined;
+  #session: Promise<CommandSession> | undefined;
 
   constructor(connection: Connection, settings: DriverSettings) {
     this.connection = connection;
@@ -60,7 +60,7 @@ export class Attachment implements Attached {
     return this.settings.accelerate && kernelServes(this.connection) ? 'kernel' : 'mysql2';
   }
 
-  session(): Promise<FusionSession> {
+  session(): Promise<CommandSession> {
     this.#session ??= import('./host-connection.js').then(({ hostConnection }) =>
       openSession({ ...this.settings.fusion, connection: hostConnection(this) }),
     );

@@ -1,5 +1,5 @@
 import { FusionError } from '../errors/fusion-error.js';
-import type { FusionSession } from '../fusion/session.js';
+import type { CommandSession } from '../fusion/session.js';
 import { type Attachment, attachmentOf } from './attachment.js';
 
 export type { ErrorCode } from '../errors/codes.js';
@@ -19,6 +19,6 @@ export function decoderOf(connection: object): 'kernel' | 'mysql2' {
 }
 
 /** The session that runs this connection's Fusion commands. It has the management client and the current workspace. */
-export async function fusionSessionOf(connection: object): Promise<FusionSession> {
+export async function fusionSessionOf(connection: object): Promise<CommandSession> {
   return find(connection).session();
 }

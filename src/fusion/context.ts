@@ -1,4 +1,5 @@
 import type { ManagementClient } from '../management/index.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import type { Progress } from './host.js';
 import type { LocalFiles } from './local-files/index.js';
 import type { Registry } from './registry.js';
@@ -22,6 +23,8 @@ export interface Context {
   /** Aborts when the statement is cancelled, and when it has ended. */
   readonly signal: AbortSignal;
   readonly registry: Registry;
+  /** How the statement's strings are read. */
+  readonly sqlMode: SqlMode;
   readonly dryRun: boolean;
   readonly workspace: CurrentWorkspace | undefined;
   /** Makes this the workspace, and its group the group, of later statements that name none. */

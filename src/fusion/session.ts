@@ -1,5 +1,6 @@
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { kindOf } from './cells.js';
 import type { Context, CurrentWorkspace } from './context.js';
 import { dryRunResult } from './dry-run.js';
@@ -9,8 +10,10 @@ import type { Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
 import { statementConnection } from './statement-connection.js';
 
+type StatementOptions = RunOptions & { sqlMode: SqlMode };
+
 /** Runs the Fusion statements of one connection, and remembers its current workspace. */
-export class FusionSession {
+export class CommandSession {
   readonly registry: Registry;
   readonly management: ManagementClient;
   workspace: CurrentWorkspace | undefined;
@@ -26,12 +29,10 @@ export class FusionSession {
   }
 
   /** Rejects only with a FusionError, and at once when the signal aborts, whatever the handler is doing. */
-  async run(sql: string, options: RunOptions = {}): Promise<FusionSQLResult | undefined> {
+  async run(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
     if (this.#closed) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
     const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
-    if (!route) {
-      throw new FusionError('FUSION_NOT_SUPPORTED', 'This is not a Fusion command. SHOW FUSION COMMANDS lists them.');
-    }
+    if (!route) throw this.refusalOf(sql);
     const { command } = route.handler;
     const { signal } = options;
     if (signal?.aborted) throw cancellation(command, signal.reason);
@@ -44,7 +45,7 @@ export class FusionSession {
     signal?.addEventListener('abort', cancel);
     this.#running.add(statement);
     try {
-      return await Promise.race([cancelled, this.#execute(route, statement.signal, options)]);
+      return await Promise.race([cancelled, this.#execute(route, statement.signal, { ...options, sqlMode })]);
     } catch (error) {
       throw asFusionError(command, error);
     } finally {
@@ -63,13 +64,18 @@ export class FusionSession {
     }
   }
 
-  async #execute(route: Route, signal: AbortSignal, options: RunOptions): Promise<FusionSQLResult | undefined> {
+  /** The error for a text that no command of the registry takes. */
+  protected refusalOf(_sql: string): FusionError {
+    return new FusionError('FUSION_NOT_SUPPORTED', 'This is not a Fusion command. SHOW FUSION COMMANDS lists them.');
+  }
+
+  async #execute(route: Route, signal: AbortSignal, options: StatementOptions): Promise<FusionSQLResult | undefined> {
     const dryRun = route.dryRun ? new DryRun() : undefined;
     const outcome = await route.handler.execute(route.sql, this.#context(route.sql, signal, dryRun, options));
     return dryRun ? dryRunResult(dryRun) : checkOutcome(route.handler.command, outcome);
   }
 
-  #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: RunOptions): Context {
+  #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: StatementOptions): Context {
     const { onProgress = this.#options.onProgress, onWarning = this.#options.onWarning } = options;
     const progress = (event: Progress): void => {
       if (!signal.aborted) onProgress?.(event);
@@ -85,6 +91,7 @@ export class FusionSession {
       files: new LocalFiles({ access: this.#options.localFiles, dryRun: dryRun !== undefined, signal, statement }),
       signal,
       registry: this.registry,
+      sqlMode: options.sqlMode,
       dryRun: dryRun !== undefined,
       get workspace() {
         return currentWorkspace();

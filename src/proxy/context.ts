@@ -1,7 +1,7 @@
 import type { FusionOptions } from '../fusion/host.js';
-import type { LoginPolicy } from './client-login.js';
-import type { Database } from './database.js';
-import type { Upstream } from './upstream.js';
+import type { LoginPolicy } from './client/client-login.js';
+import type { UpstreamConnector } from './upstream/connector.js';
+import type { Upstream } from './upstream/upstream.js';
 
 /** A connection as KILL sees it. */
 export interface Peer {
@@ -14,7 +14,7 @@ export interface Peer {
 
 /** What all of a proxy's connections share. */
 export interface ProxyContext {
-  database: Database | undefined;
+  connector: UpstreamConnector | undefined;
   fusion: FusionOptions & { enabled: boolean };
   login: LoginPolicy;
   loginTimeoutMs: number;

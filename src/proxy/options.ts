@@ -7,8 +7,8 @@ import { type ResolvedSettings, resolveSettings } from '../config/settings.js';
 import { tlsPolicy } from '../config/tls.js';
 import type { SettingsInput } from '../config/types.js';
 import type { FusionOptions } from '../fusion/host.js';
-import { secureContextOf } from './certificate.js';
-import type { LoginPolicy } from './client-login.js';
+import { secureContextOf } from './client/certificate.js';
+import type { LoginPolicy } from './client/client-login.js';
 import type { ProxyContext } from './context.js';
 
 export interface ProxyOptions {

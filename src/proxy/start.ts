@@ -1,7 +1,7 @@
 import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { messageOf } from '../errors/fusion-error.js';
-import { Database } from './database.js';
+import { ProxyListener } from './client/listener.js';
 import { PROXY_LIMITS } from './limits.js';
 import {
   DEFAULT_HOST,
@@ -12,8 +12,8 @@ import {
   type ProxyOptions,
   wholeNumber,
 } from './options.js';
-import { ProxyServer } from './server.js';
-import { isServerError } from './server-error.js';
+import { isMysqlError } from './protocol/mysql-error.js';
+import { UpstreamConnector } from './upstream/connector.js';
 
 export interface FusionProxy extends AsyncDisposable {
   /** Where a client on this machine reaches the proxy. */
@@ -54,21 +54,21 @@ export async function startProxy(options: ProxyOptions = {}): Promise<FusionProx
   const fusion = await fusionOptions(options);
   const login = await loginPolicy(options, settings);
 
-  const database = settings && new Database(settings);
-  await database?.probe().catch((error) => {
+  const connector = settings && new UpstreamConnector(settings);
+  await connector?.probe().catch((error) => {
     // A database that is down now may be up when clients come, but wrong credentials would fail every one of them.
-    if (isServerError(error, 'ACCESS_DENIED'))
+    if (isMysqlError(error, 'ACCESS_DENIED'))
       throw configError(`The database refused the login: ${error.message}`, { cause: error });
     log(`warning: ${messageOf(error)}`);
   });
 
-  const server = new ProxyServer({ database, fusion, login, loginTimeoutMs, log }, maxConnections);
-  const { address, port } = await server.listen(bound, wantedPort);
+  const listener = new ProxyListener({ connector, fusion, login, loginTimeoutMs, log }, maxConnections);
+  const { address, port } = await listener.listen(bound, wantedPort);
   // A name other than localhost is kept, because the certificate is for that name.
   const host = WILDCARDS[address] ?? (isLoopback(bound) ? address : bound);
   const { user, password, passwordSource } = login;
   const close: FusionProxy['close'] = ({ drainTimeoutMs = PROXY_LIMITS.drainTimeoutMs } = {}) =>
-    server.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));
+    listener.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));
   return {
     host,
     port,
@@ -78,7 +78,7 @@ export async function startProxy(options: ProxyOptions = {}): Promise<FusionProx
     url: `mysql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@${formatAddress(host, port)}`,
     database: settings && formatAddress(settings.host, settings.port),
     get connectionCount() {
-      return server.connectionCount;
+      return listener.connectionCount;
     },
     close,
     [Symbol.asyncDispose]: () => close(),

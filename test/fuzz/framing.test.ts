@@ -1,8 +1,8 @@
 import { Duplex } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { relayReply } from '../../src/proxy/relay.js';
-import { ReplyTracker } from '../../src/proxy/reply-tracker.js';
+import { relayReply } from '../../src/proxy/upstream/relay.js';
+import { ReplyTracker } from '../../src/proxy/upstream/reply-tracker.js';
 import { decodeColumnDefinition } from '../../src/wire/column-definition.js';
 import { COMMAND, STATUS, TYPE } from '../../src/wire/constants.js';
 import { decodeParameters, parameterTypes } from '../../src/wire/execute-parameters.js';

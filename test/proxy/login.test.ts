@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { PROXY_LIMITS } from '../../src/proxy/limits.js';
-import { SHA2_PASSWORD } from '../../src/proxy/passwords.js';
+import { SHA2_PASSWORD } from '../../src/proxy/protocol/passwords.js';
 import { startProxy } from '../../src/proxy.js';
 import { COMMAND, MARKER } from '../../src/wire/constants.js';
 import { framePackets } from '../../src/wire/framing.js';

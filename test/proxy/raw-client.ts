@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { onTestFinished } from 'vitest';
-import { scramble } from '../../src/proxy/passwords.js';
+import { scramble } from '../../src/proxy/protocol/passwords.js';
 import { ByteReader } from '../../src/wire/byte-reader.js';
 import { ByteWriter } from '../../src/wire/byte-writer.js';
 import { CAPABILITY, COMMAND, MARKER } from '../../src/wire/constants.js';

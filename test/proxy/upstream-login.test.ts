@@ -2,7 +2,7 @@
 import { constants, createHash, generateKeyPairSync, privateDecrypt } from 'node:crypto';
 import { TLSSocket } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
-import { SHA2_PASSWORD } from '../../src/proxy/passwords.js';
+import { SHA2_PASSWORD } from '../../src/proxy/protocol/passwords.js';
 import { CAPABILITY, MARKER } from '../../src/wire/constants.js';
 import { decodeLoginRequest, encodeAuthSwitch, encodeGreeting, NATIVE_PASSWORD } from '../../src/wire/handshake.js';
 import { PacketChannel } from '../../src/wire/packet-channel.js';

@@ -1,20 +1,21 @@
 import { claims, openSession } from '../../commands/index.js';
-import type { FusionSession, SQLHandler } from '../../engine.js';
+import type { SQLHandler } from '../../engine.js';
 import type { SessionOptions } from '../../fusion/host.js';
+import type { CommandSession } from '../../fusion/session.js';
 
 /** The shell's Fusion session. The engine loads on first use, so a script of plain SQL never waits for it. */
 export class Fusion {
   /** False sends every statement to the database. */
   readonly enabled: boolean;
   readonly #options: SessionOptions;
-  #session: FusionSession | undefined;
+  #session: CommandSession | undefined;
 
   constructor(enabled: boolean, options: SessionOptions) {
     this.enabled = enabled;
     this.#options = options;
   }
 
-  get workspace(): FusionSession['workspace'] {
+  get workspace(): CommandSession['workspace'] {
     return this.#session?.workspace;
   }
 
@@ -22,7 +23,7 @@ export class Fusion {
     return this.enabled && claims(sql, from);
   }
 
-  async session(): Promise<FusionSession> {
+  async session(): Promise<CommandSession> {
     this.#session ??= await openSession(this.#options);
     return this.#session;
   }

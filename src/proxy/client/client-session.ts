@@ -1,0 +1,140 @@
+import type { Socket } from 'node:net';
+import { CAPABILITY, STATUS } from '../../wire/constants.js';
+import type { PacketChannel } from '../../wire/packet-channel.js';
+import { type EncodableResult, encodeResult } from '../../wire/result-encoding.js';
+import { type ErrorFields, encodeError } from '../../wire/status-packets.js';
+import { replyFormat } from '../protocol/capabilities.js';
+import { type Charset, charsetNamed, charsetOfCollation, maySetCharset } from '../protocol/charset.js';
+import { errorFields, ignoreRefusal } from '../protocol/mysql-error.js';
+import type { Upstream } from '../upstream/upstream.js';
+import type { SessionRequest } from '../upstream/upstream-login.js';
+
+/** A row of SHOW WARNINGS. */
+export interface Condition {
+  level: 'Warning' | 'Error';
+  code: number;
+  message: string;
+}
+
+export interface AnswerOptions {
+  binary?: boolean;
+  moreFollows?: boolean;
+  /** For a statement that reads the conditions. */
+  keepConditions?: boolean;
+}
+
+export type Outcome = EncodableResult | undefined;
+
+const ID_QUESTION = /^select connection_id\(\)/i;
+
+/** What the proxy knows about one logged-in client, and its way of answering in the server's place. */
+export class ClientSession {
+  readonly id: number;
+  readonly client: PacketChannel<Socket>;
+  request: SessionRequest;
+  /** Present while the last statement is one that the proxy answered. */
+  conditions: Condition[] | undefined;
+  charset: Charset;
+  resultCharset: Charset;
+  /** Only for a proxy without a database: otherwise the upstream knows. */
+  autocommit = true;
+  #upstream: Upstream | undefined;
+  #isCharsetStale = false;
+  #askedForId: Upstream | undefined;
+  readonly #onUpstreamLost: () => void;
+
+  constructor(id: number, client: PacketChannel<Socket>, request: SessionRequest, onUpstreamLost: () => void) {
+    this.#onUpstreamLost = onUpstreamLost;
+    this.id = id;
+    this.client = client;
+    this.request = request;
+    this.charset = this.resultCharset = charsetOfCollation(request.collation);
+  }
+
+  /** Absent when the proxy has no database. */
+  get upstream(): Upstream | undefined {
+    return this.#upstream;
+  }
+
+  /** The CONNECTION_ID() that the client last asked for, if it has moved since. It may still send that in a KILL. */
+  get formerThreadId(): number | undefined {
+    return this.#askedForId === this.#upstream ? undefined : this.#askedForId?.threadId;
+  }
+
+  get status(): number {
+    return this.#upstream?.status ?? (this.autocommit ? STATUS.AUTOCOMMIT : 0);
+  }
+
+  get allowsScripts(): boolean {
+    return Boolean(this.request.capabilities & CAPABILITY.MULTI_STATEMENTS);
+  }
+
+  set allowsScripts(allowed: boolean) {
+    const others = this.request.capabilities & ~CAPABILITY.MULTI_STATEMENTS;
+    this.request = { ...this.request, capabilities: others | (allowed ? CAPABILITY.MULTI_STATEMENTS : 0) };
+  }
+
+  /** Closes the previous one. */
+  useUpstream(upstream: Upstream | undefined): void {
+    const previous = this.#upstream;
+    this.#upstream = upstream;
+    previous?.close();
+    upstream?.onClose(() => {
+      if (this.#upstream === upstream) this.#onUpstreamLost();
+    });
+  }
+
+  /** To be told of all SQL that goes to the database. */
+  noteStatement(sql: string): void {
+    if (maySetCharset(sql)) this.forgetCharsets();
+    if (ID_QUESTION.test(sql)) this.#askedForId = this.#upstream;
+  }
+
+  forgetCharsets(): void {
+    this.#isCharsetStale = true;
+  }
+
+  /** Asks the server, which is surer than reading every form of SET. */
+  async refreshCharsets(): Promise<void> {
+    const upstream = this.#upstream;
+    if (!upstream || !this.#isCharsetStale) return;
+    const read = async (variable: string): Promise<Charset> =>
+      charsetNamed(String(await upstream.value(`SELECT @@${variable}`).catch(ignoreRefusal)));
+    this.charset = await read('character_set_client');
+    this.resultCharset = await read('character_set_results');
+    this.#isCharsetStale = false;
+  }
+
+  /** Sends the outcome of `work`, or its error. True if it succeeded. Rejects only when the client is gone. */
+  async answer(work: () => Outcome | Promise<Outcome>, options: AnswerOptions = {}): Promise<boolean> {
+    if (!options.keepConditions) this.conditions = [];
+    let payloads: Buffer[];
+    try {
+      const result = await work();
+      await this.#upstream?.refreshStatus();
+      payloads = encodeResult(result, {
+        ...replyFormat(this.request),
+        binary: options.binary,
+        status: this.status | (options.moreFollows ? STATUS.MORE_RESULTS : 0),
+        warnings: options.keepConditions ? 0 : this.conditions?.length,
+        textEncoding: this.resultCharset,
+      });
+    } catch (error) {
+      await this.refuse(errorFields(error), this.conditions);
+      return false;
+    }
+    await this.client.writeAll(payloads);
+    return true;
+  }
+
+  /** Refuses a command that is still unread. */
+  async reject(error: ErrorFields): Promise<void> {
+    await this.client.forward(undefined);
+    await this.refuse(error);
+  }
+
+  async refuse(error: ErrorFields, warnings: Condition[] = []): Promise<void> {
+    this.conditions = [...warnings, { level: 'Error', code: error.errno, message: error.message }];
+    await this.client.write(encodeError(error, this.resultCharset.encode));
+  }
+}

@@ -1,0 +1,69 @@
+import { claims, openSession } from '../../commands/index.js';
+import { FusionError } from '../../errors/fusion-error.js';
+import type { CommandSession } from '../../fusion/session.js';
+import type { ClientSession, Outcome } from '../client/client-session.js';
+import type { ProxyContext } from '../context.js';
+import { errorFields } from '../protocol/mysql-error.js';
+import { ProxyHostConnection } from './host-connection.js';
+
+/** MySQL's number for a warning that a routine signals. */
+const WARNING_CODE = 1642;
+const PEER_CHECK_MS = 500;
+
+/** Runs one client's Fusion commands. The engine is loaded by the first. */
+export class FusionRunner {
+  readonly #session: ClientSession;
+  readonly #context: ProxyContext;
+  readonly #host: ProxyHostConnection;
+  #engine: CommandSession | undefined;
+  #running: AbortController | undefined;
+
+  constructor(session: ClientSession, context: ProxyContext) {
+    this.#session = session;
+    this.#context = context;
+    this.#host = new ProxyHostConnection(session, context.connector);
+  }
+
+  readonly claims = (sql: string, from = 0): boolean => {
+    const { enabled, registry } = this.#context.fusion;
+    return enabled && claims(sql, from, registry);
+  };
+
+  /** Runs a client's request, which `cancel` can then stop however many statements it has. */
+  async cancellable(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
+    this.#running = new AbortController();
+    const watch = setInterval(() => this.#session.client.reader.checkPeer(), PEER_CHECK_MS);
+    try {
+      await work(this.#running.signal);
+    } finally {
+      clearInterval(watch);
+      this.#running = undefined;
+    }
+  }
+
+  async run(sql: string, signal: AbortSignal): Promise<Outcome> {
+    const { fusion, log } = this.#context;
+    this.#engine ??= await openSession({ ...fusion, connection: this.#host });
+    const onWarning = (message: string): void => {
+      this.#session.conditions?.push({ level: 'Warning', code: WARNING_CODE, message });
+      fusion.onWarning?.(message);
+    };
+    // A statement or an error message may hold a password, so the log gets only the command's key.
+    const route = this.#engine.registry.route(sql);
+    const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${route?.handler.command}`;
+    try {
+      const result = await this.#engine.run(sql, { signal, onWarning });
+      log(subject);
+      return result;
+    } catch (error) {
+      log(`${subject} failed with ${error instanceof FusionError ? error.code : errorFields(error).errno}`);
+      throw error;
+    } finally {
+      await this.#host.settle();
+    }
+  }
+
+  cancel(): void {
+    this.#running?.abort();
+  }
+}

@@ -1,0 +1,63 @@
+import { FusionError } from '../../errors/fusion-error.js';
+import type { HostConnection } from '../../fusion/host.js';
+import { COMMAND, STATUS } from '../../wire/constants.js';
+import type { ClientSession } from '../client/client-session.js';
+import { noDatabaseError } from '../requests/no-database.js';
+import type { UpstreamConnector } from '../upstream/connector.js';
+import { commandPayload, type Upstream } from '../upstream/upstream.js';
+import { queryOutcome } from './row-values.js';
+import { bindUpstreamValues } from './upstream-values.js';
+import { openLike } from './workspace-switch.js';
+
+/** A handler's `context.connection`: the client's own upstream, one call at a time. */
+export class ProxyHostConnection implements HostConnection {
+  readonly #session: ClientSession;
+  readonly #connector: UpstreamConnector | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+  #isEnding = false;
+
+  constructor(session: ClientSession, connector: UpstreamConnector | undefined) {
+    this.#session = session;
+    this.#connector = connector;
+  }
+
+  query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
+    const session = this.#session;
+    return this.#inTurn(async (upstream) => {
+      const bound = bindUpstreamValues(sql, values, Boolean(upstream.status & STATUS.NO_BACKSLASH_ESCAPES));
+      session.noteStatement(sql);
+      const results = await upstream.request(commandPayload(COMMAND.QUERY, session.charset.encode(bound)));
+      return queryOutcome(results, session.resultCharset) as [Rows, unknown];
+    });
+  }
+
+  switchTo({ endpoint, database: name }: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void> {
+    const session = this.#session;
+    return this.#inTurn(async (upstream, connector) => {
+      if (endpoint !== undefined) {
+        session.useUpstream(await openLike(session, upstream, connector, { endpoint, database: name }, signal));
+      } else if (name !== undefined) {
+        await upstream.request(commandPayload(COMMAND.INIT_DB, session.charset.encode(name)));
+      }
+    });
+  }
+
+  /** Drops the calls that an ended command left waiting, and waits for the one on the wire. */
+  async settle(): Promise<void> {
+    this.#isEnding = true;
+    await this.#queue;
+    this.#isEnding = false;
+  }
+
+  #inTurn<Result>(work: (upstream: Upstream, connector: UpstreamConnector) => Promise<Result>): Promise<Result> {
+    const turn = this.#queue.then(async () => {
+      if (this.#isEnding) throw new FusionError('FUSION_CANCELLED', 'The command ended before this statement ran.');
+      await this.#session.refreshCharsets();
+      const { upstream } = this.#session;
+      if (!upstream || !this.#connector) throw noDatabaseError();
+      return work(upstream, this.#connector);
+    });
+    this.#queue = turn.catch(() => {});
+    return turn;
+  }
+}

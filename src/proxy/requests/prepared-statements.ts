@@ -1,0 +1,86 @@
+import { limitExceeded } from '../../sql/limits.js';
+import { ByteReader } from '../../wire/byte-reader.js';
+import { COMMAND } from '../../wire/constants.js';
+import type { ClientSession } from '../client/client-session.js';
+import { type Command, peekPayload } from '../client/command.js';
+import type { FusionRunner } from '../fusion/fusion-runner.js';
+import { fusionPacketError, PROXY_LIMITS } from '../limits.js';
+import { maySetCharset } from '../protocol/charset.js';
+import { mysqlError } from '../protocol/mysql-error.js';
+import { FusionStatement } from './fusion-statement.js';
+import { noDatabaseError } from './no-database.js';
+import { expectsReply, UpstreamStatement } from './upstream-statement.js';
+
+/** With this id MariaDB's drivers execute a statement without waiting for the reply to its preparation. */
+const LAST_PREPARED = 0xffffffff;
+
+/** One client's prepared statements, Fusion's and the database's, under one series of ids. */
+export class PreparedStatements {
+  readonly #statements = new Map<number, FusionStatement | UpstreamStatement>();
+  readonly #session: ClientSession;
+  readonly #fusion: FusionRunner;
+  /** A preparation that fails uses up its id too, so that LAST_PREPARED never falls back on an older statement. */
+  #lastId = 0;
+
+  constructor(session: ClientSession, fusion: FusionRunner) {
+    this.#session = session;
+    this.#fusion = fusion;
+  }
+
+  async prepare(command: Command): Promise<void> {
+    const session = this.#session;
+    const { client, upstream } = session;
+    const statementId = this.#nextId();
+    const opening = await peekPayload(client, command, PROXY_LIMITS.opening);
+    const outline = session.charset.outline(opening.subarray(1));
+    if (this.#fusion.claims(outline)) return this.#prepareFusion(command, statementId);
+    if (!upstream) return session.reject(noDatabaseError());
+
+    session.conditions = undefined;
+    const payload = opening.length === command.length ? Buffer.from(opening) : undefined;
+    const { prepared } = await upstream.relay(client, 'prepared', { statementId });
+    if (!prepared) return;
+    const preparation = { ...prepared, upstream, payload, maySetCharset: maySetCharset(outline) };
+    this.#statements.set(statementId, new UpstreamStatement(session, preparation));
+  }
+
+  /** For every command that names a prepared statement. */
+  async handle(command: Command): Promise<void> {
+    const session = this.#session;
+    const named = new ByteReader(await peekPayload(session.client, command, 5), 1).uint(4);
+    const id = named === LAST_PREPARED ? this.#lastId : named;
+    const statement = this.#statements.get(id);
+    if (command.code === COMMAND.STMT_CLOSE) this.#statements.delete(id);
+    if (statement) await statement.handle(command);
+    else if (!expectsReply(command.code)) await session.client.forward(undefined);
+    else await session.reject(mysqlError('UNKNOWN_STATEMENT', `Unknown prepared statement ${named}.`));
+  }
+
+  clear(): void {
+    this.#statements.clear();
+  }
+
+  async #prepareFusion(command: Command, id: number): Promise<void> {
+    const session = this.#session;
+    if (command.length > PROXY_LIMITS.fusionPacket) return session.reject(fusionPacketError());
+    if (this.#statements.size >= PROXY_LIMITS.preparedStatements) {
+      return session.reject(
+        limitExceeded('Too many prepared statements are open', PROXY_LIMITS.preparedStatements, 'a connection'),
+      );
+    }
+    const text = (await session.client.read()).subarray(1);
+    await session.refreshCharsets();
+    const statement = new FusionStatement(session.charset.decode(text), session, this.#fusion);
+    if (statement.parameterCount > PROXY_LIMITS.placeholders) {
+      return session.refuse(limitExceeded('Too many placeholders', PROXY_LIMITS.placeholders, 'a statement'));
+    }
+    this.#statements.set(id, statement);
+    await session.client.writeAll(statement.describe(id));
+  }
+
+  #nextId(): number {
+    do this.#lastId = (this.#lastId % (2 ** 31 - 1)) + 1;
+    while (this.#statements.has(this.#lastId));
+    return this.#lastId;
+  }
+}

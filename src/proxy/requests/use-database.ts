@@ -1,0 +1,58 @@
+import { COMMAND } from '../../wire/constants.js';
+import type { ClientSession } from '../client/client-session.js';
+import { type Command, peekPayload } from '../client/command.js';
+import type { FusionRunner } from '../fusion/fusion-runner.js';
+import { PROXY_LIMITS } from '../limits.js';
+import { MysqlError } from '../protocol/mysql-error.js';
+import { commandPayload } from '../upstream/upstream.js';
+import { noDatabaseError } from './no-database.js';
+
+const HINT =
+  'If you meant USE WORKSPACE: this client sends only the first word after "use". End the statement with \\g in ' +
+  'place of ";", or put the rest in quotes: use "workspace reporting in group prod"';
+
+/**
+ * Command-line clients keep `use` for themselves and send its argument as a database name, so `use "workspace w"` is
+ * their USE WORKSPACE. They send that name again at login when they reconnect.
+ */
+export function namesCommand(name: Buffer, session: ClientSession, fusion: FusionRunner): boolean {
+  return fusion.claims(`USE ${session.charset.outline(name)}`);
+}
+
+/** COM_INIT_DB. */
+export async function useDatabase(command: Command, session: ClientSession, fusion: FusionRunner): Promise<void> {
+  const { client, upstream } = session;
+  const name = (await peekPayload(client, command, PROXY_LIMITS.opening)).subarray(1);
+  if (namesCommand(name, session, fusion) || /^workspace$/i.test(session.charset.outline(name))) {
+    await client.forward(undefined);
+    return fusion.cancellable((signal) => session.answer(() => enterNamed(name, session, fusion, signal)));
+  }
+  if (!upstream) return session.reject(noDatabaseError());
+  session.conditions = undefined;
+  await upstream.relay(client, 'results');
+}
+
+/** For a name that looks like USE WORKSPACE. A database that really has that name comes first. */
+export async function enterNamed(
+  name: Buffer,
+  session: ClientSession,
+  fusion: FusionRunner,
+  signal: AbortSignal,
+): Promise<undefined> {
+  await session.refreshCharsets();
+  const refusal = await selectDatabase(name, session);
+  if (!refusal) return;
+  if (namesCommand(name, session, fusion)) await fusion.run(`USE ${session.charset.decode(name)}`, signal);
+  else throw new MysqlError({ ...refusal, message: `${refusal.message}. ${HINT}` });
+}
+
+async function selectDatabase(name: Buffer, { upstream }: ClientSession): Promise<MysqlError | undefined> {
+  if (!upstream) return new MysqlError({ ...noDatabaseError(), message: 'No database is configured' });
+  try {
+    await upstream.request(commandPayload(COMMAND.INIT_DB, name));
+    return undefined;
+  } catch (error) {
+    if (error instanceof MysqlError) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,156 @@
+import type { Socket } from 'node:net';
+import { type Address, formatAddress } from '../../config/endpoint.js';
+import { FusionError } from '../../errors/fusion-error.js';
+import { COMMAND, SESSION_STATUS } from '../../wire/constants.js';
+import { framePackets } from '../../wire/framing.js';
+import type { PacketChannel } from '../../wire/packet-channel.js';
+import type { ReplyFormat } from '../protocol/capabilities.js';
+import { relayReply } from './relay.js';
+import { type ReplyOptions, type ReplyShape, ReplyTracker } from './reply-tracker.js';
+import { ResultCollector, type UpstreamResult } from './result-collector.js';
+
+export function commandPayload(command: number, argument: Buffer | string = ''): Buffer {
+  return Buffer.concat([Buffer.of(command), typeof argument === 'string' ? Buffer.from(argument) : argument]);
+}
+
+/** One client's connection to the database, after login. It carries one exchange at a time. */
+export class Upstream {
+  readonly address: Address;
+  readonly threadId: number;
+  readonly loginDatabase: Buffer;
+  readonly #channel: PacketChannel<Socket>;
+  readonly #format: ReplyFormat;
+  #status: number;
+  #isStatusStale = false;
+  #tracker: ReplyTracker | undefined;
+
+  constructor(
+    channel: PacketChannel<Socket>,
+    session: { address: Address; threadId: number; loginDatabase: Buffer; status: number } & ReplyFormat,
+  ) {
+    this.#channel = channel;
+    this.#format = session;
+    this.#status = session.status & SESSION_STATUS;
+    this.address = session.address;
+    this.threadId = session.threadId;
+    this.loginDatabase = session.loginDatabase;
+  }
+
+  /** Identifies the exchange that is under way, if there is one. */
+  get exchange(): object | undefined {
+    return this.#tracker;
+  }
+
+  get isClosed(): boolean {
+    return this.#channel.stream.destroyed;
+  }
+
+  get status(): number {
+    return this.#status;
+  }
+
+  isAt({ host, port }: Address): boolean {
+    return this.address.host === host && this.address.port === port;
+  }
+
+  onClose(listener: () => void): void {
+    this.#channel.stream.once('close', listener);
+  }
+
+  /** An error packet has no status, though the error may have begun or rolled back a transaction. */
+  async refreshStatus(): Promise<void> {
+    if (this.#isStatusStale && !this.isClosed) await this.request(commandPayload(COMMAND.PING));
+  }
+
+  /** Sends the client's next packet, or `payload` in its place, and passes the reply to the client. */
+  async relay(
+    client: PacketChannel,
+    shape: ReplyShape,
+    options: ReplyOptions & { payload?: Buffer } = {},
+  ): Promise<ReplyTracker> {
+    const tracker = this.#begin(shape, options);
+    await (options.payload ? this.#channel.write(options.payload) : client.forward(this.#channel));
+    await relayReply(this.#channel, client, tracker);
+    return this.#finish(tracker);
+  }
+
+  /** For the commands that have no reply. */
+  async pass(client: PacketChannel): Promise<void> {
+    this.#channel.sequenceId = 0;
+    await client.forward(this.#channel);
+  }
+
+  /** Runs a command for the proxy itself. A refusal is a MysqlError; any other failure closes the connection. */
+  async request(payload: Buffer): Promise<UpstreamResult[]> {
+    return (await this.#exchange(payload, 'results')).results;
+  }
+
+  /** Gives the server's id for the statement. */
+  async prepare(payload: Buffer): Promise<number> {
+    const { tracker } = await this.#exchange(payload, 'prepared');
+    return tracker.prepared?.id ?? 0;
+  }
+
+  /** The first value that a query gives, as ASCII or in the session's character set. */
+  async value(sql: string): Promise<Buffer | undefined> {
+    const [result] = await this.request(commandPayload(COMMAND.QUERY, sql));
+    return (result && 'rows' in result && result.rows[0]?.[0]) || undefined;
+  }
+
+  /** Runs `work`, and closes this connection if the work fails or the signal aborts meanwhile. */
+  async within(signal: AbortSignal, work: () => Promise<unknown>): Promise<void> {
+    const close = (): void => this.close();
+    signal.addEventListener('abort', close);
+    try {
+      await work();
+      signal.throwIfAborted();
+    } catch (error) {
+      close();
+      throw error;
+    } finally {
+      signal.removeEventListener('abort', close);
+    }
+  }
+
+  close(): void {
+    const socket = this.#channel.stream;
+    // Without a goodbye the server logs an aborted connection.
+    if (socket.writable && !this.#tracker) socket.write(framePackets([commandPayload(COMMAND.QUIT)], 0));
+    socket.destroy();
+  }
+
+  async #exchange(payload: Buffer, shape: ReplyShape): Promise<{ tracker: ReplyTracker; results: UpstreamResult[] }> {
+    const tracker = this.#begin(shape);
+    const collector = new ResultCollector(this.#format.mariadbMetadata);
+    try {
+      await this.#channel.write(payload);
+      while (!tracker.done) {
+        const packet = await this.#channel.read();
+        const kind = tracker.accept(packet, packet.length);
+        // The proxy never reads its own disk for a server: it answers with an empty file.
+        if (kind === 'file-request') await this.#channel.write(Buffer.alloc(0));
+        collector.add(kind, packet);
+      }
+    } catch (cause) {
+      this.close();
+      const address = formatAddress(this.address.host, this.address.port);
+      throw new FusionError('FUSION_CONNECTION_ERROR', `The connection to the database at ${address} was lost.`, {
+        cause,
+      });
+    }
+    return { tracker: this.#finish(tracker), results: collector.finish() };
+  }
+
+  #begin(shape: ReplyShape, options?: ReplyOptions): ReplyTracker {
+    this.#channel.sequenceId = 0;
+    this.#tracker = new ReplyTracker(shape, this.#format.deprecateEof, options);
+    return this.#tracker;
+  }
+
+  #finish(tracker: ReplyTracker): ReplyTracker {
+    this.#tracker = undefined;
+    if (tracker.status !== undefined) this.#status = tracker.status & SESSION_STATUS;
+    this.#isStatusStale = tracker.failed || (this.#isStatusStale && tracker.status === undefined);
+    return tracker;
+  }
+}
