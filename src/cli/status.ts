@@ -1,7 +1,7 @@
 import { formatAddress } from '../config/endpoint.js';
 import { messageOf } from '../errors/fusion-error.js';
 import type { Link } from './backend/link.js';
-import type { Database } from './backend/shell-connection.js';
+import type { ShellConnection } from './backend/shell-connection.js';
 import { colorsFor, escapeToOneLine } from './output/text.js';
 import type { Shell } from './shell.js';
 
