@@ -1,5 +1,5 @@
 import { SHAPE_PREFIXED, WINDOW, WINDOW_BYTES } from '../../native/layout.js';
-import type { RowFormat } from './row-window.js';
+import type { RowFormat } from './row-plan.js';
 
 const NULL_PREFIX = 251;
 const PREFIX_SIZES: Record<number, number> = { 252: 3, 253: 4, 254: 9 };

@@ -1,4 +1,16 @@
-import type { PacketBytes, RowFormat } from './row-window.js';
+/** One whole packet, header included, in a buffer that may hold more after it. */
+export interface PacketBytes {
+  buffer: Buffer;
+  start: number;
+  end: number;
+}
+
+/** How the rows of one result look on the wire. */
+export interface RowFormat {
+  binary: boolean;
+  /** The kernel's PLAN: four bytes a column. */
+  plan: Uint8Array;
+}
 
 /** A position in a row. mysql2's packet is one, and brings the readers for the cells that the kernel defers. */
 export interface Cursor extends PacketBytes {

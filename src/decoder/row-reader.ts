@@ -3,8 +3,8 @@ import { Batch } from './batch.js';
 import type { Kernel } from './kernel.js';
 import { followTimeZone } from './local-time.js';
 import type { BuildRow, Casting, RowBuilder } from './row-builder.js';
-import type { Cursor, RowPlan } from './row-plan.js';
-import { type PacketBytes, RowWindow } from './row-window.js';
+import type { Cursor, PacketBytes, RowPlan } from './row-plan.js';
+import { RowWindow } from './row-window.js';
 
 export interface CompiledPlan<C extends Cursor> {
   plan: RowPlan<C>;

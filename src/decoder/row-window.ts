@@ -3,20 +3,7 @@ import { MARKER } from '../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../wire/framing.js';
 import type { Kernel } from './kernel.js';
 import { condenseRow, type LongRow } from './long-row.js';
-
-/** One whole packet, header included, in a buffer that may hold more after it. */
-export interface PacketBytes {
-  buffer: Buffer;
-  start: number;
-  end: number;
-}
-
-/** How the rows of one result look on the wire. */
-export interface RowFormat {
-  binary: boolean;
-  /** The kernel's PLAN: four bytes a column. */
-  plan: Uint8Array;
-}
+import type { PacketBytes, RowFormat } from './row-plan.js';
 
 /** A run of whole rows from one buffer, copied into the kernel and scanned. */
 export class RowWindow {

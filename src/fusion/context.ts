@@ -1,8 +1,6 @@
-import type { ManagementClient } from '../management/index.js';
+import type { ManagementClient, Progress } from '../management/index.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import type { Progress } from './host.js';
 import type { LocalFiles } from './local-files/index.js';
-import type { Registry } from './registry.js';
 import type { StatementConnection } from './statement-connection.js';
 
 /** Where USE WORKSPACE last took a connection. */
@@ -12,8 +10,8 @@ export interface CurrentWorkspace {
   groupId: string;
 }
 
-/** All that a handler can reach, for the length of one statement. Under EXPLAIN, nothing here changes anything. */
-export interface Context {
+/** What a handler is lent for the length of one statement. Under EXPLAIN, nothing here changes anything. */
+export interface StatementContext {
   /** Bound to this statement's signal, progress and dry run. */
   readonly management: ManagementClient;
   /** The database connection that the statement came in on. */
@@ -22,7 +20,6 @@ export interface Context {
   readonly files: LocalFiles;
   /** Aborts when the statement is cancelled, and when it has ended. */
   readonly signal: AbortSignal;
-  readonly registry: Registry;
   /** How the statement's strings are read. */
   readonly sqlMode: SqlMode;
   readonly dryRun: boolean;

@@ -1,7 +1,5 @@
 import type { DryRun } from '../management/index.js';
 import { isQuote, nameEnd, opaqueEnd, skipSpace, startsCodeComment } from '../sql/text.js';
-import { tabulate } from './listing.js';
-import type { FusionSQLResult } from './result.js';
 
 /** A request to the Management API, or with the method `SQL` or `CONNECT`, a change to the database connection. */
 interface Change {
@@ -20,14 +18,6 @@ const FUNCTION_NAMES = new Set(['INSERT', 'REPLACE']);
 /** Adds a change to the client's own list, so that the two kinds keep their order. */
 export function recordChange(dryRun: DryRun, change: Change): void {
   (dryRun.requests as Change[]).push(change);
-}
-
-export function dryRunResult(dryRun: DryRun): FusionSQLResult {
-  return tabulate(dryRun.requests, {
-    Method: (change) => change.method,
-    Path: (change) => change.path,
-    Body: ['JSON', (change) => change.body as object | null],
-  });
 }
 
 /** Errs towards "no": a statement that is held back by mistake does no harm. */

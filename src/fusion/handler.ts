@@ -1,12 +1,8 @@
 import type { z } from 'zod';
 import { FusionError } from '../errors/fusion-error.js';
-import { compileGrammar, type Grammar, type Params } from '../grammar/index.js';
-import type { Context } from './context.js';
+import { compileGrammar, type Params } from '../grammar/index.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
-import type { FusionSQLResult } from './result.js';
-
-// biome-ignore lint/suspicious/noConfusingVoidType: a function without a `return` must fit
-export type Outcome = FusionSQLResult | undefined | void;
+import type { Context, Outcome, SQLHandler } from './registry.js';
 
 export interface CommandDefinition<Checked> {
   /** The docstring: statement, rules and help. */
@@ -23,14 +19,6 @@ export interface CommandDefinition<Checked> {
 
 export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
   run(params: Checked, context: Context): Outcome | Promise<Outcome>;
-}
-
-/** A compiled grammar, bound to the code that carries out its statements. `parse` checks the syntax alone. */
-export interface SQLHandler extends Grammar {
-  readonly hidden: boolean;
-  readonly preview: boolean;
-  /** Parses the statement, checks its values and runs it. */
-  execute(sql: string, context: Context): Promise<Outcome>;
 }
 
 export function defineHandler<Checked = Params>(definition: HandlerDefinition<Checked>): SQLHandler {

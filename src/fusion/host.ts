@@ -1,18 +1,9 @@
 import type { Progress } from '../management/index.js';
+import type { HostConnection } from './host-connection.js';
+import type { LocalAccess } from './local-files/index.js';
 import type { Registry } from './registry.js';
 
-/** The database connection that a statement came in on. The driver, the proxy and the Data API each supply one. */
-export interface HostConnection {
-  /** Runs server SQL at once, ahead of what is queued behind the command. Resolves as mysql2/promise does. */
-  query<Rows = Record<string, unknown>[]>(sql: string, values?: unknown[]): Promise<[Rows, unknown]>;
-  /**
-   * Moves to another server with the same credentials, or only to another database when there is no endpoint.
-   * The old connection stays if the new one fails. Refuses inside a transaction and on a pool.
-   */
-  switchTo(target: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void>;
-}
-
-export type { Progress };
+export type { HostConnection, Progress };
 
 export interface Listeners {
   onProgress?: (progress: Progress) => void;
@@ -30,7 +21,7 @@ export interface FusionOptions extends Listeners {
   /** Default: SINGLESTOREDB_FUSION_ENABLED, else true. */
   enabled?: boolean;
   /** What file commands may reach: everything (the default), one folder, or nothing, with the reason to give. */
-  localFiles?: { root: string } | { refusal: string };
+  localFiles?: LocalAccess;
   /** How long one Management API request may take. */
   requestTimeoutMs?: number;
 }

@@ -2,14 +2,14 @@
 export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from '../grammar/index.js';
 export type { Cell, Column, ColumnType } from './cells.js';
-export type { Context, CurrentWorkspace } from './context.js';
-export { defineHandler, type HandlerDefinition, type SQLHandler } from './handler.js';
+export type { CurrentWorkspace } from './context.js';
+export { defineHandler, type HandlerDefinition } from './handler.js';
 export type { FusionOptions, HostConnection, Progress, RunOptions, SessionOptions } from './host.js';
 export { defineListing, type ListingColumn, type ListingColumns, type ListingDefinition, tabulate } from './listing.js';
 export type { LocalEntry, LocalFiles } from './local-files/index.js';
 export type { FolderWriter } from './local-files/writing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './param-schemas.js';
 export type { Validators } from './params.js';
-export { Registry, type Route } from './registry.js';
+export { type Context, Registry, type Route, type SQLHandler } from './registry.js';
 export { ifExists, type Reference, resolveGroup, resolveStage, resolveWorkspace } from './resolve.js';
 export { FusionSQLResult, type Ordering, type Patterns } from './result.js';

@@ -2,8 +2,8 @@ import { FusionError } from '../errors/fusion-error.js';
 import type { Condition, Params } from '../grammar/index.js';
 import { type CellTypes, type Column, type ColumnType, kindOf } from './cells.js';
 import { locateColumn, sameName, UnknownColumnError } from './columns.js';
-import type { Context } from './context.js';
-import { bindGrammar, type CommandDefinition, type SQLHandler } from './handler.js';
+import { bindGrammar, type CommandDefinition } from './handler.js';
+import type { Context, SQLHandler } from './registry.js';
 import { FusionSQLResult, type Ordering } from './result.js';
 
 type Getter<Item, Type extends ColumnType> = (item: Item) => CellTypes[Type] | null | undefined;

@@ -1,7 +1,27 @@
 import { FusionError } from '../errors/fusion-error.js';
+import type { Grammar } from '../grammar/index.js';
 import { needsArguments } from '../sql/command-key.js';
-import type { SQLHandler } from './handler.js';
+import type { StatementContext } from './context.js';
+import type { FusionSQLResult } from './result.js';
 import { hiddenCommandsEnabled, type Routable, Router } from './router.js';
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a function without a `return` must fit
+export type Outcome = FusionSQLResult | undefined | void;
+
+// A registry holds handlers, which take a context, which holds the registry. So the three are declared together.
+
+/** All that a handler can reach, for the length of one statement. Under EXPLAIN, nothing here changes anything. */
+export interface Context extends StatementContext {
+  readonly registry: Registry;
+}
+
+/** A compiled grammar, bound to the code that carries out its statements. `parse` checks the syntax alone. */
+export interface SQLHandler extends Grammar {
+  readonly hidden: boolean;
+  readonly preview: boolean;
+  /** Parses the statement, checks its values and runs it. */
+  execute(sql: string, context: Context): Promise<Outcome>;
+}
 
 export interface Route {
   handler: SQLHandler;

@@ -1,6 +1,6 @@
 import { hasCode } from '../errors/fusion-error.js';
 import type { FileSpace, Workspace, WorkspaceGroup } from '../management/index.js';
-import type { Context } from './context.js';
+import type { Context } from './registry.js';
 
 export type Reference = { id: string } | { name: string };
 

@@ -2,11 +2,11 @@ import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { kindOf } from './cells.js';
-import type { Context, CurrentWorkspace } from './context.js';
-import { dryRunResult } from './dry-run.js';
+import type { CurrentWorkspace } from './context.js';
 import type { Progress, RunOptions, SessionOptions } from './host.js';
+import { tabulate } from './listing.js';
 import { LocalFiles } from './local-files/index.js';
-import type { Registry, Route } from './registry.js';
+import type { Context, Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
 import { statementConnection } from './statement-connection.js';
 
@@ -103,6 +103,14 @@ export class CommandSession {
       warn,
     };
   }
+}
+
+function dryRunResult(dryRun: DryRun): FusionSQLResult {
+  return tabulate(dryRun.requests, {
+    Method: (change) => change.method,
+    Path: (change) => change.path,
+    Body: ['JSON', (change) => change.body as object | null],
+  });
 }
 
 function checkOutcome(command: string, outcome: unknown): FusionSQLResult | undefined {

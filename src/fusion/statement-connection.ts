@@ -1,7 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { DryRun } from '../management/index.js';
 import { maskSql, onlyReads, recordChange } from './dry-run.js';
-import type { HostConnection } from './host.js';
+import type { HostConnection } from './host-connection.js';
 
 /** The caller's database connection, lent to a handler until its statement ends. */
 export interface StatementConnection extends Pick<HostConnection, 'query'> {

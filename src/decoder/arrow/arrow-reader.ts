@@ -2,7 +2,8 @@ import type * as Arrow from 'apache-arrow';
 import { MAX_COLUMNS } from '../../../native/layout.js';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Kernel } from '../kernel.js';
-import { type PacketBytes, type RowFormat, RowWindow } from '../row-window.js';
+import type { PacketBytes, RowFormat } from '../row-plan.js';
+import { RowWindow } from '../row-window.js';
 import { ColumnBuilder } from './column-builder.js';
 import { type ArrowLibrary, planArrowColumn, type WireColumn } from './column-types.js';
 

@@ -2,8 +2,7 @@
 // defers every cell it is unsure of to that call, which is why the two decoders agree.
 import mysql2 from '#mysql2';
 import * as kernel from '../../../native/layout.js';
-import type { CellValue, ColumnPlan, RowPlan } from '../../decoder/row-plan.js';
-import type { RowFormat } from '../../decoder/row-window.js';
+import type { CellValue, ColumnPlan, RowFormat, RowPlan } from '../../decoder/row-plan.js';
 import { COLLATION, COLUMN_FLAG } from '../../wire/constants.js';
 import type { Connection, Field, Packet, StatementOptions } from './internals.js';
 

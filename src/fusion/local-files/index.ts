@@ -2,14 +2,15 @@ import { createReadStream } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import type { FusionOptions } from '../host.js';
 import type { Content } from './draft.js';
 import { escapeHint, explain, localFileError, show } from './errors.js';
 import { expandHome, isWithin, resolveLinks } from './paths.js';
 import { type FolderWriter, type Target, writeFile, writeFolder } from './writing.js';
 
+export type LocalAccess = { root: string } | { refusal: string };
+
 export interface LocalFilesOptions {
-  access?: FusionOptions['localFiles'];
+  access?: LocalAccess;
   dryRun?: boolean;
   signal?: AbortSignal;
   /** The statement that names the paths, to tell when its backslash escapes changed one. */
