@@ -1,21 +1,16 @@
 import { isUtf8 } from 'node:buffer';
-import { FusionError } from '../errors/fusion-error.js';
+import type { ErrorCode } from '../errors/codes.js';
+import { FusionError, hasCode } from '../errors/fusion-error.js';
 import { isNameCode, isQuote } from '../sql/text.js';
-import { ByteWriter } from '../wire/byte-writer.js';
-import { encodeColumnDefinition } from '../wire/column-definition.js';
-import { COLLATION, MARKER, TYPE } from '../wire/constants.js';
-import { decodeParameters, type Parameter, parameterTypes } from '../wire/execute-parameters.js';
-import { encodeEof } from '../wire/status-packets.js';
+import { EmulatedStatement } from '../wire/emulated-statement.js';
+import { isBlob, type Parameter } from '../wire/execute-parameters.js';
 import { DatabaseError } from './failures.js';
 import { tokensOf } from './sql-tokens.js';
 import type { StatelessSession } from './stateless-session.js';
 
-const MAX_PARAMETERS = 0xffff;
 const WRONG_ARGUMENTS = 1210;
 const UNKNOWN_STATEMENT = 1243;
 const TOO_MANY_PLACEHOLDERS = 1390;
-const BLOB_TYPES: number[] = [TYPE.TINY_BLOB, TYPE.BLOB, TYPE.MEDIUM_BLOB, TYPE.LONG_BLOB];
-const PARAMETER_COLUMN = { name: '?', type: TYPE.VAR_STRING, characterSet: COLLATION.BINARY, length: 0 };
 
 /** The text up to a placeholder, or after the last one. */
 interface Piece {
@@ -30,32 +25,31 @@ interface Piece {
  */
 export class PreparedStatements {
   readonly #session: StatelessSession;
-  readonly #statements = new Map<number, Piece[]>();
+  readonly #statements = new Map<number, { pieces: Piece[]; statement: EmulatedStatement }>();
   #lastId = 0;
 
   constructor(session: StatelessSession) {
     this.#session = session;
   }
 
-  /** The reply to COM_STMT_PREPARE. It describes no columns: those come with each execution. */
+  /** The reply to COM_STMT_PREPARE. */
   prepare(sql: string): Buffer[] {
     const pieces = splitAtPlaceholders(sql, this.#session.noBackslashEscapes);
-    const count = pieces.length - 1;
-    if (count > MAX_PARAMETERS) {
-      throw new DatabaseError(TOO_MANY_PLACEHOLDERS, `A statement can have at most ${MAX_PARAMETERS} placeholders.`);
-    }
-    this.#statements.set(++this.#lastId, pieces);
-    const header = new ByteWriter().uint(MARKER.OK, 1).uint(this.#lastId, 4).uint(0, 2).uint(count, 2).zeros(3);
-    if (count === 0) return [header.toBuffer()];
-    const parameters = new Array<Buffer>(count).fill(encodeColumnDefinition(PARAMETER_COLUMN));
-    return [header.toBuffer(), ...parameters, encodeEof({ status: this.#session.status })];
+    const statement = asServer(
+      'FUSION_LIMIT_EXCEEDED',
+      TOO_MANY_PLACEHOLDERS,
+      () => new EmulatedStatement(pieces.length - 1),
+    );
+    this.#statements.set(++this.#lastId, { pieces, statement });
+    return statement.describe(this.#lastId, { status: this.#session.status });
   }
 
   /** The statement that a COM_STMT_EXECUTE stands for. */
   bind(command: Buffer): string {
-    const pieces = this.#statements.get(command.readUInt32LE(1));
-    if (!pieces) throw new DatabaseError(UNKNOWN_STATEMENT, 'This prepared statement has been closed.');
-    const parameters = readParameters(command, pieces.length - 1);
+    const prepared = this.#statements.get(command.readUInt32LE(1));
+    if (!prepared) throw new DatabaseError(UNKNOWN_STATEMENT, 'This prepared statement has been closed.');
+    const { pieces, statement } = prepared;
+    const parameters = asServer('FUSION_INVALID_VALUE', WRONG_ARGUMENTS, () => statement.takeParameters(command));
     return pieces
       .map(({ text, takesCount }, index) => {
         const parameter = parameters[index];
@@ -94,22 +88,21 @@ function splitAtPlaceholders(sql: string, noBackslashEscapes: boolean): Piece[] 
   return [...pieces, { text: lead + sql.slice(from), takesCount: false }];
 }
 
-/** The packet does not say how many values it holds, so too few show only as a packet that cannot be read. */
-function readParameters(command: Buffer, count: number): Parameter[] {
+/** Gives one kind of failure the number that a server gives it, so that both transports fail alike. */
+function asServer<T>(code: ErrorCode, errno: number, work: () => T): T {
   try {
-    const types = parameterTypes(command, count);
-    if (types || count === 0) return decodeParameters(command, types ?? Buffer.alloc(0));
-  } catch {
-    // Reported below.
+    return work();
+  } catch (error) {
+    throw hasCode(error, code) ? new DatabaseError(errno, error.message) : error;
   }
-  throw new DatabaseError(WRONG_ARGUMENTS, `The statement has ${count} placeholders, but fewer values were given.`);
 }
 
-function literalOf({ type, value }: Parameter, noBackslashEscapes: boolean): string {
+function literalOf(parameter: Parameter, noBackslashEscapes: boolean): string {
+  const { value } = parameter;
   if (value === null) return 'NULL';
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number') return numberLiteral(value);
-  if (typeof value !== 'string' && (BLOB_TYPES.includes(type) || !isUtf8(value))) return `X'${value.toString('hex')}'`;
+  if (typeof value !== 'string' && (isBlob(parameter) || !isUtf8(value))) return `X'${value.toString('hex')}'`;
   return `'${value.toString().replace(noBackslashEscapes ? /'/g : /['\\]/g, '$&$&')}'`;
 }
 

@@ -20,6 +20,10 @@ export function hasCode(error: unknown, code: ErrorCode): error is FusionError {
   return error instanceof FusionError && error.code === code;
 }
 
+export function limitExceeded(subject: string, limit: number, unit: string): FusionError {
+  return new FusionError('FUSION_LIMIT_EXCEEDED', `${subject}: the limit is ${limit.toLocaleString('en-US')} ${unit}.`);
+}
+
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -1,5 +1,4 @@
-import type { FusionError } from '../errors/fusion-error.js';
-import { limitExceeded } from '../sql/limits.js';
+import { type FusionError, limitExceeded } from '../errors/fusion-error.js';
 
 export const PROXY_LIMITS = {
   loginTimeoutMs: 10_000,
@@ -9,11 +8,10 @@ export const PROXY_LIMITS = {
   drainTimeoutMs: 30_000,
   /** How much of a statement is searched for a Fusion command's opening words. */
   opening: 1024 * 1024,
-  /** Bytes in a text with Fusion commands, or in the parameters of a prepared one. */
+  /** Bytes in a text with Fusion commands. */
   fusionPacket: 0xffffff - 1,
   /** With this many open on one connection, no more Fusion commands are prepared. */
   preparedStatements: 16_382,
-  placeholders: 0xffff,
 } as const;
 
 export function fusionPacketError(): FusionError {

@@ -1,4 +1,4 @@
-import { FusionError } from '../errors/fusion-error.js';
+export { limitExceeded } from '../errors/fusion-error.js';
 
 /** Bounds on what the client itself parses. SQL for the database has none. */
 export const LIMITS = {
@@ -14,7 +14,3 @@ export const LIMITS = {
   /** Rules and groups that open one another with no text between them. */
   openingDepth: 300,
 } as const;
-
-export function limitExceeded(subject: string, limit: number, unit: string): FusionError {
-  return new FusionError('FUSION_LIMIT_EXCEEDED', `${subject}: the limit is ${limit.toLocaleString('en-US')} ${unit}.`);
-}

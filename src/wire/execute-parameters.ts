@@ -4,12 +4,18 @@ import { TYPE } from './constants.js';
 /** In COM_STMT_EXECUTE the parameters follow the command, the statement's id, the flags and a count that is always 1. */
 const PARAMETERS_OFFSET = 10;
 const UNSIGNED = 0x80;
+const BLOB_TYPES: number[] = [TYPE.TINY_BLOB, TYPE.MEDIUM_BLOB, TYPE.LONG_BLOB, TYPE.BLOB];
 
 export interface Parameter {
   /** One of TYPE. */
   type: number;
   /** 64-bit integers are bigints, and dates and times are SQL's text for them. Strings, decimals and JSON stay bytes. */
   value: number | bigint | string | Buffer | null;
+}
+
+/** Whether the client means the value as bytes, and not as text. */
+export function isBlob({ type }: Parameter): boolean {
+  return BLOB_TYPES.includes(type);
 }
 
 /** Where the byte is that says whether the types follow. A client may send them with the first execution only. */
@@ -31,10 +37,9 @@ export function parameterTypes(payload: Buffer, parameterCount: number): Buffer 
 export function decodeParameters(
   payload: Buffer,
   types: Buffer,
-  longData?: ReadonlyMap<number, Buffer[]>,
+  longData?: ReadonlyMap<number, Uint8Array[]>,
 ): Parameter[] {
   const count = types.length / 2;
-  if (count === 0) return [];
   const reader = new ByteReader(payload, PARAMETERS_OFFSET);
   const nulls = reader.bytes(Math.ceil(count / 8));
   if (reader.uint(1)) reader.skip(types.length);

@@ -1,4 +1,4 @@
-import { limitExceeded } from '../../sql/limits.js';
+import { hasCode, limitExceeded } from '../../errors/fusion-error.js';
 import { ByteReader } from '../../wire/byte-reader.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
@@ -70,9 +70,12 @@ export class PreparedStatements {
     }
     const text = (await session.client.read()).subarray(1);
     await session.refreshCharsets();
-    const statement = new FusionStatement(session.charset.decode(text), session, this.#fusion);
-    if (statement.parameterCount > PROXY_LIMITS.placeholders) {
-      return session.refuse(limitExceeded('Too many placeholders', PROXY_LIMITS.placeholders, 'a statement'));
+    let statement: FusionStatement;
+    try {
+      statement = new FusionStatement(session.charset.decode(text), session, this.#fusion);
+    } catch (error) {
+      if (!hasCode(error, 'FUSION_LIMIT_EXCEEDED')) throw error;
+      return session.refuse(error);
     }
     this.#statements.set(id, statement);
     await session.client.writeAll(statement.describe(id));
