@@ -1,5 +1,8 @@
 import { endpointAddress, formatAddress, MYSQL_PORT } from './config/endpoint.js';
+import { keepingGuards, readFusionOption, readFusionOptions } from './config/fusion-options.js';
+import { optionsOf } from './config/given-options.js';
 import type { ConnectOptions, SingleStoreConnection } from './connect/index.js';
+import type { FusionOptions } from './fusion/host.js';
 import type { DatabaseTarget } from './management/connector.js';
 import { createManagementClient, type ManagementClient, type ManagementOptions } from './management/index.js';
 
@@ -18,14 +21,17 @@ declare module './management/connector.js' {
 }
 
 /** A client of the Management API. Nothing is read or sent until a method is called, and nothing needs closing. */
-export function manageWorkspaces(options: ManagementOptions = {}): ManagementClient {
-  const { token, baseUrl, organizationId, requestTimeoutMs } = options;
-  return createManagementClient(options, (target, connectOptions) =>
-    connectTo(target, {
-      ...connectOptions,
-      fusion: { token, baseUrl, organizationId, requestTimeoutMs, ...connectOptions?.fusion },
-    }),
-  );
+export function manageWorkspaces(given: ManagementOptions = {}): ManagementClient {
+  const options = readFusionOptions<ManagementOptions & FusionOptions>(given, [
+    'version',
+    'maxRetries',
+    'maxReplyBytes',
+  ]);
+  const { version, maxRetries, maxReplyBytes, ...fusion } = options;
+  return createManagementClient(options, async (target, connectOptions = {}) => {
+    const own = readFusionOption(connectOptions.fusion);
+    return connectTo(target, { ...optionsOf(connectOptions), fusion: keepingGuards(fusion, { ...fusion, ...own }) });
+  });
 }
 
 async function connectTo(target: DatabaseTarget, options: ConnectOptions): Promise<SingleStoreConnection> {

@@ -12,14 +12,14 @@ loaded.defaultRegistry = registry;
 /** Runs Fusion statements, with or without a database connection, and remembers the current workspace. */
 export class FusionSession extends CommandSession {
   constructor(options: SessionOptions = {}) {
-    super(options.registry ?? registry, options);
+    super(registry, options);
   }
 }
 
 /** Runs one Fusion statement, for a program that has no database connection. */
-export function runFusion(
+export async function runFusion(
   sql: string,
   options: SessionOptions & RunOptions = {},
 ): Promise<FusionSQLResult | undefined> {
-  return new FusionSession(options).run(sql, options);
+  return new FusionSession(options).run(sql);
 }

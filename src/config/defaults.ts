@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { readVariable } from './environment.js';
-import { checkOptions, readEnvironment } from './options.js';
+import { checkOptions, overlay, readEnvironment } from './options.js';
 import type { CheckedSettings, Settings, SettingsInput } from './types.js';
 
 const BUILT_IN = {
@@ -44,7 +44,7 @@ export function completeSettings(settled: CheckedSettings): Defaults {
 /** The defaults in force here. A URL among them is returned as it was given. */
 export function getDefaults(): Defaults {
   const url = readVariable('HOST') ? undefined : readVariable('URL');
-  return completeSettings(Object.assign(url ? { url } : {}, ...defaultLayers()));
+  return completeSettings(overlay(url ? { url } : {}, ...defaultLayers()));
 }
 
 /** Changes the defaults of the whole program. `undefined` takes one back. */

@@ -1,4 +1,6 @@
 import { configError, parseFlag, readVariable, VARIABLE_PREFIX } from './environment.js';
+import { type Guards, keepingGuards, readFusionOption, refuseStrayGuards } from './fusion-options.js';
+import { optionsOf } from './given-options.js';
 import { readResultsType } from './results-type.js';
 import type { CheckedSettings, Settings, SettingsInput } from './types.js';
 
@@ -103,15 +105,27 @@ export function readSettingText(name: keyof Settings, value: string, label: stri
 export function checkOptions(options: SettingsInput): CheckedSettings {
   if (typeof options !== 'object' || options === null) throw configError('The options must be an object.');
   const checked: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(options)) {
+  const given = optionsOf(options);
+  refuseStrayGuards(given);
+  for (const [name, value] of Object.entries(given)) {
     if (value === undefined || value === null) continue;
     const label = `The option ${name}`;
     if (isSettingName(name)) checked[name] = SETTINGS[name].read(value, label);
     else if (name === 'url' || name === 'uri') checked.url = text(value instanceof URL ? value.href : value, label);
+    else if (name === 'fusion') checked.fusion = readFusionOption(value);
     else if (settingOfVariable(name)) throw configError(`${label} is spelled ${settingOfVariable(name)}.`);
     else checked[name] = value;
   }
   return checked;
+}
+
+/** Later layers win. */
+export function overlay(...layers: (CheckedSettings & { fusion?: Guards })[]): CheckedSettings {
+  const merged: CheckedSettings & { fusion?: Guards } = {};
+  for (const layer of layers) {
+    Object.assign(merged, layer, layer.fusion && { fusion: keepingGuards(merged.fusion, layer.fusion) });
+  }
+  return merged;
 }
 
 /** Skips what is already settled, so that a variable meant for another program can be overridden. */

@@ -3,7 +3,7 @@ import { completeSettings, type Defaults, defaultLayers } from './defaults.js';
 import { MYSQL_PORT } from './endpoint.js';
 import { configError, readVariable, VARIABLE_PREFIX } from './environment.js';
 import { isJwt } from './jwt.js';
-import { checkOptions } from './options.js';
+import { checkOptions, overlay } from './options.js';
 import type { CheckedSettings, Driver, Settings, SettingsInput } from './types.js';
 import { parseUrl } from './url.js';
 
@@ -26,7 +26,7 @@ export function resolveSettings(
 ): ResolvedSettings {
   const given = isUrl(urlOrOptions)
     ? { ...checkOptions(options ?? {}), url: String(urlOrOptions) }
-    : { ...checkOptions(urlOrOptions ?? {}), ...checkOptions(options ?? {}) };
+    : overlay(checkOptions(urlOrOptions ?? {}), checkOptions(options ?? {}));
   const layers = [...defaultLayers(), given];
   const settled = mergeLayers(layers);
   if (settled.host !== PLACEHOLDER_HOST) return finish(settled);
@@ -63,10 +63,10 @@ function addressOf(layer: CheckedSettings): string | undefined {
 
 function mergeLayers(layers: CheckedSettings[]): CheckedSettings {
   const strongest = layers.findLast(addressOf);
-  const merged: CheckedSettings = strongest ? {} : { ...(parseVariable('HOST') ?? environmentUrl()) };
+  let merged: CheckedSettings = strongest ? {} : { ...(parseVariable('HOST') ?? environmentUrl()) };
   for (const layer of layers) {
     const { url, host, ...others } = layer;
-    Object.assign(merged, others, layer === strongest && parseUrl(url || host || ''));
+    merged = overlay(merged, others, layer === strongest ? parseUrl(url || host || '') : {});
   }
   return merged;
 }

@@ -1,4 +1,6 @@
 import { configError, readFlag } from '../config/environment.js';
+import { keepingGuards, readFusionOption, refuseStrayGuards } from '../config/fusion-options.js';
+import { type GivenOptions, optionsOf, readSwitch } from '../config/given-options.js';
 import { type ResultsTypeName, readResultsType } from '../config/results-type.js';
 import type { FusionOptions, RunOptions } from '../fusion/host.js';
 import { core } from './mysql2/internals.js';
@@ -35,48 +37,18 @@ export interface DriverSettings extends Required<Omit<DriverOptions, 'resultsTyp
   arrowByDefault: boolean;
 }
 
-function readSwitch(name: string, value: unknown, fallback: boolean): boolean {
-  if (value === undefined || value === null) return fallback;
-  if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
-  throw configError(`${name} must be true or false.`);
-}
-
-const FUSION_OPTIONS = Object.keys({
-  token: true,
-  baseUrl: true,
-  organizationId: true,
-  registry: true,
-  enabled: true,
-  localFiles: true,
-  requestTimeoutMs: true,
-  onProgress: true,
-  onWarning: true,
-} satisfies Record<keyof FusionOptions, true>);
-
-/** Ignoring a misspelt `enabled`, `registry` or `localFiles` would allow what the program meant to forbid. */
-function checkFusionOptions(fusion: FusionOptions): void {
-  if (typeof fusion !== 'object') {
-    throw configError('fusion must be an object. To turn Fusion off, give { enabled: false }.');
-  }
-  const unknown = Object.keys(fusion).find((name) => !FUSION_OPTIONS.includes(name));
-  if (unknown !== undefined) {
-    throw configError(`fusion.${unknown} is not an option. The options are ${FUSION_OPTIONS.join(', ')}.`);
-  }
-  if (fusion.registry !== undefined && typeof fusion.registry?.claims !== 'function') {
-    throw configError('fusion.registry must be a Registry. For a list of handlers, give new Registry(handlers).');
-  }
-}
-
 /** A URL's query may hold our options too, so it is read here, by mysql2's rules. */
-function expandUrl(given: string | object): Record<string, unknown> {
+function expandUrl(given: string | object): GivenOptions {
   const { parseUrl } = core.ConnectionConfig;
   if (typeof given === 'string') return parseUrl(given);
-  const options: Record<string, unknown> = {};
-  // mysql2 reads inherited options too, and hidden ones such as knex's password.
-  for (const name in given) options[name] = Reflect.get(given, name);
-  for (const name of Object.getOwnPropertyNames(given)) options[name] = Reflect.get(given, name);
+  const options = optionsOf(given);
   const { uri, ...rest } = options;
-  if (uri) for (const [name, value] of Object.entries(parseUrl(uri as string))) rest[name] ||= value;
+  const { fusion, ...inUrl }: GivenOptions = uri ? parseUrl(uri as string) : {};
+  for (const [name, value] of Object.entries(inUrl)) rest[name] ||= value;
+  if (fusion !== undefined) {
+    const weaker = readFusionOption(fusion as FusionOptions);
+    rest.fusion = keepingGuards(weaker, readFusionOption((rest.fusion as FusionOptions) ?? weaker));
+  }
   return { ...rest, ...(options.accelerate === false && { accelerate: false }) };
 }
 
@@ -93,7 +65,8 @@ export function splitOptions<Options extends object>(given: string | Options): [
     setupStatements = [],
     ...mysql2Options
   } = expandUrl(given) as DriverOptions;
-  checkFusionOptions(fusion ?? {});
+  refuseStrayGuards(mysql2Options);
+  const { enabled = readFlag('FUSION_ENABLED'), ...sessionOptions } = readFusionOption(fusion);
   if (!Array.isArray(setupStatements) || !setupStatements.every((sql) => typeof sql === 'string')) {
     throw configError('setupStatements must be an array of strings.');
   }
@@ -103,13 +76,13 @@ export function splitOptions<Options extends object>(given: string | Options): [
   const rowShape = readResultsType(resultsType);
   if (rowShape === 'arrays') Object.assign(mysql2Options, { rowsAsArray: true });
   const settings: DriverSettings = {
-    fusion: { ...fusion },
-    fusionEnabled: readSwitch('fusion.enabled', fusion?.enabled ?? readFlag('FUSION_ENABLED'), true),
-    accelerate: readSwitch('accelerate', accelerate, true),
-    extendedTypes: readSwitch('extendedTypes', extendedTypes, false),
+    fusion: sessionOptions,
+    fusionEnabled: enabled ?? true,
+    accelerate: readSwitch('accelerate', accelerate) ?? true,
+    extendedTypes: readSwitch('extendedTypes', extendedTypes) ?? false,
     vectorDataFormat,
-    nanAsNull: readSwitch('nanAsNull', nanAsNull, false),
-    infAsNull: readSwitch('infAsNull', infAsNull, false),
+    nanAsNull: readSwitch('nanAsNull', nanAsNull) ?? false,
+    infAsNull: readSwitch('infAsNull', infAsNull) ?? false,
     arrowByDefault: rowShape === 'arrow',
     setupStatements,
   };

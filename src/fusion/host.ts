@@ -1,6 +1,6 @@
+import type { LocalAccess } from '../config/fusion-options.js';
 import type { Progress } from '../management/index.js';
 import type { HostConnection } from './host-connection.js';
-import type { LocalAccess } from './local-files/index.js';
 import type { Registry } from './registry.js';
 
 export type { HostConnection, Progress };
@@ -20,13 +20,15 @@ export interface FusionOptions extends Listeners {
   registry?: Registry;
   /** Default: SINGLESTOREDB_FUSION_ENABLED, else true. */
   enabled?: boolean;
-  /** What file commands may reach: everything (the default), one folder, or nothing, with the reason to give. */
-  localFiles?: LocalAccess;
+  /** What file commands may reach: everything (the default), one folder, or nothing: `false`, or the reason to give. */
+  localFiles?: LocalAccess | false;
   /** How long one Management API request may take. */
   requestTimeoutMs?: number;
 }
 
-export interface SessionOptions extends Omit<FusionOptions, 'enabled'> {
+export interface SessionOptions extends FusionOptions {
+  /** False refuses every statement. The variable has no say here, as there is no database to send them to instead. */
+  enabled?: boolean;
   connection?: HostConnection;
 }
 

@@ -1,3 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
+import { configError } from '../config/environment.js';
+import { type Checked, readFusionOptions } from '../config/fusion-options.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
@@ -17,13 +20,14 @@ export class CommandSession {
   readonly registry: Registry;
   readonly management: ManagementClient;
   workspace: CurrentWorkspace | undefined;
-  readonly #options: SessionOptions;
+  readonly #options: Checked<SessionOptions & RunOptions>;
   readonly #running = new Set<AbortController>();
   #closed = false;
 
-  constructor(registry: Registry, options: SessionOptions) {
+  constructor(defaultRegistry: Registry, given: SessionOptions) {
+    const options = readFusionOptions(given, ['connection', 'signal']);
     const { token, baseUrl, organizationId, requestTimeoutMs } = options;
-    this.registry = registry;
+    this.registry = options.registry ?? defaultRegistry;
     this.management = createManagementClient({ token, baseUrl, organizationId, requestTimeoutMs });
     this.#options = options;
   }
@@ -31,10 +35,11 @@ export class CommandSession {
   /** Rejects only with a FusionError, and at once when the signal aborts, whatever the handler is doing. */
   async run(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
     if (this.#closed) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
+    this.#checkGuards(options);
     const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
     if (!route) throw this.refusalOf(sql);
     const { command } = route.handler;
-    const { signal } = options;
+    const { signal = this.#options.signal } = options;
     if (signal?.aborted) throw cancellation(command, signal.reason);
 
     const statement = new AbortController();
@@ -67,6 +72,17 @@ export class CommandSession {
   /** The error for a text that no command of the registry takes. */
   protected refusalOf(_sql: string): FusionError {
     return new FusionError('FUSION_NOT_SUPPORTED', 'This is not a Fusion command. SHOW FUSION COMMANDS lists them.');
+  }
+
+  /** One object may serve as the options of the session and of a run, but a run cannot have guards of its own. */
+  #checkGuards({ registry, enabled, localFiles }: SessionOptions): void {
+    const given = readFusionOptions({ registry, enabled, localFiles }, []);
+    if (this.#options.enabled === false || given.enabled === false) {
+      throw new FusionError('FUSION_NOT_SUPPORTED', 'Fusion commands are turned off: the option enabled is false.');
+    }
+    const isOwnAccess = !given.localFiles || isDeepStrictEqual(given.localFiles, this.#options.localFiles);
+    if (isOwnAccess && (!registry || registry === this.registry)) return;
+    throw configError('registry and localFiles are options of the session, and cannot be given for one statement.');
   }
 
   async #execute(route: Route, signal: AbortSignal, options: StatementOptions): Promise<FusionSQLResult | undefined> {

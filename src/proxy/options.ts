@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { isLoopback } from '../config/endpoint.js';
 import { configError, readFlag } from '../config/environment.js';
+import { type LocalAccess, readFusionOption } from '../config/fusion-options.js';
 import { type ResolvedSettings, resolveSettings } from '../config/settings.js';
 import { tlsPolicy } from '../config/tls.js';
 import type { SettingsInput } from '../config/types.js';
@@ -32,6 +33,20 @@ export interface ProxyOptions {
   /** Gets a line for each login, Fusion command and closed connection. No line holds a statement or a secret. */
   log?: (message: string) => void;
 }
+
+export const PROXY_OPTIONS = Object.keys({
+  url: true,
+  host: true,
+  port: true,
+  user: true,
+  password: true,
+  tls: true,
+  localDir: true,
+  fusion: true,
+  maxConnections: true,
+  loginTimeoutMs: true,
+  log: true,
+} satisfies Record<keyof ProxyOptions, true>);
 
 export const PASSWORD_VARIABLE = 'FUSION_SQL_PROXY_PASSWORD';
 export const DEFAULT_HOST = '127.0.0.1';
@@ -73,15 +88,32 @@ export async function loginPolicy(
   };
 }
 
-export async function fusionOptions({ fusion, localDir }: ProxyOptions): Promise<ProxyContext['fusion']> {
-  const enabled = fusion?.enabled ?? readFlag('FUSION_ENABLED') ?? true;
+export async function fusionOptions({ url, fusion, localDir }: ProxyOptions): Promise<ProxyContext['fusion']> {
+  const {
+    enabled = readFlag('FUSION_ENABLED') ?? true,
+    localFiles,
+    ...others
+  } = readFusionOption<FusionOptions>(fusion);
+  const options = { ...others, enabled, localFiles: await localAccess(localDir, localFiles) };
+  const inUrl = readFusionOption((url as { fusion?: FusionOptions } | undefined)?.fusion);
+  if ((inUrl.enabled === false && enabled) || (inUrl.registry && !options.registry)) {
+    throw configError('The proxy does not read url.fusion. Give fusion beside url.');
+  }
+  return options;
+}
+
+/** Only `localDir` opens a folder to clients. Options that are shared with a connection can still close it. */
+async function localAccess(localDir: string | undefined, shared: LocalAccess | undefined): Promise<LocalAccess> {
+  if (shared && 'refusal' in shared) return shared;
   if (localDir === undefined) {
-    const refusal = 'This proxy has no access to local files. Start it with --local-dir DIR to allow one folder.';
-    return { ...fusion, enabled, localFiles: { refusal } };
+    return { refusal: 'This proxy has no access to local files. Start it with --local-dir DIR to allow one folder.' };
   }
   const found = await stat(localDir).catch(() => undefined);
   if (!found?.isDirectory()) throw configError(`--local-dir must be a folder that exists, and "${localDir}" is not.`);
-  return { ...fusion, enabled, localFiles: { root: resolve(localDir) } };
+  if (shared && resolve(shared.root) !== resolve(localDir)) {
+    throw configError('localDir and fusion.localFiles name different folders. Give only localDir.');
+  }
+  return { root: resolve(localDir) };
 }
 
 export function wholeNumber(value: number | string, name: string, least: number, most: number): number {

@@ -1,5 +1,6 @@
 import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
+import { knownOptions } from '../config/given-options.js';
 import { messageOf } from '../errors/fusion-error.js';
 import { ProxyListener } from './client/listener.js';
 import { PROXY_LIMITS } from './limits.js';
@@ -9,6 +10,7 @@ import {
   fusionOptions,
   loginPolicy,
   type PasswordSource,
+  PROXY_OPTIONS,
   type ProxyOptions,
   wholeNumber,
 } from './options.js';
@@ -35,7 +37,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const WILDCARDS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 /** Starts a MySQL wire proxy that runs Fusion commands itself and relays everything else to the database. */
-export async function startProxy(options: ProxyOptions = {}): Promise<FusionProxy> {
+export async function startProxy(given: ProxyOptions = {}): Promise<FusionProxy> {
+  const options = knownOptions(given, PROXY_OPTIONS);
   const { host: bound = DEFAULT_HOST, log = (): void => {} } = options;
   const wantedPort = wholeNumber(options.port ?? 0, '--port', 0, 65_535);
   const maxConnections = wholeNumber(

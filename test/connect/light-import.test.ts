@@ -25,6 +25,8 @@ test('connect() costs an import of the drop-in a few modules, and the wire needs
   expect(loadedWith('src/promise.ts').filter((path) => /^src\/(config|connect|data-api)\//.test(path))).toEqual([
     'src/config/defaults.ts',
     'src/config/environment.ts',
+    'src/config/fusion-options.ts',
+    'src/config/given-options.ts',
     'src/config/options.ts',
     'src/config/results-type.ts',
     'src/connect/error-category.ts',

@@ -2,12 +2,11 @@ import { createReadStream } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
+import type { LocalAccess } from '../../config/fusion-options.js';
 import type { Content } from './draft.js';
 import { escapeHint, explain, localFileError, show } from './errors.js';
 import { expandHome, isWithin, resolveLinks } from './paths.js';
 import { type FolderWriter, type Target, writeFile, writeFolder } from './writing.js';
-
-export type LocalAccess = { root: string } | { refusal: string };
 
 export interface LocalFilesOptions {
   access?: LocalAccess;
