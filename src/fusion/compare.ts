@@ -1,9 +1,11 @@
 import type { Cell, ColumnType } from './cells.js';
+import type { WorkBudget } from './work-budget.js';
 
 /** A cell reduced to something that `compareKeys` can order. */
 export type SortKey = string | number | bigint;
 
 const DAY_MS = 86_400_000;
+const STEPS_TO_FOLD_ALONE = 40;
 
 export function sortKey(cell: NonNullable<Cell>, type: ColumnType): SortKey {
   if (type === 'JSON') return JSON.stringify(cell);
@@ -30,8 +32,11 @@ function compareCodePoints(left: string, right: string): number {
 }
 
 /** Upper case, one character for one, so that `_` in a pattern still counts characters. */
-export function foldCase(text: string): string {
-  if (!/\P{ASCII}/u.test(text)) return text.toUpperCase();
+export function foldCase(text: string, budget?: WorkBudget): string {
+  const whole = text.toLowerCase().toUpperCase();
+  // No character's other case is shorter, so none has grown.
+  if (whole.length === text.length) return whole;
+  budget?.spend(text.length * STEPS_TO_FOLD_ALONE);
   let folded = '';
   for (const character of text) {
     const [lower = character] = character.toLowerCase();

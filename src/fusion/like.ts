@@ -1,31 +1,70 @@
 import { foldCase } from './compare.js';
+import { WorkBudget } from './work-budget.js';
 
 /** The characters between two `%`. Null stands for `_`. */
 type Segment = (string | null)[];
 
+/** Folded text by code points: a string, where each is one unit. */
+export type Characters = ArrayLike<string>;
+
+type Matcher = (text: Characters) => boolean;
+
 /** Gives the end of the segment's first occurrence from `start` on, or -1. */
-type Finder = (text: string[], start: number, end: number) => number;
+type Finder = (text: Characters, start: number, end: number) => number;
 
 /** Trying a short segment at each place is cheaper than building its tables. */
-const LONGEST_PLAIN_SEARCH = 3;
+const LONGEST_PLAIN_SEARCH = 32;
+const STEPS_TO_COMPILE = 60;
+const STEPS_TO_SHIFT = 20;
 
-/**
- * Compiles a LIKE pattern, which ignores case. The earliest place for each run between `%`s is always the best, so
- * the text is read once from left to right and nothing is ever retried.
- */
+export function charactersOf(folded: string): Characters {
+  return /[\ud800-\udfff]/.test(folded) ? [...folded] : folded;
+}
+
+/** Compiles a LIKE pattern, which ignores case. */
 export function compileLike(pattern: string): (value: string) => boolean {
+  const budget = new WorkBudget();
+  const matches = compileMatcher(pattern, budget);
+  return (value) => {
+    budget.allowText(value);
+    return matches(charactersOf(foldCase(value)));
+  };
+}
+
+/** A pattern that is longer than every value costs only its reading. */
+export function compileMatcher(pattern: string, budget: WorkBudget): Matcher {
+  budget.spend(pattern.length);
+  const shortest = shortestMatch(pattern);
+  let matches: Matcher | undefined;
+  return (text) => {
+    if (text.length < shortest) return false;
+    matches ??= matcherOf(pattern, budget);
+    return matches(text);
+  };
+}
+
+function shortestMatch(pattern: string): number {
+  let count = 0;
+  for (let at = 0; at < pattern.length; at++) {
+    if (pattern[at] === '%') continue;
+    if (pattern[at] === '\\') at++;
+    if ((pattern.codePointAt(at) ?? 0) > 0xffff) at++;
+    count++;
+  }
+  return count;
+}
+
+/** The earliest place for each run between `%`s is always the best, so no run is ever looked for twice. */
+function matcherOf(pattern: string, budget: WorkBudget): Matcher {
+  budget.spend(pattern.length * STEPS_TO_COMPILE);
   const [head = [], ...middle] = splitPattern(foldCase(pattern));
   const tail = middle.pop();
-  const shortestMatch = middle.reduce((sum, { length }) => sum + length, head.length + (tail?.length ?? 0));
-  // Made on demand, so that a pattern longer than every value costs only its reading.
-  let finders: Finder[] | undefined;
+  const finders = middle.filter((segment) => segment.length > 0).map((segment) => finderOf(segment, budget));
 
-  return (value) => {
-    const text = [...foldCase(value)];
-    if (!tail) return text.length === head.length && occursAt(head, text, 0);
+  return (text) => {
+    if (!tail) return text.length === head.length && occursAt(head, text, 0, budget);
     const end = text.length - tail.length;
-    if (text.length < shortestMatch || !occursAt(head, text, 0) || !occursAt(tail, text, end)) return false;
-    finders ??= middle.filter((segment) => segment.length > 0).map(finderOf);
+    if (!occursAt(head, text, 0, budget) || !occursAt(tail, text, end, budget)) return false;
     let position = head.length;
     for (const find of finders) {
       position = find(text, position, end);
@@ -49,22 +88,27 @@ function splitPattern(pattern: string): Segment[] {
   return [...ends, characters.length].map((end, index) => characters.slice(ends[index - 1] ?? 0, end));
 }
 
-function occursAt(segment: Segment, text: string[], start: number): boolean {
-  return segment.every((character, index) => character === null || character === text[start + index]);
+function occursAt(segment: Segment, text: Characters, start: number, budget: WorkBudget): boolean {
+  let index = 0;
+  while (index < segment.length && (segment[index] === null || segment[index] === text[start + index])) index++;
+  budget.spend(index + 1);
+  return index === segment.length;
 }
 
-function finderOf(segment: Segment): Finder {
-  if (segment.length > LONGEST_PLAIN_SEARCH) return shiftAndFinder(segment);
+function finderOf(segment: Segment, budget: WorkBudget): Finder {
+  if (segment.length > LONGEST_PLAIN_SEARCH) return shiftAndFinder(segment, budget);
   return (text, start, end) => {
     for (let after = start + segment.length; after <= end; after++) {
-      if (occursAt(segment, text, after - segment.length)) return after;
+      if (occursAt(segment, text, after - segment.length, budget)) return after;
     }
     return -1;
   };
 }
 
 /** Bit n of the state says that the segment's first n + 1 characters end here. */
-function shiftAndFinder(segment: Segment): Finder {
+function shiftAndFinder(segment: Segment, budget: WorkBudget): Finder {
+  const stepsToShift = STEPS_TO_SHIFT + (segment.length >> 6);
+  budget.spend(segment.length * stepsToShift);
   let wildcards = 0n;
   const places = new Map<string | undefined, bigint>();
   segment.forEach((character, index) => {
@@ -77,6 +121,7 @@ function shiftAndFinder(segment: Segment): Finder {
   return (text, start, end) => {
     let state = 0n;
     for (let position = start; position < end; position++) {
+      budget.spend(stepsToShift);
       state = ((state << 1n) | 1n) & ((places.get(text[position]) ?? 0n) | wildcards);
       if (state >= complete) return position + 1;
     }

@@ -2,7 +2,9 @@ import { FusionError } from '../errors/fusion-error.js';
 import { type Cell, type ColumnType, cellText } from './cells.js';
 import type { LocatedColumn } from './columns.js';
 import { foldCase, type SortKey, sortKey } from './compare.js';
+import { type Characters, charactersOf } from './like.js';
 import { parseTime, TIME_FORMS } from './time-text.js';
+import type { WorkBudget } from './work-budget.js';
 
 export type Row = readonly Cell[];
 
@@ -16,8 +18,41 @@ export interface Operand {
   label: string;
   key(row: Row): SortKey | null;
   text(row: Row): string | null;
+  /** The text as LIKE reads it. */
+  characters(row: Row): Characters | null;
   /** Set for a quoted value, which takes on the kind of what it is compared with. */
   quoted?: string;
+}
+
+/** A class, because a list has thousands of these and closures would take several times the memory. */
+class Constant implements Operand {
+  readonly kind: Kind;
+  readonly label: string;
+  readonly quoted: string | undefined;
+  readonly #key: SortKey | null;
+  readonly #text: string | null;
+  #characters: Characters | null | undefined;
+
+  constructor(kind: Kind, label: string, key: SortKey | null, text: string | null, quoted?: string) {
+    this.kind = kind;
+    this.label = label;
+    this.quoted = quoted;
+    this.#key = key;
+    this.#text = text;
+  }
+
+  key(): SortKey | null {
+    return this.#key;
+  }
+
+  text(): string | null {
+    return this.#text;
+  }
+
+  characters(): Characters | null {
+    this.#characters ??= unlessNull(this.#text, (text) => charactersOf(foldCase(text)));
+    return this.#characters;
+  }
 }
 
 const KINDS: Record<ColumnType, Kind> = {
@@ -33,24 +68,43 @@ const KINDS: Record<ColumnType, Kind> = {
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-export function columnOperand({ name, type, read }: LocatedColumn): Operand {
+/** It remembers what it made of the latest row, which every term that names the column asks for. */
+export function columnOperand({ name, type, read }: LocatedColumn, budget: WorkBudget): Operand {
   const kind = KINDS[type];
-  const text = (row: Row): string | null => {
+  const text = onceForRow((row) => {
     const cell = read(row);
-    return cell === null ? null : cellText(cell, type);
-  };
-  const key = (row: Row): SortKey | null => {
-    const cell = read(row);
-    if (cell === null) return null;
-    return kind === 'text' ? foldCase(cellText(cell, type)) : sortKey(cell, type);
-  };
-  return { kind, label: `the ${type} column '${name}'`, key, text };
+    const value = cell === null ? null : cellText(cell, type);
+    budget.allowText(value ?? '');
+    return value;
+  });
+  const folded = onceForRow((row) => unlessNull(text(row), foldCase));
+  const key = kind === 'text' ? folded : onceForRow((row) => unlessNull(read(row), (cell) => sortKey(cell, type)));
+  const characters = onceForRow((row) => unlessNull(folded(row), charactersOf));
+  return { kind, label: `the ${type} column '${name}'`, key, text, characters };
 }
 
-export function literalOperand(value: string | number | boolean | null, typed = String(Number(value))): Operand {
-  if (value === null) return constant('null', 'NULL', null, null);
-  if (typeof value === 'string') return { ...constant('text', 'quoted text', foldCase(value), value), quoted: value };
-  return constant('number', 'a number', exactNumber(typed), typed);
+function onceForRow<T>(compute: (row: Row) => T): (row: Row) => T {
+  let latest: Row | undefined;
+  let value: T;
+  return (row) => {
+    if (row !== latest) value = compute(row);
+    latest = row;
+    return value;
+  };
+}
+
+function unlessNull<From, To>(value: From | null, convert: (value: From) => To): To | null {
+  return value === null ? null : convert(value);
+}
+
+export function literalOperand(
+  value: string | number | boolean | null,
+  typed = String(Number(value)),
+  budget?: WorkBudget,
+): Operand {
+  if (value === null) return new Constant('null', 'NULL', null, null);
+  if (typeof value === 'string') return new Constant('text', 'quoted text', foldCase(value, budget), value, value);
+  return new Constant('number', 'a number', exactNumber(typed), typed);
 }
 
 /** A condition used as a value, which is 1, 0 or NULL. */
@@ -59,7 +113,8 @@ export function truthOperand(test: (row: Row) => boolean | null): Operand {
     const truth = test(row);
     return truth === null ? null : Number(truth);
   };
-  return { kind: 'number', label: 'a condition', key, text: (row) => key(row)?.toString() ?? null };
+  const text = (row: Row): string | null => unlessNull(key(row), String);
+  return { kind: 'number', label: 'a condition', key, text, characters: text };
 }
 
 /** Makes the two sides one kind. Where MySQL would guess, as in `Name = 0`, this refuses. */
@@ -79,7 +134,7 @@ function readQuoted(text: string, { kind, label }: Operand): Operand {
   if (kind === 'bytes') key = sortKey(Buffer.from(text), 'BLOB');
   else if (kind === 'time') key = parseTime(text);
   else if (NUMBER.test(text.trim())) key = exactNumber(text.trim());
-  if (key !== undefined) return constant(kind, label, key, text);
+  if (key !== undefined) return new Constant(kind, label, key, text);
   throw invalidCondition(
     `must compare ${label} with ${kind === 'time' ? `a time such as ${TIME_FORMS}` : 'a number'}.`,
   );
@@ -88,8 +143,4 @@ function readQuoted(text: string, { kind, label }: Operand): Operand {
 function exactNumber(text: string): number | bigint {
   const number = Number(text);
   return !Number.isSafeInteger(number) && /^[+-]?\d{1,20}$/.test(text) ? BigInt(text) : number;
-}
-
-function constant(kind: Kind, label: string, key: SortKey | null, text: string | null): Operand {
-  return { kind, label, key: () => key, text: () => text };
 }

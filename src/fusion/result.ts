@@ -96,12 +96,18 @@ export class FusionSQLResult {
     ascending: boolean | readonly boolean[] = true,
   ): FusionSQLResult {
     if (typeof keys === 'object' && 'by' in keys) return this.orderBy(keys.by, keys.ascending);
-    const columns = [keys].flat().map((name) => locateColumn(this.#columns, name));
-    const directions = [ascending].flat();
-    if (directions.length !== 1 && directions.length !== columns.length) {
-      throw badResult(`orderBy was given ${columns.length} keys and ${directions.length} directions.`);
+    const names = typeof keys === 'string' ? [keys] : keys;
+    const directions = Array.isArray(ascending) ? ascending : [ascending];
+    // A key that comes again can break no tie.
+    const firsts = new Map<string, number>();
+    names.forEach((name, index) => {
+      if (!firsts.has(name.toLowerCase())) firsts.set(name.toLowerCase(), index);
+    });
+    const columns = Array.from(firsts.values(), (index) => locateColumn(this.#columns, names[index] as string));
+    if (directions.length !== 1 && directions.length !== names.length) {
+      throw badResult(`orderBy was given ${names.length} keys and ${directions.length} directions.`);
     }
-    const signs = columns.map((_, index) => ((directions[index] ?? directions[0]) ? 1 : -1));
+    const signs = Array.from(firsts.values(), (index) => ((directions[index] ?? directions[0]) ? 1 : -1));
     const keyed = this.#rows.map((row) => ({
       row,
       keys: columns.map(({ read, type }) => {

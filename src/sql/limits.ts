@@ -1,9 +1,17 @@
-export { limitExceeded } from '../errors/fusion-error.js';
+import { limitExceeded } from '../errors/fusion-error.js';
+
+export { limitExceeded };
 
 /** Bounds on what the client itself parses. SQL for the database has none. */
 export const LIMITS = {
   statementLength: 4 * 1024 * 1024,
   jsonDepth: 256,
+  /** Objects, arrays and objects' members in one JSON value. */
+  jsonParts: 100_000,
+  /** Rules and groups that are tried in one reading of a statement. Long tokens count too. */
+  parseSteps: 250_000,
+  /** See WorkBudget. */
+  filterSteps: 20_000_000,
   conditionDepth: 200,
   /** Rules, groups and lists that are open at one time while a statement is parsed. */
   matchDepth: 400,
@@ -14,3 +22,9 @@ export const LIMITS = {
   /** Rules and groups that open one another with no text between them. */
   openingDepth: 300,
 } as const;
+
+export function checkStatementLength(length: number): void {
+  if (length > LIMITS.statementLength) {
+    throw limitExceeded('The Fusion statement is too long', LIMITS.statementLength, 'characters');
+  }
+}

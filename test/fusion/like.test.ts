@@ -38,3 +38,9 @@ test('finishes on patterns that a backtracking matcher never would', () => {
 test('finishes on a pattern that is far longer than the value', () => {
   expect(compileLike(`%${'a_'.repeat(500_000)}%`)('aa')).toBe(false);
 });
+
+test('finds a long run between wildcards', () => {
+  const matches = compileLike(`%${'a_'.repeat(40)}b%`);
+  expect(matches(`x${'a😀'.repeat(50)}bx`)).toBe(true);
+  expect(matches(`x${'a😀'.repeat(50)}abx`)).toBe(false);
+});

@@ -123,3 +123,8 @@ describe('wrong shapes', () => {
     expect(build).toThrow(message);
   });
 });
+
+test('a sort key that comes again changes nothing', () => {
+  const sorted = table().orderBy(['Size', 'SIZE', 'Name'], [false, true, true]);
+  expect(names(sorted)).toEqual(['alpha', 'beta', 'Alpha', 'gamma']);
+});

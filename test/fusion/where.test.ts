@@ -153,3 +153,33 @@ describe('beyond the comparison', () => {
     );
   });
 });
+
+describe('many terms on many rows', () => {
+  const range = (length, make) => Array.from({ length }, (_, n) => make(n));
+  const table = (length, name = (n) => `thing-${n}`) =>
+    new FusionSQLResult()
+      .addField('Id', 'INTEGER')
+      .addField('Name')
+      .setRows(range(length, (n) => [n % 2 ? BigInt(n) : n, name(n)]));
+  const count = (condition, result) => idsWhere(condition, result).length;
+
+  test('a list, and equalities joined by OR, may be as long as the parser takes', () => {
+    const many = table(20_000);
+    expect(count(`Id IN (${range(10_000, (n) => n * 3)})`, many)).toBe(6667);
+    expect(count(range(5000, (n) => `Name = 'THING-${n}'`).join(' OR '), many)).toBe(5000);
+  });
+
+  test('other terms are refused past the limit', () => {
+    const condition = range(5000, (n) => `Id < -${n}`).join(' OR ');
+    expect(count(condition, table(100))).toBe(0);
+    expect(() => count(condition, table(20_000))).toThrow(expect.objectContaining({ code: 'FUSION_LIMIT_EXCEEDED' }));
+  });
+
+  test('no result is too large for an ordinary condition', () => {
+    const text = 'x'.repeat(30_000);
+    const long = table(1000, () => text);
+    expect(count("Name LIKE '%a%' OR Name LIKE '%b%'", long)).toBe(0);
+    expect(long.like({ Name: '%a%' }).rows).toEqual([]);
+    expect(count(range(20, (n) => `Id < -${n}`).join(' OR '), table(300_000))).toBe(0);
+  });
+});
