@@ -5,6 +5,13 @@ export function malformedPacket(fault: string): FusionError {
   return new FusionError('FUSION_PROTOCOL_ERROR', `Malformed packet: ${fault}.`);
 }
 
+/** For bytes that are kept. A view holds on to its whole chunk, and `Buffer.from` to a block of Node's pool. */
+export function ownCopy(bytes: Uint8Array): Buffer {
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 /** Reads the fields of one payload without copying. Reading past the end is a FUSION_PROTOCOL_ERROR. */
 export class ByteReader {
   readonly #buffer: Buffer;

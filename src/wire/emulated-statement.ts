@@ -1,5 +1,5 @@
 import { FusionError, hasCode, limitExceeded } from '../errors/fusion-error.js';
-import { ByteReader } from './byte-reader.js';
+import { ByteReader, ownCopy } from './byte-reader.js';
 import { ByteWriter } from './byte-writer.js';
 import { encodeColumnDefinition } from './column-definition.js';
 import { COLLATION, MARKER, TYPE } from './constants.js';
@@ -21,7 +21,7 @@ const PARAMETER_COLUMN = { name: '?', type: TYPE.VAR_STRING, characterSet: COLLA
 /** The protocol's side of a prepared statement that no server knows. Its owner writes the values into the text. */
 export class EmulatedStatement {
   readonly #parameterCount: number;
-  readonly #longData = new Map<number, Uint8Array[]>();
+  readonly #longData = new Map<number, Buffer[]>();
   #longDataSize = 0;
   /** Long data gets no reply, so its failure waits for the execution. */
   #failure: FusionError | undefined;
@@ -32,6 +32,11 @@ export class EmulatedStatement {
       throw limitExceeded('Too many placeholders', STATEMENT_LIMITS.placeholders, 'a statement');
     }
     this.#parameterCount = parameterCount;
+  }
+
+  /** The bytes that it holds for the types and the long data. */
+  get size(): number {
+    return this.#parameterCount * 2 + this.#longDataSize;
   }
 
   /** The reply to COM_STMT_PREPARE. Like that for a CALL, it leaves the columns to the execution. */
@@ -52,7 +57,7 @@ export class EmulatedStatement {
     else if (this.#longDataSize > STATEMENT_LIMITS.values) this.fail(valuesTooLong());
     else {
       const pieces = this.#longData.get(index) ?? [];
-      pieces.push(new Uint8Array(reader.rest()));
+      pieces.push(ownCopy(reader.rest()));
       this.#longData.set(index, pieces);
     }
   }

@@ -1,4 +1,4 @@
-import { ByteReader, malformedPacket } from './byte-reader.js';
+import { ByteReader, malformedPacket, ownCopy } from './byte-reader.js';
 import { TYPE } from './constants.js';
 
 /** In COM_STMT_EXECUTE the parameters follow the command, the statement's id, the flags and a count that is always 1. */
@@ -27,7 +27,7 @@ export function typesFlagOffset(parameterCount: number): number {
 export function parameterTypes(payload: Buffer, parameterCount: number): Buffer | undefined {
   if (parameterCount === 0) return undefined;
   const reader = new ByteReader(payload, typesFlagOffset(parameterCount));
-  return reader.uint(1) ? Buffer.from(reader.bytes(parameterCount * 2)) : undefined;
+  return reader.uint(1) ? ownCopy(reader.bytes(parameterCount * 2)) : undefined;
 }
 
 /**
@@ -37,7 +37,7 @@ export function parameterTypes(payload: Buffer, parameterCount: number): Buffer 
 export function decodeParameters(
   payload: Buffer,
   types: Buffer,
-  longData?: ReadonlyMap<number, Uint8Array[]>,
+  longData?: ReadonlyMap<number, Buffer[]>,
 ): Parameter[] {
   const count = types.length / 2;
   const reader = new ByteReader(payload, PARAMETERS_OFFSET);

@@ -1,7 +1,11 @@
 import type { Duplex } from 'node:stream';
+import { setImmediate as nextPass } from 'node:timers/promises';
 import { FusionError } from '../errors/fusion-error.js';
 import { framePackets, HEADER_SIZE, MAX_PACKET_SIZE, packetCount } from './framing.js';
 import { connectionClosed, StreamReader } from './stream-reader.js';
+
+/** A peer can send a hundred thousand packets at once, and taking them would never wait for the event loop. */
+const PACKETS_IN_A_PASS = 64;
 
 /** One end of a conversation in packets. It keeps the sequence numbers, and its writers wait for a slow peer. */
 export class PacketChannel<Stream extends Duplex = Duplex> {
@@ -9,6 +13,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
   sequenceId = 0;
   #stream: Stream;
   #reader: StreamReader;
+  #taken = 0;
 
   constructor(stream: Stream) {
     this.#stream = stream;
@@ -45,6 +50,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
       await this.#reader.peek(HEADER_SIZE + length);
       parts.push(this.#reader.take(HEADER_SIZE + length).subarray(HEADER_SIZE));
     } while (length === MAX_PACKET_SIZE);
+    if (++this.#taken % PACKETS_IN_A_PASS === 0) await nextPass();
     return parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts);
   }
 
@@ -66,6 +72,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
         if (backlog) await backlog;
       }
     } while (length === MAX_PACKET_SIZE);
+    if (++this.#taken % PACKETS_IN_A_PASS === 0) await nextPass();
     return total;
   }
 
