@@ -1,10 +1,11 @@
 // Parsing: the time of a warm parse, the cost of deciding that SQL is not Fusion's, and growth at ten times the size.
 import assert from 'node:assert/strict';
+import { ScriptSplitter } from '../dist/src/cli/script/splitter.js';
 import { compileLike } from '../dist/src/fusion/like.js';
 import { compileGrammar } from '../dist/src/grammar/index.js';
 import { KeyMatcher } from '../dist/src/sql/key-matcher.js';
-import { StatementSplitter } from '../dist/src/sql/statement-splitter.js';
-import { splitScript } from '../dist/src/sql/statements.js';
+import { DEFAULT_MODE } from '../dist/src/sql/sql-mode.js';
+import { statementsOf } from '../dist/src/sql/statement-splitter.js';
 import { duration, median, printRow } from './figures.mjs';
 
 const quick = process.argv.includes('--quick');
@@ -101,13 +102,13 @@ const isFusion = (sql, from) => regions.match(sql, from) === true;
 
 function wholeScript(bytes) {
   const sql = flat(SCRIPT_LINE.repeat(bytes / 100));
-  return { run: () => splitScript(sql, { isFusion }).length, expected: bytes / 50 };
+  return { run: () => [...statementsOf(sql, DEFAULT_MODE, { isFusion })].length, expected: bytes / 50 };
 }
 
 function streamed(script, expected) {
   const text = flat(script);
   function run() {
-    const splitter = new StatementSplitter({ isFusion });
+    const splitter = new ScriptSplitter(DEFAULT_MODE, { isFusion });
     let statements = 0;
     for (let at = 0; at < text.length; at += 65_536) {
       splitter.push(text.slice(at, at + 65_536));

@@ -1,4 +1,5 @@
 import type { SQLHandler } from '../engine.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 
 const WARNINGS: Record<string, string> = {
   'DROP WORKSPACE': 'This terminates the workspace.',
@@ -8,8 +9,8 @@ const WARNINGS: Record<string, string> = {
 };
 
 /** What to tell someone before this statement runs, if it deletes more than it names. Throws if it does not parse. */
-export function destructionWarning(handler: SQLHandler, sql: string): string | undefined {
-  const { recursive, overwrite } = handler.parse(sql);
+export function destructionWarning(handler: SQLHandler, sql: string, mode?: SqlMode): string | undefined {
+  const { recursive, overwrite } = handler.parse(sql, mode);
   const { command } = handler;
   if ((recursive && /^DROP\b/.test(command)) || (overwrite && /^CREATE .*FOLDER$/.test(command))) {
     return 'This deletes everything in the folder.';

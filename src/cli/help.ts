@@ -1,5 +1,5 @@
 import { FusionError } from '../errors/fusion-error.js';
-import { quoteString } from '../sql/text.js';
+import { quoteString } from '../sql/quoting.js';
 import { nearMiss } from './near-miss.js';
 import { renderMarkdown } from './output/markdown.js';
 import { colorsFor, sizeOf } from './output/text.js';
@@ -61,7 +61,10 @@ export async function showHelp(topic: string, commands: Topic[], shell: Shell, s
   if (related.length > 0) return shell.show(related.map((key) => `  ${key}\n`).join(''));
 
   const [entries] = (await askServer(topic, shell, signal)) ?? [];
-  if (entries?.length) return shell.execute(`HELP ${quoteString(topic)}`, signal, { vertical: entries.length === 1 });
+  if (entries?.length)
+    return shell.execute(`HELP ${quoteString(topic, shell.sqlMode.known())}`, signal, {
+      vertical: entries.length === 1,
+    });
   const suggestion = nearMiss(topic, keys);
   const advice = suggestion ? `Did you mean ${suggestion}?` : 'help fusion lists the Fusion commands.';
   throw new FusionError('FUSION_NOT_FOUND', `There is no help for "${topic}". ${advice}`);
@@ -73,5 +76,7 @@ function askServer(
   shell: Shell,
   signal: AbortSignal,
 ): Promise<[unknown[], unknown] | undefined> | undefined {
-  return shell.parts.database?.query<unknown[]>(`HELP ${quoteString(topic)}`, undefined, signal).catch(() => undefined);
+  return shell.parts.database
+    ?.query<unknown[]>(`HELP ${quoteString(topic, shell.sqlMode.known())}`, undefined, signal)
+    .catch(() => undefined);
 }

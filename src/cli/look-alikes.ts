@@ -1,4 +1,5 @@
-import { opaqueEnd } from '../sql/text.js';
+import { tokensOf } from '../sql/lexer.js';
+import { DEFAULT_MODE } from '../sql/sql-mode.js';
 
 /** What web pages and word processors put in place of plain characters. */
 const LOOK_ALIKES: [pattern: RegExp, name: string][] = [
@@ -9,17 +10,14 @@ const LOOK_ALIKES: [pattern: RegExp, name: string][] = [
 ];
 
 /** Explains a syntax error that cannot be seen: the first such character outside quotes and comments. */
-export function lookAlikeHint(sql: string): string | undefined {
-  for (let at = 0; at < sql.length; ) {
-    const end = opaqueEnd(sql, at);
-    if (end < 0) return undefined;
-    const code = sql.charCodeAt(at);
-    const name = code > 0x7f && LOOK_ALIKES.find(([pattern]) => pattern.test(sql.charAt(at)))?.[1];
-    if (name) {
-      const point = code.toString(16).toUpperCase().padStart(4, '0');
+export function lookAlikeHint(sql: string, mode = DEFAULT_MODE): string | undefined {
+  for (const { kind, text } of tokensOf(sql, mode)) {
+    for (const char of kind === 'word' ? text.replace(/[ -~]+/g, '') : '') {
+      const name = LOOK_ALIKES.find(([pattern]) => pattern.test(char))?.[1];
+      if (!name) continue;
+      const point = char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
       return `The statement holds ${name} (U+${point}), as text copied from a web page often does. Type it afresh.`;
     }
-    at = Math.max(end, at + 1);
   }
   return undefined;
 }

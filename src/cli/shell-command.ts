@@ -37,6 +37,7 @@ export async function runShellCommand(url: string | undefined, flags: ShellFlags
     try {
       if (!isInteractive) return await runBatch(shell);
       const { Prompt } = await import('./prompt/prompt.js');
+      await shell.sqlMode.learnQuotes();
       return await new Prompt(shell).run();
     } finally {
       fusion.close();

@@ -1,5 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Fusion } from './backend/fusion.js';
+import { SessionMode } from './backend/session-mode.js';
 import type { ShellConnection } from './backend/shell-connection.js';
 import { fusionValue } from './backend/values.js';
 import { destructionWarning } from './destructive.js';
@@ -32,6 +33,7 @@ export function cancellation(): FusionError {
 /** Runs one statement at a time, on the database or through Fusion, and prints what comes back. */
 export class Shell {
   readonly parts: ShellParts;
+  readonly sqlMode: SessionMode;
   attendant: Attendant = {};
   format: FormatName;
   /** The pager's command line, or undefined when it is switched off. */
@@ -43,6 +45,7 @@ export class Shell {
 
   constructor(parts: ShellParts) {
     this.parts = parts;
+    this.sqlMode = new SessionMode(parts.database);
     this.format = parts.flags.format;
     this.pager = parts.flags.pager ? defaultPager() : undefined;
   }
@@ -85,6 +88,7 @@ export class Shell {
       throw signal.aborted && isServerInterruption(error) ? cancellation() : error;
     } finally {
       signal.removeEventListener('abort', cancel);
+      this.sqlMode.noteStatement(sql, isFusion);
       // A KILL that is still on its way would hit the next statement.
       await cancelling;
       printer.progress.stop();
@@ -97,20 +101,24 @@ export class Shell {
     const { confirm } = this.attendant;
     const handler = (await this.parts.fusion.session()).registry.match(sql);
     if (!confirm || !handler || this.parts.flags.yes) return true;
-    const warning = destructionWarning(handler, sql);
+    const warning = destructionWarning(handler, sql, this.sqlMode.known());
     return warning === undefined || confirm(warning, sql);
   }
 
   async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
     const session = await this.parts.fusion.session();
-    const result = await session.run(sql, {
-      signal,
-      onProgress: (progress) => printer.progress.update(progress),
-      onWarning: (message) => {
-        printer.progress.clear();
-        warn(`Warning: ${message}`);
+    const result = await session.run(
+      sql,
+      {
+        signal,
+        onProgress: (progress) => printer.progress.update(progress),
+        onWarning: (message) => {
+          printer.progress.clear();
+          warn(`Warning: ${message}`);
+        },
       },
-    });
+      this.sqlMode.known(),
+    );
     if (!result) return;
     const { columns, rows } = result;
     printer.columns(columns.map(({ name }) => name));

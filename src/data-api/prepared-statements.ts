@@ -1,11 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import type { ErrorCode } from '../errors/codes.js';
 import { FusionError, hasCode } from '../errors/fusion-error.js';
+import { codeOf } from '../sql/lexer.js';
+import { quoteString } from '../sql/quoting.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { isNameCode, isQuote } from '../sql/text.js';
 import { EmulatedStatement } from '../wire/emulated-statement.js';
 import { isBlob, type Parameter } from '../wire/execute-parameters.js';
 import { DatabaseError } from './failures.js';
-import { tokensOf } from './sql-tokens.js';
 import type { StatelessSession } from './stateless-session.js';
 
 const WRONG_ARGUMENTS = 1210;
@@ -34,7 +36,7 @@ export class PreparedStatements {
 
   /** The reply to COM_STMT_PREPARE. */
   prepare(sql: string): Buffer[] {
-    const pieces = splitAtPlaceholders(sql, this.#session.noBackslashEscapes);
+    const pieces = splitAtPlaceholders(sql, this.#session.mode);
     const statement = asServer(
       'FUSION_LIMIT_EXCEEDED',
       TOO_MANY_PLACEHOLDERS,
@@ -56,7 +58,7 @@ export class PreparedStatements {
         if (!parameter) return text;
         // A server takes a bound string as a row count, but not a quoted one.
         if (takesCount && /^\d+$/.test(String(parameter.value))) return text + parameter.value;
-        return text + literalOf(parameter, this.#session.noBackslashEscapes);
+        return text + literalOf(parameter, this.#session.mode);
       })
       .join('');
   }
@@ -70,7 +72,7 @@ export class PreparedStatements {
   }
 }
 
-function splitAtPlaceholders(sql: string, noBackslashEscapes: boolean): Piece[] {
+function splitAtPlaceholders(sql: string, mode: SqlMode): Piece[] {
   // A literal must not run into its neighbour, as in LIMIT? or x?.
   const gapAt = (at: number): string =>
     isNameCode(sql.charCodeAt(at)) || isQuote(sql.charCodeAt(at)) || /[.?@-]/.test(sql.charAt(at)) ? ' ' : '';
@@ -78,7 +80,7 @@ function splitAtPlaceholders(sql: string, noBackslashEscapes: boolean): Piece[] 
   let from = 0;
   let lead = '';
   let takesCount = false;
-  for (const { text, start } of tokensOf(sql, noBackslashEscapes)) {
+  for (const { text, start } of codeOf(sql, mode)) {
     takesCount = /^(LIMIT|OFFSET)$/i.test(text) || (takesCount && /^(\?|,|\d+)$/.test(text));
     if (text !== '?') continue;
     pieces.push({ text: lead + sql.slice(from, start) + gapAt(start - 1), takesCount });
@@ -97,13 +99,13 @@ function asServer<T>(code: ErrorCode, errno: number, work: () => T): T {
   }
 }
 
-function literalOf(parameter: Parameter, noBackslashEscapes: boolean): string {
+function literalOf(parameter: Parameter, mode: SqlMode): string {
   const { value } = parameter;
   if (value === null) return 'NULL';
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number') return numberLiteral(value);
   if (typeof value !== 'string' && (isBlob(parameter) || !isUtf8(value))) return `X'${value.toString('hex')}'`;
-  return `'${value.toString().replace(noBackslashEscapes ? /'/g : /['\\]/g, '$&$&')}'`;
+  return quoteString(value.toString(), mode);
 }
 
 function numberLiteral(value: number): string {

@@ -6,7 +6,6 @@ import { PacketChannel } from '../wire/packet-channel.js';
 import { encodeError, encodeOk } from '../wire/status-packets.js';
 import { DatabaseError, notSupported } from './failures.js';
 import { PreparedStatements } from './prepared-statements.js';
-import { splitStatements } from './sql-tokens.js';
 import type { StatelessSession } from './stateless-session.js';
 
 const GREETING = encodeGreeting({
@@ -85,12 +84,14 @@ export class ProtocolServer {
 
   async *#answer(command: Buffer): AsyncGenerator<Buffer[]> {
     switch (command[0]) {
-      case COMMAND.QUERY:
-        return yield* this.#session.run(this.#statementsOf(command.toString('utf8', 1)), false);
+      case COMMAND.QUERY: {
+        const sql = command.toString('utf8', 1);
+        return yield* this.#options.multipleStatements ? this.#session.runScript(sql) : this.#session.run(sql);
+      }
       case COMMAND.STMT_PREPARE:
         return yield this.#prepared.prepare(command.toString('utf8', 1));
       case COMMAND.STMT_EXECUTE:
-        return yield* this.#session.run([this.#prepared.bind(command)], true);
+        return yield* this.#session.run(this.#prepared.bind(command), { binary: true });
       case COMMAND.STMT_CLOSE:
         return this.#prepared.close(command);
       case COMMAND.PING:
@@ -102,10 +103,6 @@ export class ProtocolServer {
       default:
         throw notSupported('The Data API runs statements only. To change the user, connect again.');
     }
-  }
-
-  #statementsOf(sql: string): string[] {
-    return this.#options.multipleStatements ? splitStatements(sql, this.#session.noBackslashEscapes) : [sql];
   }
 
   #ok(): Buffer {

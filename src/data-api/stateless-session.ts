@@ -1,3 +1,6 @@
+import { DEFAULT_MODE, parseSqlMode, type SqlMode, settleDoubt } from '../sql/sql-mode.js';
+import { StatementSplitter } from '../sql/statement-splitter.js';
+import { hasNoStatement, skipEmptyStatements } from '../sql/text.js';
 import { STATUS } from '../wire/constants.js';
 import { encodeOk } from '../wire/status-packets.js';
 import { badReply } from './failures.js';
@@ -9,29 +12,24 @@ import { planStatement } from './statement-plan.js';
 export class StatelessSession {
   readonly #client: HttpClient;
   #database: string | undefined;
-  #noBackslashEscapes = false;
+  #mode = DEFAULT_MODE;
 
   constructor(client: HttpClient) {
     this.#client = client;
   }
 
-  get noBackslashEscapes(): boolean {
-    return this.#noBackslashEscapes;
+  get mode(): SqlMode {
+    return this.#mode;
   }
 
   /** mysql2 reads from this how to escape the values that it puts into statements. */
   get status(): number {
-    return STATUS.AUTOCOMMIT | (this.#noBackslashEscapes ? STATUS.NO_BACKSLASH_ESCAPES : 0);
+    return STATUS.AUTOCOMMIT | (this.#mode.noBackslashEscapes ? STATUS.NO_BACKSLASH_ESCAPES : 0);
   }
 
   /** Proves the credentials and the database, and learns the SQL mode. */
   async use(database: string | undefined): Promise<void> {
-    const probe = { route: 'query/tuples', sql: 'SELECT @@sql_mode', database, isProbe: true } as const;
-    let mode: unknown;
-    for await (const events of this.#client.send(probe))
-      mode ??= events.find((event) => event.kind === 'row')?.values[0];
-    if (typeof mode !== 'string') throw badReply('it has no row for a SELECT');
-    this.#noBackslashEscapes = mode.includes('NO_BACKSLASH_ESCAPES');
+    this.#mode = parseSqlMode(String(await this.#ask('SELECT @@sql_mode', database)));
     this.#database = database;
   }
 
@@ -39,25 +37,48 @@ export class StatelessSession {
     return this.use(this.#database);
   }
 
-  /** Runs the statements in order and gives the payloads of their replies. The first failure is thrown. */
-  async *run(statements: string[], binary: boolean): AsyncGenerator<Buffer[]> {
-    for (const [index, statement] of statements.entries()) {
-      const plan = planStatement(statement, this.#noBackslashEscapes);
-      if (plan.kind === 'use') await this.use(plan.database);
-      if (plan.kind === 'sql-mode') await this.#changeSqlMode(statement);
-      const status = this.status | (index < statements.length - 1 ? STATUS.MORE_RESULTS : 0);
-      if (plan.kind !== 'send') {
-        yield [encodeOk({ status })];
+  /** A request holds one statement, so a script is sent in several. The first failure is thrown. */
+  async *runScript(sql: string): AsyncGenerator<Buffer[]> {
+    if (hasNoStatement(sql, 0)) return yield* this.run(sql);
+    const splitter = StatementSplitter.over(sql, 0, this.#mode, { doubts: true });
+    for (let moreFollows = true; moreFollows; splitter.mode = this.#mode) {
+      const from = splitter.offset;
+      const statement = splitter.take();
+      if (splitter.doubt) {
+        this.#mode = await settleDoubt(splitter.doubt, this.#mode, (question) => this.#ask(question, this.#database));
         continue;
       }
-      const reply = this.#client.send({ route: plan.route, sql: plan.sql, database: this.#database });
-      yield* encodeReply(reply, { binary, status, endsWithOk: plan.endsWithOk ?? false });
-      if (plan.droppedDatabase === this.#database) this.#database = undefined;
+      moreFollows = !hasNoStatement(sql, splitter.offset);
+      // With its leading comments, which tools use as tags.
+      const start = from + sql.slice(from, skipEmptyStatements(sql, from)).lastIndexOf(';') + 1;
+      const end = splitter.offset - (statement?.terminator.length ?? 0);
+      yield* this.run(sql.slice(start, end), { moreFollows });
     }
+  }
+
+  /** Gives the payloads of one statement's reply. */
+  async *run(statement: string, { binary = false, moreFollows = false } = {}): AsyncGenerator<Buffer[]> {
+    const plan = planStatement(statement, this.#mode);
+    if (plan.kind === 'use') await this.use(plan.database);
+    if (plan.kind === 'sql-mode') await this.#changeSqlMode(statement);
+    const status = this.status | (moreFollows ? STATUS.MORE_RESULTS : 0);
+    if (plan.kind !== 'send') return yield [encodeOk({ status })];
+    const reply = this.#client.send({ route: plan.route, sql: plan.sql, database: this.#database });
+    yield* encodeReply(reply, { binary, status, endsWithOk: plan.endsWithOk ?? false });
+    if (plan.droppedDatabase === this.#database) this.#database = undefined;
   }
 
   close(): Promise<void> {
     return this.#client.close();
+  }
+
+  async #ask(sql: string, database: string | undefined): Promise<unknown> {
+    let value: unknown;
+    for await (const events of this.#client.send({ route: 'query/tuples', sql, database, isProbe: true })) {
+      value ??= events.find((event) => event.kind === 'row')?.values[0];
+    }
+    if (value === undefined || value === null) throw badReply('it has no row for a SELECT');
+    return value;
   }
 
   /** Values escaped for the old mode could break out of their quotes in the new one. */

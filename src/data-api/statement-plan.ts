@@ -1,5 +1,7 @@
+import { codeOf, type Token } from '../sql/lexer.js';
+import { unquote } from '../sql/quoting.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { DatabaseError, notSupported } from './failures.js';
-import { type Token, tokensOf } from './sql-tokens.js';
 
 export type Route = 'exec' | 'query/tuples';
 
@@ -23,7 +25,7 @@ const TRANSACTION =
   /^(BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE SAVEPOINT|XA|LOCK TABLES?|SET .*AUTOCOMMIT)\b/;
 const EXTENDED_TYPES_SETUP = /^SET .*\b(ENABLE_EXTENDED_TYPES_METADATA|VECTOR_TYPE_PROJECT_FORMAT)\b/;
 const GLOBAL_SET = /^SET (@ @ )?(GLOBAL|CLUSTER|PERSIST)\b/;
-const OTHER_LASTING_SET = /^SET (PASSWORD|DEFAULT ROLE|LICENSE|STATEMENT)\b/;
+const OTHER_LASTING_SET = /^SET (PASSWORD|DEFAULT ROLE|LICENSE|STATEMENT|AGGREGATOR|LEAF)\b/;
 const SESSION_OBJECT = /^(CREATE (OR REPLACE )?(ROWSTORE )?TEMPORARY|PREPARE)\b/;
 const LOCAL_LOAD = /^LOAD (DATA|XML) (\w+ )?LOCAL\b/;
 const LAST_WARNINGS = /^SHOW (COUNT \( \* \) )?(WARNINGS|ERRORS)\b/;
@@ -39,12 +41,12 @@ export const NO_TRANSACTIONS =
   'Put the work in a stored procedure, or connect with a mysql:// URL.';
 
 /** Decides what becomes of one statement. Throws for those that would seem to work, yet have no lasting effect. */
-export function planStatement(sql: string, noBackslashEscapes: boolean): StatementPlan {
+export function planStatement(sql: string, mode: SqlMode): StatementPlan {
   if (!/\S/.test(sql)) throw new DatabaseError(EMPTY_QUERY, 'Query was empty', '42000');
-  const tokens = openingTokens(sql, noBackslashEscapes);
+  const tokens = openingTokens(sql, mode);
   const opening = tokens.join(' ').toUpperCase();
   const verb = tokens[0]?.toUpperCase() ?? '';
-  if (verb === 'USE' && tokens.length === 2) return { kind: 'use', database: unquote(tokens[1]) };
+  if (verb === 'USE' && tokens.length === 2) return { kind: 'use', database: unquote(tokens[1] ?? '', mode) };
   if (ALREADY_SO.test(opening)) return { kind: 'nothing' };
   if (opening === CHARSET_PROBE) {
     return { kind: 'send', route: 'query/tuples', sql: "SELECT 'utf8mb4' AS `@@character_set_client`" };
@@ -54,9 +56,9 @@ export function planStatement(sql: string, noBackslashEscapes: boolean): Stateme
   return {
     kind: 'send',
     sql,
-    route: givesRows(verb, tokensOf(sql, noBackslashEscapes)) ? 'query/tuples' : 'exec',
+    route: givesRows(verb, codeOf(sql, mode)) ? 'query/tuples' : 'exec',
     endsWithOk: verb === 'CALL',
-    droppedDatabase: DROP_DATABASE.test(opening) ? unquote(tokens.at(-1)) : undefined,
+    droppedDatabase: DROP_DATABASE.test(opening) ? unquote(tokens.at(-1) ?? '', mode) : undefined,
   };
 }
 
@@ -84,9 +86,9 @@ function refuseIfStateful(verb: string, opening: string): void {
   }
 }
 
-function openingTokens(sql: string, noBackslashEscapes: boolean): string[] {
+function openingTokens(sql: string, mode: SqlMode): string[] {
   const tokens: string[] = [];
-  for (const { text } of tokensOf(sql, noBackslashEscapes)) if (tokens.push(text) === OPENING_TOKENS) return tokens;
+  for (const { text } of codeOf(sql, mode)) if (tokens.push(text) === OPENING_TOKENS) return tokens;
   while (tokens.at(-1) === ';') tokens.pop();
   return tokens;
 }
@@ -94,15 +96,12 @@ function openingTokens(sql: string, noBackslashEscapes: boolean): string[] {
 function givesRows(verb: string, tokens: Iterable<Token>): boolean {
   if (verb !== 'WITH' && !CHANGES_ROWS.test(verb)) return !WITHOUT_ROWS.test(verb);
   let changesRows = false;
-  for (const { text, depth } of tokens) {
+  let depth = 0;
+  for (const { text } of tokens) {
+    if (text === '(' || text === ')') depth += text === '(' ? 1 : -1;
     const word = depth === 0 ? text.toUpperCase() : '';
     if (word === 'RETURNING' || (word === 'SELECT' && !changesRows)) return true;
     changesRows ||= CHANGES_ROWS.test(word);
   }
   return !changesRows;
-}
-
-function unquote(name = ''): string {
-  const quote = name.charAt(0);
-  return /^([`"']).*\1$/s.test(name) ? name.slice(1, -1).replaceAll(quote + quote, quote) : name;
 }

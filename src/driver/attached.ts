@@ -1,4 +1,5 @@
 import type { CommandSession } from '../fusion/session.js';
+import type { Claims } from '../sql/script.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';
 import type { Wiring } from './mysql2/sockets.js';
@@ -11,6 +12,9 @@ export interface Attached {
   readonly wiring: Wiring;
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
+  readonly claims: Claims;
+  /** Whether the statement's text may hold several. */
+  allowsScript(statement: Statement): boolean;
   session(): Promise<CommandSession>;
 }
 

@@ -2,8 +2,8 @@ import { claims, openSession } from '../commands/index.js';
 import { readResultsType } from '../config/results-type.js';
 import { isBsonLoaded } from '../decoder/bson.js';
 import type { CommandSession } from '../fusion/session.js';
-import { type Segment, splitScript } from '../sql/statements.js';
-import { findPlaceholders } from '../sql/text.js';
+import { countPlaceholders } from '../sql/placeholders.js';
+import { semicolonBeforeCommand } from '../sql/script.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
 import { HeldStatement } from './mysql2/held-statement.js';
@@ -16,7 +16,7 @@ import {
   type State,
   type Statement,
 } from './mysql2/internals.js';
-import { hookQueue, takeOver, templateOf, textOf, usesBackslashEscapes } from './mysql2/queue.js';
+import { hookQueue, knownMode, takeOver, textOf } from './mysql2/queue.js';
 import { kernelServes, rowState } from './mysql2/row-states.js';
 import { type Wiring, wiringOf } from './mysql2/sockets.js';
 import type { DriverSettings } from './options.js';
@@ -44,7 +44,7 @@ export class Attachment implements Attached {
 
     hookQueue(connection, {
       onStatement: (statement) => this.#onStatement(statement),
-      localParameterCount: (sql) => (this.#isFusion(sql, 0) ? findPlaceholders(sql).length : undefined),
+      localParameterCount: (sql) => (this.claims(sql, 0) ? countPlaceholders(sql, knownMode(connection)) : undefined),
       rowState: (statement, packet) => this.#rowState(statement, packet),
       onSessionReset: () => setUpSession(connection, settings),
       onClose: (lost) => this.held?.connectionClosed(lost),
@@ -75,7 +75,7 @@ export class Attachment implements Attached {
     return this.settings.extendedTypes || this.settings.nanAsNull || this.settings.infAsNull;
   }
 
-  readonly #isFusion = (sql: unknown, from: number): boolean =>
+  readonly claims = (sql: unknown, from: number): boolean =>
     this.settings.fusionEnabled && typeof sql === 'string' && claims(sql, from, this.settings.fusion.registry);
 
   #onStatement(statement: Statement): void {
@@ -90,50 +90,26 @@ export class Attachment implements Attached {
 
     const text = textOf(statement);
     const needsLibrary = resultsType === 'arrow' ? !arrowSupport.state : settings.extendedTypes && !isBsonLoaded();
-    if (needsLibrary || this.#isFusion(text, 0) || this.#mayBeScript(statement, text)) {
-      this.#decideAtHead(statement, needsLibrary);
-    }
+    const mayHoldCommand =
+      this.claims(text, 0) ||
+      (typeof text === 'string' && this.allowsScript(statement) && semicolonBeforeCommand(text, 0, this.claims) >= 0);
+    if (mayHoldCommand) options.values = snapshot(options.values) as typeof options.values;
+    if (needsLibrary || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));
   }
 
-  #decideAtHead(statement: Statement, needsLibrary: boolean): void {
-    const { connection } = this;
-    const { start } = statement;
-    const options = ownOptions(statement);
-    const hadBackslashEscapes = usesBackslashEscapes(connection);
-    let segments = this.#segmentsOf(statement);
-    if (segments.length > 0) options.values = snapshot(options.values) as typeof options.values;
-    takeOver(statement, (packet) => {
-      // What was queued ahead may have changed how the server reads quotes.
-      if (usesBackslashEscapes(connection) !== hadBackslashEscapes) segments = this.#segmentsOf(statement);
-      if (needsLibrary || segments.length > 0) return this.#hold(statement, segments);
-      return start.call(statement, packet, connection);
-    });
+  allowsScript(statement: Statement): boolean {
+    return Boolean(this.connection.config.multipleStatements) && this.settings.fusionEnabled && !isExecute(statement);
   }
 
-  #mayBeScript(statement: Statement, text: unknown): boolean {
-    const { multipleStatements } = this.connection.config;
-    if (!multipleStatements || !this.settings.fusionEnabled || isExecute(statement)) return false;
-    return typeof text === 'string' && text.includes(';');
-  }
-
-  /** None when all of it is the server's. */
-  #segmentsOf(statement: Statement): Segment[] {
-    const { sql } = templateOf(this.connection, statement);
-    if (!this.#mayBeScript(statement, sql)) {
-      return this.#isFusion(sql, 0) ? [{ start: 0, end: sql.length, fusion: true }] : [];
-    }
-    const noBackslashEscapes = !usesBackslashEscapes(this.connection);
-    const segments = splitScript(sql, { isFusion: this.#isFusion, noBackslashEscapes });
-    return segments.some((segment) => segment.fusion) ? segments : [];
-  }
-
-  #hold(statement: Statement, segments: Segment[]): State {
+  #hold(statement: Statement, mayHoldCommand: boolean): State {
     const held = new HeldStatement(this.connection, statement);
     this.held = held;
     statement.once('end', () => {
       this.held = undefined;
     });
-    import('./held-run.js').then(({ runHeld }) => runHeld(this, held, segments)).catch((error) => held.fail(error));
+    import('./held-run.js')
+      .then(({ runHeld }) => runHeld(this, held, mayHoldCommand))
+      .catch((error) => held.fail(error));
     return held.waiting;
   }
 

@@ -2,15 +2,15 @@
 import { loadBson } from '../decoder/bson.js';
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
-import { bindValues } from '../sql/placeholders.js';
-import type { Segment } from '../sql/statements.js';
-import { findPlaceholders } from '../sql/text.js';
+import { modeOfCommand, type Part, partsOf } from '../sql/script.js';
+import { type ModeSource, mayChangeReading } from '../sql/sql-mode.js';
 import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { arrowState } from './mysql2/arrow-state.js';
 import { type HeldStatement, mariadbMetadata, sessionStatus } from './mysql2/held-statement.js';
-import { isExecute, untyped } from './mysql2/internals.js';
-import { formatForFusion, templateOf } from './mysql2/queue.js';
+import { isExecute } from './mysql2/internals.js';
+import { knownMode, templateOf } from './mysql2/queue.js';
+import { ValueBinder } from './value-binder.js';
 
 async function loadArrow(): Promise<void> {
   const kernel = loadKernel();
@@ -24,46 +24,52 @@ async function loadArrow(): Promise<void> {
   }
 }
 
-interface Part {
-  fusion: boolean;
-  /** Binds the values. For the server that waits until the part's turn, as an earlier part may change its SQL mode. */
-  text(): string;
+function modeSource(held: HeldStatement): ModeSource {
+  return {
+    known: () => knownMode(held.connection),
+    ask: async (sql) => (await held.query<{ answer: unknown }[]>(sql))[0][0]?.answer,
+  };
 }
 
-/** Values are bound after the text is split, so none can end a statement or begin one. */
-function partsOf({ connection, statement }: HeldStatement, segments: readonly Segment[]): Part[] {
-  const { sql, values } = templateOf(connection, statement);
-  const hasOwnFormat = typeof connection.config.queryFormat === 'function' && !isExecute(statement);
-  const list = values === undefined || values === null ? [] : Array.isArray(values) ? values : [values];
-  let used = 0;
-  return segments.map(({ start, end, fusion }) => {
-    const template = sql.slice(start, end);
-    const first = used;
-    used += findPlaceholders(template).length;
-    const own = list.slice(first, used);
-    const forFormat = hasOwnFormat && (used === 0 || !Array.isArray(values)) ? (values ?? []) : own;
-    if (!fusion) return { fusion, text: () => connection.format(template, forFormat, false) };
-    const text = hasOwnFormat
-      ? formatForFusion(connection, template, forFormat)
-      : bindValues(template, own.map(untyped));
-    return { fusion, text: () => text };
-  });
+async function* partsOfStatement(attachment: Attached, held: HeldStatement, sql: string): AsyncGenerator<Part, void> {
+  const source = modeSource(held);
+  if (attachment.allowsScript(held.statement)) yield* partsOf(sql, attachment.claims, source);
+  else yield { start: 0, end: sql.length, claimed: true, mode: await modeOfCommand(sql, source), isLast: true };
 }
 
-async function runFusion(attachment: Attached, held: HeldStatement, sql: string, last: boolean): Promise<void> {
+/** Lets a value that a later command cannot take stop a script before it starts, as far as the mode is sure to last. */
+async function checkValues(parts: AsyncIterable<Part>, sql: string, binder: ValueBinder): Promise<void> {
+  for await (const part of parts) {
+    const template = sql.slice(part.start, part.end);
+    if (part.claimed) binder.bind(template, part);
+    else if (part.isLast || mayChangeReading(template)) return;
+    else binder.take(template, part);
+  }
+}
+
+async function runFusion(
+  attachment: Attached,
+  held: HeldStatement,
+  sql: string,
+  { mode, isLast }: Part,
+): Promise<void> {
   const { connection, statement } = held;
   const { options } = statement;
   const session = await attachment.session();
   const warn = options.onWarning ?? attachment.settings.fusion.onWarning ?? warnProcess;
   let warnings = 0;
-  const result = await session.run(sql, {
-    signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
-    onProgress: options.onProgress,
-    onWarning(message) {
-      warnings++;
-      warn(message);
+  const result = await session.run(
+    sql,
+    {
+      signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
+      onProgress: options.onProgress,
+      onWarning(message) {
+        warnings++;
+        warn(message);
+      },
     },
-  });
+    mode,
+  );
   // Times are written in the zone that mysql2 will read them in. Arrow's have no zone and are UTC.
   const timezone = options.resultsType === 'arrow' ? 'Z' : options.timezone || connection.config.timezone;
   const encode = (): Buffer[] =>
@@ -74,25 +80,33 @@ async function runFusion(attachment: Attached, held: HeldStatement, sql: string,
       warnings,
       timezone,
     });
-  await held.answer(encode, { last });
+  await held.answer(encode, { last: isLast });
 }
 
 function warnProcess(message: string): void {
   process.emitWarning(message, 'FusionWarning');
 }
 
-/** With no segments, the statement only had to wait for a library, and goes to the server as it is. */
-export async function runHeld(attachment: Attached, held: HeldStatement, segments: readonly Segment[]): Promise<void> {
-  if (held.statement.options.resultsType === 'arrow') await loadArrow();
+/** A statement that holds no command only had to wait for a library, and goes to the server as it is. */
+export async function runHeld(attachment: Attached, held: HeldStatement, mayHoldCommand: boolean): Promise<void> {
+  const { connection, statement } = held;
+  if (statement.options.resultsType === 'arrow') await loadArrow();
   else if (attachment.settings.extendedTypes) await loadBson();
   held.signal.throwIfAborted();
-  if (segments.length === 0) return held.send({ last: true });
+  if (!mayHoldCommand) return held.send({ last: true });
 
-  const parts = partsOf(held, segments);
-  for (const [index, { fusion, text }] of parts.entries()) {
-    const last = index === parts.length - 1;
+  const { sql, values } = templateOf(connection, statement);
+  const parts = (): AsyncIterable<Part> => partsOfStatement(attachment, held, sql);
+  if (attachment.allowsScript(statement) && sql.includes('?')) {
+    await checkValues(parts(), sql, new ValueBinder(held, values));
+  }
+  const binder = new ValueBinder(held, values);
+  for await (const part of parts()) {
     held.signal.throwIfAborted();
-    if (fusion) await runFusion(attachment, held, text(), last);
-    else await held.send({ sql: text(), last });
+    const template = sql.slice(part.start, part.end);
+    if (part.claimed) await runFusion(attachment, held, binder.bind(template, part), part);
+    else await held.send({ sql: template === sql ? undefined : binder.bind(template, part), last: part.isLast });
+    // A failure has ended the statement, and reading on could ask the server.
+    held.signal.throwIfAborted();
   }
 }

@@ -1,5 +1,6 @@
 import type { DryRun } from '../management/index.js';
-import { isQuote, nameEnd, opaqueEnd, skipSpace, startsCodeComment } from '../sql/text.js';
+import { Lexer, type Token } from '../sql/lexer.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 
 /** A request to the Management API, or with the method `SQL` or `CONNECT`, a change to the database connection. */
 interface Change {
@@ -21,42 +22,40 @@ export function recordChange(dryRun: DryRun, change: Change): void {
 }
 
 /** Errs towards "no": a statement that is held back by mistake does no harm. */
-export function onlyReads(sql: string): boolean {
-  // The server's quoting depends on NO_BACKSLASH_ESCAPES, and these would end in another place under it.
+export function onlyReads(sql: string, mode = DEFAULT_MODE): boolean {
+  // A program that lends its own connection tells us nothing of its mode.
   if (/\\['"]/.test(sql)) return false;
-  const tokens = tokensOf(sql).map(({ text }) => text.toUpperCase());
-  if (tokens.at(-1) === ';') tokens.pop();
-  const changes = (token: string, index: number): boolean =>
-    token === ';' ||
-    (token === ':' && tokens[index + 1] === '=') ||
-    startsCodeComment(token, 0) ||
-    (CHANGING_WORDS.has(token) && !(FUNCTION_NAMES.has(token) && tokens[index + 1] === '('));
-  return READING_VERBS.has(tokens.find((token) => token !== '(') ?? '') && !tokens.some(changes);
+  const { tokens, isCertain } = read(sql, mode);
+  const words = tokens.map(({ text }) => text.toUpperCase());
+  if (words.at(-1) === ';') words.pop();
+  const changes = (word: string, index: number): boolean =>
+    word === ';' ||
+    (word === ':' && words[index + 1] === '=') ||
+    tokens[index]?.kind === 'mark' ||
+    (CHANGING_WORDS.has(word) && !(FUNCTION_NAMES.has(word) && words[index + 1] === '('));
+  return isCertain && READING_VERBS.has(words.find((word) => word !== '(') ?? '') && !words.some(changes);
 }
 
 /** The statement on one line, without comments or the content of its strings, any of which may be a password. */
-export function maskSql(sql: string): string {
-  return tokensOf(sql)
-    .map(({ text, spaced }) => {
-      const shown = startsCodeComment(text, 0) ? '/*! *** */' : /^['"]/.test(text) ? "'***'" : text;
-      return spaced ? ` ${shown}` : shown;
+export function maskSql(sql: string, mode = DEFAULT_MODE): string {
+  const { tokens, isCertain } = read(sql, mode);
+  // Where a string ends is then unknown.
+  if (!isCertain) return `${sql.split(/['"[#]|\/\*|--/, 1)[0]}***`.replace(/\s+/g, ' ');
+  return tokens
+    .map(({ kind, text, start }, index) => {
+      const previous = tokens[index - 1];
+      const gap = previous && previous.start + previous.text.length < start ? ' ' : '';
+      return gap + (kind === 'string' ? "'***'" : kind === 'mark' ? '/*! *** */' : text);
     })
-    .join('')
-    .trim();
+    .join('');
 }
 
-/** Words, quoted texts, comments that the server runs, and single characters of anything else. */
-function tokensOf(sql: string): { text: string; spaced: boolean }[] {
-  const tokens: { text: string; spaced: boolean }[] = [];
-  let previousEnd = 0;
-  for (let at = skipSpace(sql, 0); at < sql.length; ) {
-    const opaque = opaqueEnd(sql, at);
-    const end = opaque < 0 ? sql.length : Math.max(opaque, nameEnd(sql, at), at + 1);
-    if (opaque === at || isQuote(sql.charCodeAt(at)) || startsCodeComment(sql, at)) {
-      tokens.push({ text: sql.slice(at, end), spaced: at > previousEnd });
-      previousEnd = end;
-    }
-    at = skipSpace(sql, end);
+/** A comment that the server runs is only its opening mark. */
+function read(sql: string, mode: SqlMode): { tokens: Token[]; isCertain: boolean } {
+  const lexer = new Lexer(mode, { doubts: true }).read(sql);
+  const tokens: Token[] = [];
+  for (let wasInCode = false; lexer.next(); wasInCode = lexer.inCode) {
+    if (lexer.kind !== 'comment' && !wasInCode) tokens.push(lexer.token);
   }
-  return tokens;
+  return { tokens, isCertain: lexer.doubt === undefined };
 }

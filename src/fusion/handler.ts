@@ -1,6 +1,7 @@
 import type { z } from 'zod';
-import { FusionError } from '../errors/fusion-error.js';
+import { FusionError, hasCode } from '../errors/fusion-error.js';
 import { compileGrammar, type Params } from '../grammar/index.js';
+import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
 
@@ -38,23 +39,22 @@ export function bindGrammar<Checked>(
   }
   const { hidden = false, preview = false } = definition;
   const grammar = compileGrammar(definition.grammar);
-  const { command, syntax, help, source, keys } = grammar;
+  const { command } = grammar;
   checkKeys(grammar, definition);
 
   return {
-    command,
-    syntax,
-    help,
-    source,
-    keys,
+    ...grammar,
     hidden,
     preview,
-    parse: (sql) => grammar.parse(sql),
-    complete: (text) => grammar.complete(text),
     async execute(sql, context) {
-      const parsed = grammar.parse(sql);
-      const params = await checkParams(command, parsed, definition);
+      const parsed = grammar.parse(sql, context.sqlMode);
+      const advice = escapeAdvice(sql, context.sqlMode);
+      const params = await checkParams(command, parsed, definition).catch((error) => {
+        if (advice !== SPOILED_JSON || !hasCode(error, 'FUSION_INVALID_VALUE')) throw error;
+        throw new FusionError(error.code, `${error.message.replace(/\.?$/, '.')} ${advice}`, { cause: error });
+      });
       context.signal.throwIfAborted();
+      if (advice) context.warn(advice);
       if (preview) context.warn(`${command} is a preview command: its syntax may change.`);
       return run(params, context, parsed);
     },

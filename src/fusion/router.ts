@@ -1,5 +1,5 @@
 import { KeyMatcher } from '../sql/key-matcher.js';
-import { bareWordEnd, skipInert, skipTrivia } from '../sql/text.js';
+import { afterWords, bareWordEnd, skipInert } from '../sql/text.js';
 
 export interface Routable {
   readonly command: string;
@@ -77,7 +77,6 @@ function describesTable({ command, needsArguments }: Routable, sql: string, from
 }
 
 function endsAfterWords(sql: string, from: number, count: number): boolean {
-  let at = skipTrivia(sql, from);
-  for (let word = 0; word < count; word++) at = skipTrivia(sql, bareWordEnd(sql, at));
+  const at = afterWords(sql, from, count);
   return at === sql.length || sql[at] === ';';
 }

@@ -103,7 +103,7 @@ export class CommandSession {
 
     return {
       management: this.management.scoped({ signal, onProgress: progress, onWarning: warn, dryRun }),
-      connection: statementConnection(this.#options.connection, signal, dryRun),
+      connection: statementConnection(this.#options.connection, signal, dryRun, options.sqlMode),
       files: new LocalFiles({ access: this.#options.localFiles, dryRun: dryRun !== undefined, signal, statement }),
       signal,
       registry: this.registry,

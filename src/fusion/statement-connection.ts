@@ -1,5 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { DryRun } from '../management/index.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { maskSql, onlyReads, recordChange } from './dry-run.js';
 import type { HostConnection } from './host-connection.js';
 
@@ -24,6 +25,7 @@ export function statementConnection(
   host: HostConnection | undefined,
   signal: AbortSignal,
   dryRun: DryRun | undefined,
+  mode: SqlMode,
 ): StatementConnection {
   function connected(): HostConnection {
     signal.throwIfAborted();
@@ -35,8 +37,8 @@ export function statementConnection(
     async query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
       const connection = connected();
       if (typeof sql !== 'string') throw new TypeError('context.connection.query() takes the SQL as a string.');
-      if (!dryRun || onlyReads(sql)) return connection.query<Rows>(sql, values);
-      recordChange(dryRun, { method: 'SQL', path: null, body: { sql: maskSql(sql) } });
+      if (!dryRun || onlyReads(sql, mode)) return connection.query<Rows>(sql, values);
+      recordChange(dryRun, { method: 'SQL', path: null, body: { sql: maskSql(sql, mode) } });
       return [{ ...NO_CHANGE } as Rows, undefined];
     },
 

@@ -1,6 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { commandKeyOf } from '../sql/command-key.js';
 import { LIMITS, limitExceeded } from '../sql/limits.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { checkGrammar } from './checks.js';
 import { type Completion, complete } from './completion.js';
 import { diagnose } from './diagnosis.js';
@@ -24,8 +25,8 @@ export interface Grammar {
   /** Every key that `parse` can give. */
   readonly keys: readonly string[];
   /** Throws a `FusionSyntaxError` if the text is not one statement of this grammar. */
-  parse(sql: string): Params;
-  complete(textBeforeCursor: string): Completion;
+  parse(sql: string, mode?: SqlMode): Params;
+  complete(textBeforeCursor: string, mode?: SqlMode): Completion;
 }
 
 /** Reads and checks a docstring now. Its parser is generated when it is first needed. */
@@ -54,14 +55,14 @@ export function compileGrammar(text: string): Grammar {
     help: helpText(command, syntax, sections),
     source: dedent(lines).join('\n'),
     keys: plan.keys,
-    parse(sql) {
+    parse(sql, mode = DEFAULT_MODE) {
       if (sql.length > LIMITS.statementLength) {
         throw limitExceeded('The Fusion statement is too long', LIMITS.statementLength, 'characters');
       }
-      const match = parser().match(sql);
-      if (match === null) throw new FusionSyntaxError(sql, diagnose(parser(), sql), syntax);
+      const match = parser().match(sql, mode);
+      if (match === null) throw new FusionSyntaxError(sql, diagnose(parser(), sql, mode), syntax);
       return buildParams(match, plan);
     },
-    complete: (textBeforeCursor) => complete(parser(), textBeforeCursor),
+    complete: (textBeforeCursor, mode = DEFAULT_MODE) => complete(parser(), textBeforeCursor, mode),
   };
 }

@@ -1,10 +1,12 @@
 import { hasCode } from '../errors/fusion-error.js';
+import { IN_COMMAND, Lexer } from '../sql/lexer.js';
 import { LIMITS } from '../sql/limits.js';
-import { continuesBareWord, isNameCode, isQuote, opaqueEnd } from '../sql/text.js';
+import { unquote } from '../sql/quoting.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { type Match, tokenValue } from './cursor.js';
 import type { Token } from './expression.js';
 import type { StatementParser } from './statement-parser.js';
-import { type SlotKind, unquote } from './terminals.js';
+import type { SlotKind } from './terminals.js';
 
 export interface MatchedValue {
   readonly label: string;
@@ -38,20 +40,22 @@ export interface Completion extends Fragment {
 }
 
 /** Undefined inside a comment. */
-function lastFragment(text: string): Fragment | undefined {
+function lastFragment(text: string, mode: SqlMode): Fragment | undefined {
   let start = 0;
-  for (let at = 0; at < text.length; ) {
-    const end = opaqueEnd(text, at);
-    if (isQuote(text.charCodeAt(at)) && end < 0) {
-      const quote = text[at] as Fragment['quote'];
-      return { start: at, prefix: unquote(text.slice(at) + quote), quote };
+  let end = 0;
+  for (const lexer = new Lexer(mode, IN_COMMAND).read(text); lexer.next(); end = lexer.end) {
+    const { token } = lexer;
+    if (token.open) {
+      const quote = token.text[0] as Fragment['quote'];
+      return token.kind === 'comment'
+        ? undefined
+        : { start: token.start, prefix: unquote(token.text + quote, mode), quote };
     }
-    const inLineComment = end === text.length && /[#-]/.test(text.charAt(at)) && !text.endsWith('\n');
-    if (end < 0 || inLineComment) return undefined;
-    const inWord = end === at && (continuesBareWord(text, at) || isNameCode(text.charCodeAt(at)) || text[at] === '@');
-    at = Math.max(end, at + 1);
-    if (!inWord) start = at;
+    // A command's bare word may hold these symbols.
+    if (token.kind !== 'word' && !/^[.@-]$/.test(token.text)) start = lexer.end;
+    else if (token.start > end) start = token.start;
   }
+  if (end < text.length) start = text.length;
   return { start, prefix: text.slice(start), quote: undefined };
 }
 
@@ -76,10 +80,10 @@ function valuesSoFar(current: Match): MatchedValue[] {
 }
 
 /** The tokens that the parser looks for once it has read all of the text. */
-function tokensAfter(parser: StatementParser, text: string): Map<Token, MatchedValue[]> {
+function tokensAfter(parser: StatementParser, text: string, mode: SqlMode): Map<Token, MatchedValue[]> {
   const tokens = new Map<Token, MatchedValue[]>();
   try {
-    parser.match(text, {
+    parser.match(text, mode, {
       from: text.length,
       see(token, { offset, current }) {
         if (offset < text.length || tokens.has(token)) return;
@@ -92,13 +96,13 @@ function tokensAfter(parser: StatementParser, text: string): Map<Token, MatchedV
   return tokens;
 }
 
-export function complete(parser: StatementParser, text: string): Completion {
-  const fragment = text.length > LIMITS.statementLength ? undefined : lastFragment(text);
+export function complete(parser: StatementParser, text: string, mode: SqlMode): Completion {
+  const fragment = text.length > LIMITS.statementLength ? undefined : lastFragment(text, mode);
   if (!fragment) return { start: text.length, prefix: '', quote: undefined, keywords: [], slots: [] };
   const typed = fragment.prefix.toUpperCase();
   const keywords = new Set<string>();
   const slots: Slot[] = [];
-  for (const [{ terminal, owner: rule }, matched] of tokensAfter(parser, text.slice(0, fragment.start))) {
+  for (const [{ terminal, owner: rule }, matched] of tokensAfter(parser, text.slice(0, fragment.start), mode)) {
     const { kind, label } = terminal;
     if (kind === 'keyword') {
       if (!fragment.quote && label.startsWith(typed)) keywords.add(label);

@@ -1,7 +1,17 @@
+import { unquote } from '../sql/quoting.js';
 import { isNameCode, nameEnd } from '../sql/text.js';
 import { BOUND_NULL } from '../sql/value-text.js';
 import type { Condition } from './condition.js';
-import { finiteEnd, NO_MATCH, patternEnd, quotedEnd, type Terminal, unquote, wordEnd } from './terminals.js';
+import {
+  finiteEnd,
+  NO_MATCH,
+  patternEnd,
+  quotedEnd,
+  readString,
+  stringEnd,
+  type Terminal,
+  wordEnd,
+} from './terminals.js';
 
 // Inside a condition, words end where they do on the server: `-` and `.` are not part of them.
 
@@ -25,7 +35,8 @@ const nullWord = constant('NULL', null);
 
 export const NULL: Terminal = {
   ...nullWord,
-  scan: (sql, start) => (sql.startsWith(BOUND_NULL, start) ? start + BOUND_NULL.length : nullWord.scan(sql, start)),
+  scan: (sql, start, mode) =>
+    sql.startsWith(BOUND_NULL, start) ? start + BOUND_NULL.length : nullWord.scan(sql, start, mode),
 };
 
 export const OPERATOR: Terminal = {
@@ -38,11 +49,11 @@ export const OPERATOR: Terminal = {
 export const COLUMN: Terminal = {
   kind: 'column',
   label: '<column>',
-  scan(sql, start) {
-    if (sql[start] === '`') return quotedEnd(sql, start);
+  scan(sql, start, mode) {
+    if (sql[start] === '`') return quotedEnd(sql, start, mode);
     const end = nameEnd(sql, start);
     const name = sql.slice(start, end);
-    return /^\D/.test(name) && !RESERVED.test(name) ? end : NO_MATCH;
+    return /^\D/.test(name) && !RESERVED.test(name) && stringEnd(sql, start, mode) === NO_MATCH ? end : NO_MATCH;
   },
   read: (text): Condition => ({ type: 'column', name: unquote(text) }),
 };
@@ -50,8 +61,8 @@ export const COLUMN: Terminal = {
 export const TEXT: Terminal = {
   kind: 'string',
   label: '<text>',
-  scan: (sql, start) => (sql[start] === '`' ? NO_MATCH : quotedEnd(sql, start)),
-  read: (text): Condition => ({ type: 'literal', value: unquote(text) }),
+  scan: (sql, start, mode) => (sql[start] === '`' ? NO_MATCH : stringEnd(sql, start, mode)),
+  read: (text, mode): Condition => ({ type: 'literal', value: readString(text, mode) }),
 };
 
 export const NUMBER: Terminal = {

@@ -1,10 +1,12 @@
 import type { IToken } from 'chevrotain';
 import { LIMITS, limitExceeded } from '../sql/limits.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { skipTrivia } from '../sql/text.js';
 import type { Rule, Token } from './expression.js';
 
 export interface Lexeme extends IToken {
   readonly token: Token;
+  readonly mode: SqlMode;
 }
 
 /** What one production matched, or has matched so far. */
@@ -37,8 +39,8 @@ const WORTH_REMEMBERING = 16;
 /** Backtracking returns to recent results, so older ones are dropped to bound the memory that a long list takes. */
 const MEMO_SIZE = 1 << 16;
 
-export function tokenValue({ token: { terminal }, image }: Lexeme): unknown {
-  return terminal.read ? terminal.read(image) : image;
+export function tokenValue({ token: { terminal }, image, mode }: Lexeme): unknown {
+  return terminal.read ? terminal.read(image, mode) : image;
 }
 
 function isOneItem(child: Match | Lexeme): boolean {
@@ -48,6 +50,7 @@ function isOneItem(child: Match | Lexeme): boolean {
 /** The state of one parse. */
 export class Cursor {
   readonly sql: string;
+  readonly mode: SqlMode;
   readonly observer: Observer | undefined;
   /** Always at a token: whitespace and comments are skipped on the way here. */
   offset: number;
@@ -56,8 +59,9 @@ export class Cursor {
   #attempts = 0;
   #depth = 0;
 
-  constructor(sql: string, observer?: Observer) {
+  constructor(sql: string, mode: SqlMode, observer?: Observer) {
     this.sql = sql;
+    this.mode = mode;
     this.observer = observer;
     this.offset = skipTrivia(sql, 0);
   }

@@ -1,4 +1,6 @@
-import { commentEnd, continuesBareWord, isQuote, opaqueEnd } from '../sql/text.js';
+import { quoteEnd, takesEscapes } from '../sql/quoting.js';
+import type { SqlMode } from '../sql/sql-mode.js';
+import { commentEnd, continuesBareWord, isQuote } from '../sql/text.js';
 import { BOUND_NULL } from '../sql/value-text.js';
 import type { Token } from './expression.js';
 import type { StatementParser } from './statement-parser.js';
@@ -10,11 +12,13 @@ function displayName({ kind, label }: Terminal): string {
 }
 
 /** Mistakes that can be told from the text alone. */
-function lexicalReason(sql: string, offset: number, wantsString: boolean): string | undefined {
+function lexicalReason(sql: string, offset: number, mode: SqlMode, wantsString: boolean): string | undefined {
   if (commentEnd(sql, offset) < 0) return 'The comment is never closed.';
   if (isQuote(sql.charCodeAt(offset))) {
-    if (opaqueEnd(sql, offset) < 0)
-      return 'The quote is never closed. A backslash before it escapes it: write \\\\ for one.';
+    const escapes = takesEscapes(sql[offset], mode);
+    if (quoteEnd(sql, offset + 1, sql.charAt(offset), escapes) < 0) {
+      return `The quote is never closed.${escapes ? ' A backslash before it escapes it: write \\\\ for one.' : ''}`;
+    }
     return sql.startsWith('``', offset) ? 'Text in backticks cannot be empty.' : undefined;
   }
   if (sql.startsWith(BOUND_NULL, offset)) return 'A null can be bound only inside a WHERE condition.';
@@ -26,10 +30,15 @@ function lexicalReason(sql: string, offset: number, wantsString: boolean): strin
     : undefined;
 }
 
-function furthestAttempt(parser: StatementParser, sql: string, from: number): { offset: number; tokens: Set<Token> } {
+function furthestAttempt(
+  parser: StatementParser,
+  sql: string,
+  mode: SqlMode,
+  from: number,
+): { offset: number; tokens: Set<Token> } {
   let offset = 0;
   let tokens = new Set<Token>();
-  parser.match(sql, {
+  parser.match(sql, mode, {
     from,
     see(token, cursor) {
       if (cursor.offset < offset) return;
@@ -42,13 +51,14 @@ function furthestAttempt(parser: StatementParser, sql: string, from: number): { 
 }
 
 /** Parses a failed statement again: once to learn how far any reading gets, then for all that could come there. */
-export function diagnose(parser: StatementParser, sql: string): SyntaxFailure {
-  const { offset, tokens } = furthestAttempt(parser, sql, furthestAttempt(parser, sql, Infinity).offset);
+export function diagnose(parser: StatementParser, sql: string, mode: SqlMode): SyntaxFailure {
+  const { offset, tokens } = furthestAttempt(parser, sql, mode, furthestAttempt(parser, sql, mode, Infinity).offset);
   const terminals = [...tokens].filter((token) => token.role !== 'hidden').map((token) => token.terminal);
   const expected = [...new Set(terminals.map(displayName))];
   const reason = lexicalReason(
     sql,
     offset,
+    mode,
     terminals.some((terminal) => terminal.kind === 'string'),
   );
   const [fault] = reason ? [] : terminals.flatMap((terminal) => terminal.explain?.(sql, offset) ?? []);

@@ -1,5 +1,5 @@
 import { LIMITS, limitExceeded } from '../sql/limits.js';
-import { quoteEnd } from '../sql/text.js';
+import { quoteEnd } from '../sql/quoting.js';
 
 const sources = new WeakMap<object, string>();
 
@@ -12,7 +12,7 @@ export function jsonObjectEnd(text: string, start: number, onSeparator?: (offset
   for (let at = start; at < text.length; at++) {
     const char = text[at];
     if (char === '"') {
-      at = quoteEnd(text, at + 1, 0x22) - 1;
+      at = quoteEnd(text, at + 1, '"', true) - 1;
       if (at < 0) break;
     } else if (char === '{' || char === '[') {
       if (++depth > LIMITS.jsonDepth) throw limitExceeded('The JSON is nested too deeply', LIMITS.jsonDepth, 'levels');

@@ -1,4 +1,5 @@
 import { createToken, EmbeddedActionsParser, EOF, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { Cursor, type Lexeme, type Match, type Observer } from './cursor.js';
 import type { Expression, Token } from './expression.js';
 import { KeywordLookahead } from './keyword-lookahead.js';
@@ -13,7 +14,7 @@ interface Alternative {
   ALT: Step;
 }
 
-const IDLE = new Cursor('');
+const IDLE = new Cursor('', DEFAULT_MODE);
 
 function allOf(steps: readonly Step[]): Step {
   return () => {
@@ -48,8 +49,8 @@ export class StatementParser extends EmbeddedActionsParser {
   }
 
   /** What the statement matched, or null. */
-  match(sql: string, observer?: Observer): Match | null {
-    this.#cursor = new Cursor(sql, observer);
+  match(sql: string, mode: SqlMode, observer?: Observer): Match | null {
+    this.#cursor = new Cursor(sql, mode, observer);
     try {
       return this.subrule(0, this.#statement);
     } finally {
@@ -179,12 +180,12 @@ export class StatementParser extends EmbeddedActionsParser {
   /** Makes the token the lookahead, if the text at the cursor can be read as one. */
   #scan(token: Token, tokenType: TokenType): boolean {
     const cursor = this.#cursor;
-    const { sql, offset } = cursor;
+    const { sql, offset, mode } = cursor;
     cursor.observer?.see(token, cursor);
-    const end = token.terminal.scan(sql, offset);
+    const end = token.terminal.scan(sql, offset, mode);
     if (end === NO_MATCH) return false;
     const tokenTypeIdx = tokenType.tokenTypeIdx ?? 0;
-    this.#lookahead = { image: sql.slice(offset, end), startOffset: offset, tokenType, tokenTypeIdx, token };
+    this.#lookahead = { image: sql.slice(offset, end), startOffset: offset, tokenType, tokenTypeIdx, token, mode };
     return true;
   }
 

@@ -1,4 +1,6 @@
-import { bareWordEnd, commentEnd, continuesBareWord, isQuote, quoteEnd, skipTrivia } from '../sql/text.js';
+import { quoteEnd, takesEscapes, unquote } from '../sql/quoting.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
+import { bareWordEnd, commentEnd, continuesBareWord, isQuote, skipTrivia } from '../sql/text.js';
 import { jsonFault, jsonObjectEnd, parseJsonObject } from './json-text.js';
 
 export type SlotKind = 'string' | 'integer' | 'number' | 'json' | 'name' | 'column' | 'statement';
@@ -16,26 +18,15 @@ export interface Terminal {
   /** Whether it matches exactly the bare word that its label spells. */
   readonly isBareWord?: boolean;
   /** The offset after the token that starts at `start`, or `NO_MATCH`. */
-  scan(sql: string, start: number): number;
+  scan(sql: string, start: number, mode: SqlMode): number;
   /** The value of the token's text. Without it, the text is the value. */
-  read?(text: string): unknown;
+  read?(text: string, mode: SqlMode): unknown;
   explain?(sql: string, start: number): Fault | undefined;
 }
 
 export const NO_MATCH = -1;
 
 const BACKTICK = 0x60;
-const ESCAPES: Record<string, string> = {
-  0: '\0',
-  b: '\b',
-  n: '\n',
-  r: '\r',
-  t: '\t',
-  Z: '\x1a',
-  '%': '\\%',
-  _: '\\_',
-};
-
 export function patternEnd(pattern: RegExp, sql: string, start: number): number {
   pattern.lastIndex = start;
   return pattern.test(sql) ? pattern.lastIndex : NO_MATCH;
@@ -53,20 +44,25 @@ function wholeWord(sql: string, end: number): number {
   return end !== NO_MATCH && continuesBareWord(sql, end) ? NO_MATCH : end;
 }
 
-export function quotedEnd(sql: string, start: number): number {
-  const quote = sql.charCodeAt(start);
-  const end = isQuote(quote) ? quoteEnd(sql, start + 1, quote) : NO_MATCH;
-  return quote === BACKTICK && end === start + 2 ? NO_MATCH : end;
+export function quotedEnd(sql: string, start: number, mode: SqlMode): number {
+  const quote = sql.charAt(start);
+  const end = isQuote(sql.charCodeAt(start)) ? quoteEnd(sql, start + 1, quote, takesEscapes(quote, mode)) : NO_MATCH;
+  return quote === '`' && end === start + 2 ? NO_MATCH : end;
 }
 
-/** The value of a bare word or of quoted text. */
-export function unquote(text: string): string {
-  if (!isQuote(text.charCodeAt(0))) return text;
-  const inner = text.slice(1, -1);
-  if (text[0] === '`') return inner.replaceAll('``', '`');
-  return inner.replace(text[0] === '"' ? /\\(.)|""/gs : /\\(.)|''/gs, (pair, escaped?: string) =>
-    escaped === undefined ? pair.charAt(0) : (ESCAPES[escaped] ?? escaped),
-  );
+/** How mysql2's `escape` writes a text with backslashes under NO_BACKSLASH_ESCAPES: around a string with `\%` for each. */
+const [WRAPPER_START, WRAPPER_END] = ['REPLACE(', ", '\\%', LEFT('\\%', 1))"];
+
+/** The offset after a string, as any client writes one. */
+export function stringEnd(sql: string, start: number, mode: SqlMode): number {
+  if (!sql.startsWith(WRAPPER_START, start)) return quotedEnd(sql, start, mode);
+  const end = quotedEnd(sql, start + WRAPPER_START.length, mode);
+  return end !== NO_MATCH && sql.startsWith(WRAPPER_END, end) ? end + WRAPPER_END.length : NO_MATCH;
+}
+
+export function readString(text: string, mode: SqlMode): string {
+  if (!text.startsWith(WRAPPER_START)) return unquote(text, mode);
+  return unquote(text.slice(WRAPPER_START.length, -WRAPPER_END.length), mode).replaceAll('\\%', '\\');
 }
 
 export function keyword(word: string): Terminal {
@@ -86,8 +82,11 @@ export function stringValue(label: string): Terminal {
   return {
     kind: 'string',
     label,
-    scan: (sql, start) => (continuesBareWord(sql, start) ? bareWordEnd(sql, start) : quotedEnd(sql, start)),
-    read: unquote,
+    scan(sql, start, mode) {
+      const end = stringEnd(sql, start, mode);
+      return end === NO_MATCH && continuesBareWord(sql, start) ? bareWordEnd(sql, start) : end;
+    },
+    read: readString,
   };
 }
 
@@ -145,7 +144,7 @@ export const JSON_OBJECT: Terminal = {
 };
 
 function namePartEnd(sql: string, start: number): number {
-  if (sql.charCodeAt(start) === BACKTICK) return quotedEnd(sql, start);
+  if (sql.charCodeAt(start) === BACKTICK) return quotedEnd(sql, start, DEFAULT_MODE);
   let end = start;
   while (sql[end] !== '.' && continuesBareWord(sql, end)) end++;
   return end > start ? end : NO_MATCH;

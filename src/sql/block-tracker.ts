@@ -15,6 +15,7 @@ const BEFORE_A_NAME = words(
 const AFTER_A_NAME = words(
   'FROM AS INTO AND OR IS IN LIKE BETWEEN ASC DESC THEN ELSE WHEN WHERE LIMIT ; . , = > + - * / )',
 );
+const QUERY_WORDS = words('SELECT FROM UPDATE RETURNING');
 const OTHER_ENDS = words('IF CASE LOOP WHILE REPEAT FOR');
 
 /** Follows the tokens of one server statement to tell whether a `;` lies inside a BEGIN … END body. */
@@ -28,6 +29,8 @@ export class BlockTracker {
   #undecided: 'BEGIN' | 'END' | undefined;
   /** In SingleStore's routines, declarations and their semicolons come before the BEGIN. */
   #declaring = false;
+  /** Whether a body without BEGIN has started, in which AS gives an alias. */
+  #hasQuery = false;
 
   /** False once the statement is known to have no body, so that the caller can stop making tokens. */
   get watching(): boolean {
@@ -36,6 +39,12 @@ export class BlockTracker {
 
   get inBody(): boolean {
     return this.#depth > 0 || this.#declaring;
+  }
+
+  /** Whether this word, seen next, opens a body in `$$`. Anywhere else those are a name or a part of one. */
+  opensQuotedBody(word: string): boolean {
+    const isInHeader = this.#state === 'routine' && !this.inBody && !this.#hasQuery && this.#parentheses === 0;
+    return isInHeader && this.#previous === 'AS' && word.startsWith('$$');
   }
 
   /** Takes an upper-case word, or one character of anything else. */
@@ -67,6 +76,7 @@ export class BlockTracker {
     this.#undecided = undefined;
 
     const previous = this.#previous;
+    this.#hasQuery ||= QUERY_WORDS.has(token);
     if (token === '(') this.#parentheses++;
     else if (token === ')') this.#parentheses--;
     else if (token === 'BEGIN' && this.#parentheses === 0 && !BEFORE_A_NAME.has(previous)) this.#undecided = token;

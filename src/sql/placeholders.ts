@@ -1,17 +1,36 @@
 import { FusionError } from '../errors/fusion-error.js';
-import { findPlaceholders, nameEnd, opaqueEnd } from './text.js';
+import { IN_COMMAND, Lexer } from './lexer.js';
+import { DEFAULT_MODE, type SqlMode } from './sql-mode.js';
 import { identifierText, UnbindableValue, valueText } from './value-text.js';
 
-/** The offset of the first WHERE outside quotes and comments, or the end. */
-function whereOffset(sql: string): number {
-  for (let start = 0, end = 0; start < sql.length; start = end) {
-    end = opaqueEnd(sql, start);
-    if (end < 0) break;
-    if (end > start) continue;
-    end = Math.max(nameEnd(sql, start), start + 1);
-    if (end - start === 5 && sql.slice(start, end).toUpperCase() === 'WHERE') return start;
+interface Placeholder {
+  readonly start: number;
+  readonly end: number;
+  /** True for `??`. */
+  readonly identifier: boolean;
+  /** Whether a WHERE came before it. */
+  readonly inCondition: boolean;
+}
+
+/** A command's `?` and `??` outside quotes and comments. */
+function* placeholdersOf(sql: string, mode: SqlMode): Generator<Placeholder, void> {
+  const last = sql.lastIndexOf('?');
+  let inCondition = false;
+  for (const lexer = new Lexer(mode, IN_COMMAND).read(sql); lexer.end <= last && lexer.next(); ) {
+    const { kind, start } = lexer;
+    inCondition ||= kind === 'word' && lexer.end - start === 5 && /^WHERE$/i.test(sql.slice(start, lexer.end));
+    if (sql[start] !== '?') continue;
+    let end = start + 1;
+    while (sql[end] === '?') end++;
+    lexer.read(sql, end);
+    if (end - start <= 2) yield { start, end, identifier: end - start === 2, inCondition };
   }
-  return sql.length;
+}
+
+export function countPlaceholders(sql: string, mode: SqlMode): number {
+  let count = 0;
+  for (const _ of placeholdersOf(sql, mode)) count++;
+  return count;
 }
 
 /** What keeps a value from running into the character beside it. After `--`, a space would start a comment. */
@@ -21,26 +40,27 @@ function separator(neighbour: string | undefined, identifier: boolean): string {
 }
 
 /** Writes values into a Fusion statement so that each is read back as that one value. Spare values are ignored. */
-export function bindValues(sql: string, values: readonly unknown[]): string {
-  const placeholders = findPlaceholders(sql);
-  const whereAt = whereOffset(sql);
-  if (values.length < placeholders.length) {
+export function bindValues(sql: string, values: readonly unknown[], mode = DEFAULT_MODE): string {
+  const count = countPlaceholders(sql, mode);
+  if (values.length < count) {
     throw new FusionError(
       'FUSION_INVALID_VALUE',
-      `Too few values: the statement has ${placeholders.length} placeholder(s) and got ${values.length} value(s).`,
+      `Too few values: the statement has ${count} placeholder(s) and got ${values.length} value(s).`,
     );
   }
   let bound = '';
   let copied = 0;
-  for (const [index, { start, end, identifier }] of placeholders.entries()) {
+  let index = 0;
+  for (const { start, end, identifier, inCondition } of placeholdersOf(sql, mode)) {
+    const value = values[index++];
     try {
-      const text = identifier ? identifierText(values[index]) : valueText(values[index], start > whereAt);
+      const text = identifier ? identifierText(value) : valueText(value, inCondition, mode);
       bound +=
         sql.slice(copied, start) + separator(sql[start - 1], identifier) + text + separator(sql[end], identifier);
       copied = end;
     } catch (error) {
       if (!(error instanceof UnbindableValue)) throw error;
-      throw new FusionError('FUSION_INVALID_VALUE', `Cannot bind value ${index + 1}: ${error.message}.`);
+      throw new FusionError('FUSION_INVALID_VALUE', `Cannot bind value ${index}: ${error.message}.`);
     }
   }
   return bound + sql.slice(copied);

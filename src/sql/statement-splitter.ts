@@ -1,63 +1,84 @@
-import { FusionError } from '../errors/fusion-error.js';
-import { BoundaryScanner, type OpenPart } from './boundary-scanner.js';
-import { countLineBreaks, isSpace, skipInert, startsCodeComment } from './text.js';
+import { BlockTracker } from './block-tracker.js';
+import { Lexer } from './lexer.js';
+import type { SqlMode } from './sql-mode.js';
+import { skipInert, startsCodeComment, trimSpaceEnd } from './text.js';
 
 export interface Statement {
   /** Without its terminator and the comments before it. */
   readonly sql: string;
-  /** The line on which `sql` starts, counted from 1. */
-  readonly line: number;
-  readonly terminator: 'delimiter' | '\\g' | '\\G' | 'line' | 'end';
+  /** Where `sql` starts, counted over all the text. */
+  readonly start: number;
+  /** What ended it: the delimiter, one of the other terminators, or nothing at the end of the input. */
+  readonly terminator: string;
 }
 
 export interface SplitterOptions {
-  /** Fusion statements keep their backslash escapes whatever the server's mode. */
   isFusion?(sql: string, from: number): boolean;
-  /** Whether a line that opens a statement is a whole command, which needs no terminator. */
-  isCommand?(line: string): boolean;
+  /** Whether `\g`, `\G` and `\c` end a statement too. */
+  backslashCommands?: boolean;
+  /** Whether to stop at a `doubt`. */
+  doubts?: boolean;
+  /** Sees each statement at its first character. If it gives a length, that much is a whole statement. */
+  takeWhole?(text: string, start: number): number | undefined;
 }
 
 interface Unfinished {
-  readonly scanner: BoundaryScanner;
-  readonly line: number;
+  readonly start: number;
+  readonly lexer: Lexer;
+  readonly blocks: BlockTracker;
+  isFusion: boolean | undefined;
+  /** What earlier pieces held of it. */
   text: string;
 }
 
-const DELIMITER_WORD = /delimiter(?=\s|$)/iy;
-const DELIMITER_ARGUMENT = /^\S+\s+(?:(['"`])(.+?)\1|(\S+))/;
-
-/** Cuts typed or streamed text into statements as the mysql client does. It reads each character once. */
+/** Cuts text into statements where the server would. The text may come in pieces, and is read once. */
 export class StatementSplitter {
-  /** The server's NO_BACKSLASH_ESCAPES mode. A change applies from the next statement that is taken. */
-  noBackslashEscapes = false;
+  /** A change applies from the next statement, or after a `doubt` to the statement that raised it. */
+  mode: SqlMode;
+  /** Whoever chooses another delimiter marks the ends of routines with it. */
+  delimiter = ';';
+  /** Set when `take` gave nothing because the mode lacks a fact: see `settleDoubt`. */
+  doubt: string | undefined;
   readonly #options: SplitterOptions;
-  #delimiter = ';';
-  /** Whole lines, read up to `#at`, which is on line `#line`. */
+  /** Whole lines. `#at` is where the unfinished statement's share of them starts, or else the next statement may. */
   #text = '';
   #at = 0;
-  #line = 1;
+  /** The length of the text that came before `#text`. */
+  #dropped = 0;
   #partialLine = '';
   #ended = false;
   #inLeadingComment = false;
   #unfinished: Unfinished | undefined;
 
-  constructor(options: SplitterOptions = {}) {
+  constructor(mode: SqlMode, options: SplitterOptions = {}) {
+    this.mode = mode;
     this.#options = options;
   }
 
-  get delimiter(): string {
-    return this.#delimiter;
+  /** For a text that is all there, from an offset on. */
+  static over(text: string, from: number, mode: SqlMode, options?: SplitterOptions): StatementSplitter {
+    const splitter = new StatementSplitter(mode, options);
+    splitter.#text = text;
+    splitter.#at = from;
+    splitter.#ended = true;
+    return splitter;
   }
 
-  /** What the text so far leaves open, for a continuation prompt. */
-  get open(): OpenPart | 'block' | 'statement' | undefined {
-    if (this.#inLeadingComment) return '/*';
-    return this.#unfinished && (this.#unfinished.scanner.open ?? 'statement');
+  /** What the text so far leaves open: a quote's or a comment's opener, `block` or `statement`. */
+  get open(): string | undefined {
+    if (!this.#unfinished) return this.#inLeadingComment ? '/*' : undefined;
+    const { lexer, blocks } = this.#unfinished;
+    return lexer.open ?? (lexer.inCode ? '/*' : blocks.inBody ? 'block' : 'statement');
   }
 
   /** The text of the unfinished statement. */
   get pending(): string {
     return this.#unfinished?.text ?? '';
+  }
+
+  /** How far it has read, counted over all the text. */
+  get offset(): number {
+    return this.#dropped + (this.#unfinished?.lexer.end ?? this.#at);
   }
 
   /** Adds text. It is read once its line is complete. */
@@ -74,116 +95,122 @@ export class StatementSplitter {
     this.#ended = true;
   }
 
-  /** Drops all text that has not been taken. */
-  reset(): void {
-    this.#release('');
-    this.#advance(this.#text.length);
-    this.#inLeadingComment = false;
-    this.#unfinished = undefined;
-  }
-
-  /** The next complete statement, if there is one. */
-  take(): Statement | undefined {
+  /** The next complete statement, if there is one. A caller that must not block can have it stop at an offset. */
+  take(stopAt = Number.POSITIVE_INFINITY): Statement | undefined {
+    this.doubt = undefined;
     while (this.#at < this.#text.length) {
-      const statement = this.#unfinished ? this.#continue(this.#unfinished) : this.#begin();
+      if (this.doubt || this.offset >= stopAt) return undefined;
+      const statement = this.#unfinished ? this.#continue(this.#unfinished, stopAt - this.#dropped) : this.#begin();
       if (statement?.sql) return statement;
     }
-    if (!this.#ended) return undefined;
-    if (this.#inLeadingComment) {
-      this.#inLeadingComment = false;
-      throw new FusionError('FUSION_SYNTAX_ERROR', 'The input ends inside a /* comment that is never closed.');
-    }
-    return this.#unfinished && this.#finish(this.#unfinished, 'end');
+    return this.#ended && this.#unfinished ? this.#finish(this.#unfinished, this.#at, '') : undefined;
   }
 
   #release(lines: string): void {
+    const read = this.offset - this.#dropped - this.#at;
+    this.#dropped += this.#at;
     this.#text = this.#text.slice(this.#at) + this.#partialLine + lines;
     this.#at = 0;
     this.#partialLine = '';
-  }
-
-  #advance(to: number): void {
-    this.#line += countLineBreaks(this.#text, this.#at, to);
-    this.#at = to;
+    this.#unfinished?.lexer.read(this.#text, read);
   }
 
   /** Skips to the first character of a statement. False if the text runs out first. */
   #skipLeadingComments(): boolean {
     const text = this.#text;
     if (this.#inLeadingComment) {
-      const close = text.indexOf('*/', this.#at);
-      this.#inLeadingComment = close < 0;
-      this.#advance(close < 0 ? text.length : close + 2);
+      const closer = text.indexOf('*/', this.#at);
+      this.#at = closer < 0 ? text.length : closer + 2;
+      if (closer < 0) return false;
     }
-    this.#advance(skipInert(text, this.#at));
-    if (text.startsWith('/*', this.#at) && !startsCodeComment(text, this.#at)) {
-      this.#inLeadingComment = true;
-      this.#advance(text.length);
-    }
+    this.#at = skipInert(text, this.#at);
+    this.#inLeadingComment = text.startsWith('/*', this.#at) && !startsCodeComment(text, this.#at);
+    if (this.#inLeadingComment) this.#at = text.length;
     return this.#at < text.length;
   }
 
   #begin(): Statement | undefined {
     if (!this.#skipLeadingComments()) return undefined;
-    const line = this.#line;
-    DELIMITER_WORD.lastIndex = this.#at;
-    const setsDelimiter = DELIMITER_WORD.test(this.#text);
-    if (setsDelimiter || (this.#options.isCommand && this.#atLineStart())) {
-      const lineBreak = this.#text.indexOf('\n', this.#at);
-      const lineEnd = lineBreak < 0 ? this.#text.length : lineBreak;
-      const sql = this.#text.slice(this.#at, lineEnd).trimEnd();
-      if (setsDelimiter || this.#options.isCommand?.(sql)) {
-        this.#advance(lineEnd);
-        if (!setsDelimiter) return { sql, line, terminator: 'line' };
-        this.#delimiter = delimiterOf(sql, line);
-        return undefined;
-      }
+    const { takeWhole, doubts } = this.#options;
+    const at = this.#at;
+    const start = this.#dropped + at;
+    const length = takeWhole?.(this.#text, at);
+    if (length !== undefined) {
+      this.#at += length;
+      return { sql: trimSpaceEnd(this.#text.slice(at, this.#at)), start, terminator: '\n' };
     }
-    const scanner = new BoundaryScanner({
-      delimiter: this.#delimiter,
-      noBackslashEscapes: this.noBackslashEscapes,
-      backslashCommands: true,
-      isFusion: (offset) => this.#options.isFusion?.(this.pending + this.#text.slice(this.#at, offset), 0) ?? false,
-    });
-    this.#unfinished = { scanner, line, text: '' };
+    const lexer = new Lexer(this.mode, { doubts, isCommand: this.#isFusion }).read(this.#text, at);
+    this.#unfinished = { start, lexer, blocks: new BlockTracker(), isFusion: undefined, text: '' };
     return undefined;
   }
 
-  #atLineStart(): boolean {
-    let at = this.#at - 1;
-    while (at >= 0 && this.#text[at] !== '\n' && isSpace(this.#text.charCodeAt(at))) at--;
-    return at < 0 || this.#text[at] === '\n';
-  }
+  /** Asked only where it matters, by when even a key of several lines has arrived. */
+  readonly #isFusion = (offset: number): boolean => {
+    const unfinished = this.#unfinished as Unfinished;
+    unfinished.isFusion ??= this.#options.isFusion?.(unfinished.text + this.#text.slice(this.#at, offset), 0) ?? false;
+    return unfinished.isFusion;
+  };
 
-  #continue(unfinished: Unfinished): Statement | undefined {
+  #continue(unfinished: Unfinished, stopAt: number): Statement | undefined {
     const text = this.#text;
-    const end = unfinished.scanner.findEnd(text, this.#at);
-    unfinished.text += text.slice(this.#at, end < 0 ? text.length : end);
-    if (end < 0) {
-      this.#advance(text.length);
-      return undefined;
+    const { lexer, blocks } = unfinished;
+    const findsBodies = this.delimiter === ';';
+    for (;;) {
+      const isEnclosed = lexer.inCode || lexer.open !== undefined;
+      if (!lexer.next()) break;
+      const { kind, start, end } = lexer;
+      const terminatorAt = isEnclosed ? -1 : this.#terminatorIn(lexer);
+      if (terminatorAt < 0 && lexer.doubt) return this.#rewind(unfinished);
+      if (findsBodies && blocks.watching && kind !== 'comment' && kind !== 'mark') {
+        const token = kind === 'word' ? text.slice(start, end).toUpperCase() : text.charAt(start);
+        if (blocks.opensQuotedBody(token)) lexer.rereadAsBody();
+        blocks.see(token);
+      }
+      if (terminatorAt >= 0) {
+        const terminator = text[terminatorAt] === '\\' ? text.slice(terminatorAt, terminatorAt + 2) : this.delimiter;
+        const isInBody = terminator === ';' && blocks.inBody && !this.#isFusion(start);
+        if (!isInBody) return this.#finish(unfinished, terminatorAt, terminator);
+      }
+      if (end >= stopAt && end < text.length) return undefined;
     }
-    if (text[end] !== '\\') {
-      this.#advance(end + this.#delimiter.length);
-      return this.#finish(unfinished, 'delimiter');
-    }
-    this.#advance(end + 2);
-    const statement = this.#finish(unfinished, text[end + 1] === 'G' ? '\\G' : '\\g');
-    return text[end + 1] === 'c' ? undefined : statement;
+    unfinished.text += text.slice(this.#at);
+    this.#at = text.length;
+    return undefined;
   }
 
-  #finish({ text, line }: Unfinished, terminator: Statement['terminator']): Statement {
+  /** Where a terminator starts in the current token, or -1. A delimiter such as `$$` may come in the middle of a word. */
+  #terminatorIn({ kind, start, end }: Lexer): number {
+    const text = this.#text;
+    const { delimiter } = this;
+    if (kind === 'word') {
+      if (delimiter === ';') return -1;
+      const found = text.slice(start, end + delimiter.length - 1).indexOf(delimiter);
+      return found < 0 ? -1 : start + found;
+    }
+    if (text[start] === delimiter[0] && text.startsWith(delimiter, start)) return start;
+    return text[start] === '\\' && this.#options.backslashCommands && /[gGc]/.test(text.charAt(start + 1)) ? start : -1;
+  }
+
+  /** Goes back to the statement's start, as a new fact may bear on all of it. */
+  #rewind({ lexer, text, start }: Unfinished): undefined {
+    this.doubt = lexer.doubt;
     this.#unfinished = undefined;
-    return { sql: text.trimEnd(), line, terminator };
+    if (text === '') return;
+    this.#text = text + this.#text.slice(this.#at);
+    this.#dropped = start;
+    this.#at = 0;
+  }
+
+  #finish({ text, start }: Unfinished, end: number, terminator: string): Statement {
+    const sql = trimSpaceEnd(text + this.#text.slice(this.#at, end));
+    this.#at = end + terminator.length;
+    this.#unfinished = undefined;
+    return { sql, start, terminator };
   }
 }
 
-function delimiterOf(command: string, line: number): string {
-  const [, , quoted, bare] = DELIMITER_ARGUMENT.exec(command) ?? [];
-  const delimiter = (quoted ?? bare)?.trim();
-  if (delimiter && !delimiter.includes('\\')) return delimiter;
-  throw new FusionError(
-    'FUSION_SYNTAX_ERROR',
-    `DELIMITER on line ${line} must be followed by the new delimiter, which cannot contain a backslash.`,
-  );
+/** The statements of a whole text, with what the mode leaves unknown read as servers do by default. */
+export function* statementsOf(sql: string, mode: SqlMode, options?: SplitterOptions): Generator<Statement, void> {
+  const splitter = StatementSplitter.over(sql, 0, mode, options);
+  for (let statement = splitter.take(); statement; statement = splitter.take()) yield statement;
 }

@@ -1,9 +1,9 @@
+// The pieces of SQL that read the same in every mode.
 const HASH = 0x23;
 const DASH = 0x2d;
 const DOT = 0x2e;
 const SLASH = 0x2f;
 const STAR = 0x2a;
-const BACKSLASH = 0x5c;
 const BACKTICK = 0x60;
 
 export function isSpace(code: number): boolean {
@@ -30,8 +30,11 @@ export function nameEnd(sql: string, from: number): number {
   return at;
 }
 
+/** The dashes need a space or a control character after them. To a Latin-1 session, a no-break space is a space. */
 function startsDashComment(sql: string, at: number): boolean {
-  return sql.startsWith('--', at) && (at + 2 === sql.length || isSpace(sql.charCodeAt(at + 2)));
+  if (!sql.startsWith('--', at)) return false;
+  const code = at + 2 < sql.length ? sql.charCodeAt(at + 2) : 0;
+  return code <= 0x20 || code === 0x7f || code === 0xa0;
 }
 
 /** Whether one of Fusion's bare words, which may hold `-` and `.`, goes on at this offset. */
@@ -52,7 +55,7 @@ export function startsCodeComment(sql: string, at: number): boolean {
   return sql.startsWith('/*!', at) || sql.startsWith('/*M!', at);
 }
 
-/** The offset after the comment that starts here: `at` if none does, and -1 if it never closes. */
+/** The offset after the plain comment that starts here: `at` if none does, and -1 if it never closes. */
 export function commentEnd(sql: string, at: number): number {
   const code = sql.charCodeAt(at);
   if (code === HASH || (code === DASH && startsDashComment(sql, at))) {
@@ -90,49 +93,35 @@ export function skipInert(sql: string, from: number): number {
   return skipComments(sql, from, true);
 }
 
-/** From inside a quote, the offset after the character that closes it, or -1. */
-export function quoteEnd(sql: string, from: number, quote: number, backslashEscapes = true): number {
-  const escapes = backslashEscapes && quote !== BACKTICK;
-  for (let at = from; at < sql.length; at++) {
-    const code = sql.charCodeAt(at);
-    if (code === BACKSLASH && escapes) at++;
-    else if (code === quote) {
-      if (sql.charCodeAt(at + 1) !== quote) return at + 1;
-      at++;
-    }
+const SEPARATORS = /[;\t-\r ]*/y;
+
+/** Stops before the comments that lead the next statement. */
+export function skipEmptyStatements(sql: string, from: number): number {
+  for (let at = from; ; ) {
+    SEPARATORS.lastIndex = at;
+    SEPARATORS.test(sql);
+    at = skipInert(sql, SEPARATORS.lastIndex);
+    if (sql[at] !== ';') return SEPARATORS.lastIndex;
   }
-  return -1;
 }
 
-/** The offset after the quoted text or comment that starts here: `at` if none does, and -1 if it never closes. */
-export function opaqueEnd(sql: string, at: number): number {
-  const code = sql.charCodeAt(at);
-  return isQuote(code) ? quoteEnd(sql, at + 1, code) : commentEnd(sql, at);
+/** Whether only semicolons and comments are left. */
+export function hasNoStatement(sql: string, from: number): boolean {
+  return skipInert(sql, skipEmptyStatements(sql, from)) === sql.length;
 }
 
-export interface Placeholder {
-  readonly start: number;
-  readonly end: number;
-  /** True for `??`. */
-  readonly identifier: boolean;
+/** The offset after at most so many bare words, and the comments after them. */
+export function afterWords(sql: string, from: number, count: number): number {
+  let at = skipTrivia(sql, from);
+  for (let word = 0; word < count && continuesBareWord(sql, at); word++) at = skipTrivia(sql, bareWordEnd(sql, at));
+  return at;
 }
 
-/** The `?` and `??` outside quotes and comments. */
-export function findPlaceholders(sql: string): Placeholder[] {
-  const placeholders: Placeholder[] = [];
-  for (let start = 0, end = 0; start < sql.length; start = Math.max(end, start + 1)) {
-    end = opaqueEnd(sql, start);
-    if (end < 0) break;
-    if (end > start) continue;
-    while (sql[end] === '?') end++;
-    if (end > start && end - start <= 2) placeholders.push({ start, end, identifier: end - start === 2 });
-  }
-  return placeholders;
-}
-
-/** Doubling, unlike `\'`, also keeps the text inside its quotes on a server with NO_BACKSLASH_ESCAPES. */
-export function quoteString(text: string): string {
-  return `'${text.replace(/['\\]/g, '$&$&')}'`;
+/** Unlike `trimEnd`, this spares the byte A0, which ends many characters of UTF-8. */
+export function trimSpaceEnd(text: string): string {
+  let end = text.length;
+  while (end > 0 && isSpace(text.charCodeAt(end - 1))) end--;
+  return text.slice(0, end);
 }
 
 export function quoteName(text: string): string {

@@ -1,5 +1,7 @@
 import { LIMITS, limitExceeded } from './limits.js';
-import { quoteName, quoteString } from './text.js';
+import { quoteString } from './quoting.js';
+import type { SqlMode } from './sql-mode.js';
+import { quoteName } from './text.js';
 
 /** Says why a value has no text in a Fusion statement, without showing the value. */
 export class UnbindableValue extends Error {}
@@ -63,18 +65,18 @@ function listText(items: Iterable<unknown>, textOf: (item: unknown) => string): 
 }
 
 /** The text for `?`. As in mysql2, only a list inside a list gets parentheses. */
-export function valueText(value: unknown, inCondition: boolean, depth = 0): string {
-  if (typeof value === 'string') return quoteString(value);
+export function valueText(value: unknown, inCondition: boolean, mode: SqlMode, depth = 0): string {
+  if (typeof value === 'string') return quoteString(value, mode);
   if (value === null) {
     if (inCondition) return BOUND_NULL;
     throw new UnbindableValue('it is null, which only a WHERE condition accepts; leave the clause out instead');
   }
   if (value instanceof Date) return quoteString(dateText(value));
-  if (value instanceof Uint8Array) return quoteString(bytesText(value));
+  if (value instanceof Uint8Array) return quoteString(bytesText(value), mode);
   if (hasMethod(value, 'toSqlString')) return String(value.toSqlString());
   if (Array.isArray(value) || value instanceof Set) {
     checkDepth(depth);
-    const list = listText(value, (item) => valueText(item, inCondition, depth + 1));
+    const list = listText(value, (item) => valueText(item, inCondition, mode, depth + 1));
     return depth === 0 ? list : `(${list})`;
   }
   if (!isPlainObject(value)) return scalarText(value);

@@ -3,7 +3,8 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { FAMILIES } from '../../grammars/index.js';
 import { commandReference } from '../../scripts/command-reference.mjs';
 import { builtInHandlers, compileGrammar, registry } from '../../src/engine.js';
-import { splitScript } from '../../src/sql/statements.js';
+import { DEFAULT_MODE } from '../../src/sql/sql-mode.js';
+import { statementsOf } from '../../src/sql/statement-splitter.js';
 
 const page = readFileSync(new URL('../../docs/commands.md', import.meta.url), 'utf8');
 
@@ -12,7 +13,7 @@ const syntaxes = builtInHandlers.map(({ syntax }) => syntax.trim());
 function examplesIn(markdown, skipped = []) {
   return Array.from(markdown.matchAll(/```sql\n(.*?)```/gs), ([, block]) => block.trim())
     .filter((block) => !skipped.includes(block))
-    .flatMap((block) => splitScript(block, { isFusion: () => true }).map(({ start, end }) => block.slice(start, end)));
+    .flatMap((block) => Array.from(statementsOf(block, DEFAULT_MODE, { isFusion: () => true }), ({ sql }) => sql));
 }
 
 beforeEach(() => vi.stubEnv('SINGLESTOREDB_FUSION_ENABLE_HIDDEN', '1'));

@@ -1,9 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { StatementSplitter } from '../../src/sql/statement-splitter.js';
-import { splitScript } from '../../src/sql/statements.js';
-import { quoteName, quoteString } from '../../src/sql/text.js';
-import { isFusion, MARIADB_ROUTINES, SINGLESTORE_ROUTINES, segmentsOf, statementsOf } from '../sql/scripts.js';
+import { quoteString } from '../../src/sql/quoting.js';
+import { quoteName } from '../../src/sql/text.js';
+import {
+  isFusion,
+  MARIADB_ROUTINES,
+  newSplitter,
+  partsIn,
+  SINGLESTORE_ROUTINES,
+  segmentsOf,
+  statementsOf,
+} from '../sql/scripts.js';
 import { fuzzOptions } from '../support/fuzz.js';
 
 const TRAPS = [
@@ -21,7 +28,7 @@ const TRAPS = [
 const noise = (maxLength) => fc.array(fc.constantFrom(...TRAPS), { maxLength }).map((parts) => parts.join(''));
 
 const hidden = fc.oneof(
-  noise(8).map(quoteString),
+  noise(8).map((text) => quoteString(text)),
   noise(8).map(quoteName),
   noise(8).map((text) => `/* ${text.replaceAll('*/', '')} */`.replace(/\*\/(?!$)/g, '* /')),
   noise(8).map((text) => `-- ${text.replaceAll('\n', '')}\n1`),
@@ -40,29 +47,29 @@ function cut(text, places) {
   return offsets.slice(1).map((end, index) => text.slice(offsets[index], end));
 }
 
-test('splitScript finds exactly the Fusion statements that a script was made of', () => {
-  const property = fc.property(script, fc.boolean(), (statements, noBackslashEscapes) => {
+test('partsOf finds exactly the Fusion statements that a script was made of', async () => {
+  const property = fc.asyncProperty(script, fc.boolean(), async (statements, noBackslashEscapes) => {
     const expected = [];
     for (const sql of statements) {
       if (isFusion(sql, 0)) expected.push(`F:${sql}`);
       else if (expected.at(-1)?.startsWith('F:') === false) expected.push(`${expected.pop()};\n${sql}`);
       else expected.push(sql);
     }
-    expect(segmentsOf(statements.join(';\n'), noBackslashEscapes)).toEqual(expected);
+    expect(await segmentsOf(statements.join(';\n'), noBackslashEscapes)).toEqual(expected);
   });
-  fc.assert(property, fuzzOptions(500));
+  await fc.assert(property, fuzzOptions(500));
 });
 
-test('splitScript gives ordered segments of any text, and leaves out only semicolons and comments', () => {
-  const property = fc.property(noise(30), (sql) => {
+test('partsOf gives ordered segments of any text, and leaves out only semicolons and comments', async () => {
+  const property = fc.asyncProperty(noise(30), async (sql) => {
     let end = 0;
-    for (const segment of [...splitScript(sql, { isFusion }), { start: sql.length }]) {
+    for (const segment of [...(await partsIn(sql)), { start: sql.length }]) {
       expect(segment.start).toBeGreaterThanOrEqual(end);
       expect(sql.slice(end, segment.start)).toMatch(/^(?:[\s;]|#.*|--(?:\s.*|$)|\/\*[\s\S]*?\*\/)*$/);
       end = segment.end;
     }
   });
-  fc.assert(property, fuzzOptions(1000));
+  await fc.assert(property, fuzzOptions(1000));
 });
 
 test('the incremental splitter gives back the statements and their lines, however the script is cut', () => {
@@ -71,7 +78,7 @@ test('the incremental splitter gives back the statements and their lines, howeve
     const expected = statements.map((sql) => {
       const first = line;
       line += sql.split('\n').length;
-      return { sql, line: first, terminator: 'delimiter' };
+      return { sql, line: first, terminator: ';' };
     });
     expect(statementsOf(cut(statements.map((sql) => `${sql};\n`).join(''), places))).toEqual(expected);
   });
@@ -81,7 +88,7 @@ test('the incremental splitter gives back the statements and their lines, howeve
 test('cutting any text changes nothing for the incremental splitter', () => {
   const outcome = (chunks, noBackslashEscapes) => {
     try {
-      return statementsOf(chunks, Object.assign(new StatementSplitter({ isFusion }), { noBackslashEscapes }));
+      return statementsOf(chunks, newSplitter({ isFusion }, { noBackslashEscapes }));
     } catch (error) {
       if (error.code !== 'FUSION_SYNTAX_ERROR') throw error;
       return error.message;

@@ -2,7 +2,6 @@ import { raw } from 'mysql2';
 import { expect, test } from 'vitest';
 import { compileGrammar, jsonMemberSources } from '../../src/grammar/index.js';
 import { bindValues } from '../../src/sql/placeholders.js';
-import { findPlaceholders } from '../../src/sql/text.js';
 
 const { parse } = compileGrammar(`
   PUT [ name ] [ names ] [ count ] [ data ] [ table ] [ <where> ];
@@ -15,10 +14,9 @@ const { parse } = compileGrammar(`
 const bound = (sql, ...values) => parse(bindValues(sql, values));
 
 test('finds placeholders outside quotes and comments', () => {
-  expect(findPlaceholders("? '?\\'?' \"?\" `?` /* ? */ ?? ??? # ?\n-- ?\n'?")).toEqual([
-    { start: 0, end: 1, identifier: false },
-    { start: 25, end: 27, identifier: true },
-  ]);
+  expect(bindValues("? '?\\'?' \"?\" `?` /*! ? */ ?? ??? # ?\n-- ?\n'?", [1, 'a', 2])).toBe(
+    "1 '?\\'?' \"?\" `?` /*! ? */ `a` ??? # ?\n-- ?\n'?",
+  );
 });
 
 test.each(['', "' COUNT 1 -- ", 'a\\', '\\%_', '?', 'NULL', '\0\n\x1a"`é😀', '$&'])(

@@ -1,26 +1,37 @@
+import { ScriptSplitter } from '../../src/cli/script/splitter.js';
 import { KeyMatcher } from '../../src/sql/key-matcher.js';
-import { StatementSplitter } from '../../src/sql/statement-splitter.js';
-import { splitScript } from '../../src/sql/statements.js';
+import { partsOf } from '../../src/sql/script.js';
+import { DEFAULT_MODE } from '../../src/sql/sql-mode.js';
 
 const keys = new KeyMatcher();
 for (const key of ['SHOW REGIONS', 'CREATE SECRET']) keys.set(key, true);
 
 export const isFusion = (sql, from) => keys.match(sql, from) === true;
 
-/** Each segment's text, with `F:` before Fusion's. */
-export function segmentsOf(sql, noBackslashEscapes = false) {
-  return splitScript(sql, { isFusion, noBackslashEscapes }).map(
-    ({ start, end, fusion }) => (fusion ? 'F:' : '') + sql.slice(start, end),
-  );
+export const newSplitter = (options?, mode = DEFAULT_MODE) => new ScriptSplitter(mode, options);
+
+export async function partsIn(sql, noBackslashEscapes = false) {
+  const parts = [];
+  for await (const part of partsOf(sql, isFusion, { known: () => ({ noBackslashEscapes }) })) parts.push(part);
+  return parts;
+}
+
+/** Each part's text, with `F:` before Fusion's. */
+export async function segmentsOf(sql, noBackslashEscapes = false) {
+  const parts = await partsIn(sql, noBackslashEscapes);
+  return parts.map(({ start, end, claimed }) => (claimed ? 'F:' : '') + sql.slice(start, end));
 }
 
 export function takeAll(splitter) {
   const statements = [];
-  for (let statement = splitter.take(); statement; statement = splitter.take()) statements.push(statement);
+  for (let statement = splitter.take(); statement; statement = splitter.take()) {
+    const { start, ...rest } = statement;
+    statements.push(rest);
+  }
   return statements;
 }
 
-export function statementsOf(chunks, splitter = new StatementSplitter({ isFusion })) {
+export function statementsOf(chunks, splitter = newSplitter({ isFusion })) {
   const statements = chunks.flatMap((chunk) => {
     splitter.push(chunk);
     return takeAll(splitter);

@@ -1,8 +1,7 @@
 import mysql from 'mysql2/promise';
 import { describe, expect, test } from 'vitest';
-import { StatementSplitter } from '../../src/sql/statement-splitter.js';
 import { useDatabase } from '../support/database.js';
-import { isFusion, MARIADB_ROUTINES, SINGLESTORE_ROUTINES, statementsOf, takeAll } from './scripts.js';
+import { isFusion, MARIADB_ROUTINES, newSplitter, SINGLESTORE_ROUTINES, statementsOf, takeAll } from './scripts.js';
 
 const textsOf = (script, splitter) => statementsOf([script], splitter).map(({ sql }) => sql);
 
@@ -10,10 +9,10 @@ test('gives each statement with its first line and its terminator', () => {
   expect(
     statementsOf(['-- title\r\n\r\nSELECT\r\n1 ;; /* a\n b */ SELECT 2\\G SELECT 3 \\g\nDO 0\\c\nSELECT 4']),
   ).toEqual([
-    { sql: 'SELECT\r\n1', line: 3, terminator: 'delimiter' },
+    { sql: 'SELECT\r\n1', line: 3, terminator: ';' },
     { sql: 'SELECT 2', line: 5, terminator: '\\G' },
     { sql: 'SELECT 3', line: 5, terminator: '\\g' },
-    { sql: 'SELECT 4', line: 7, terminator: 'end' },
+    { sql: 'SELECT 4', line: 7, terminator: '' },
   ]);
 });
 
@@ -28,10 +27,10 @@ test.each(['//', '$$', ';;', 'GO'])('DELIMITER %s', (delimiter) => {
 });
 
 test.each(['DELIMITER', 'DELIMITER \\x'])('%s is refused and changes nothing', (line) => {
-  const splitter = new StatementSplitter();
+  const splitter = newSplitter();
   splitter.push(`\n${line}\nDO 1;\n`);
   expect(() => splitter.take()).toThrow(/DELIMITER on line 2/);
-  expect(takeAll(splitter)).toEqual([{ sql: 'DO 1', line: 3, terminator: 'delimiter' }]);
+  expect(takeAll(splitter)).toEqual([{ sql: 'DO 1', line: 3, terminator: ';' }]);
 });
 
 test('input that ends inside a comment is an error, as the comment may have swallowed statements', () => {
@@ -50,34 +49,35 @@ test.each([
   ['CREATE FUNCTION f() AS $$ a;', '$$'],
   ['CREATE PROCEDURE p() BEGIN DO 1;', 'block'],
 ])('after %j, %s is open', (line, open) => {
-  const splitter = new StatementSplitter();
+  const splitter = newSplitter();
   splitter.push(`${line}\n`);
   takeAll(splitter);
   expect(splitter.open).toBe(open);
 });
 
-test('reset drops the unfinished statement', () => {
-  const splitter = new StatementSplitter();
-  splitter.push("SELECT\n'a\n");
-  expect([splitter.take(), splitter.pending]).toEqual([undefined, "SELECT\n'a\n"]);
-  splitter.reset();
-  expect(statementsOf(['DO 1;'], splitter)).toEqual([{ sql: 'DO 1', line: 3, terminator: 'delimiter' }]);
+test('bytes come out as they went in', () => {
+  const bytes = Buffer.from('SELECT 1 AS voilà');
+  expect(textsOf(`${bytes.toString('latin1')} ;`).map((sql) => Buffer.from(sql, 'latin1'))).toEqual([bytes]);
+});
+
+test('a delimiter may be a comment, as in the output of mariadb-binlog', () => {
+  expect(textsOf('DELIMITER /*!*/;\nSET a = 1/*!*/;\n/*!\\C utf8 *//*!*/;\n')).toEqual(['SET a = 1', '/*!\\C utf8 */']);
 });
 
 test('a line that opens a statement may be a command of the shell', () => {
-  const splitter = new StatementSplitter({ isCommand: (line) => line.startsWith('source ') });
+  const splitter = newSplitter({ isCommand: (line) => line.startsWith('source ') });
   expect(textsOf("  source it's.sql\nSELECT\nsource FROM t;", splitter)).toEqual([
     "source it's.sql",
     'SELECT\nsource FROM t',
   ]);
 });
 
-test('a change of NO_BACKSLASH_ESCAPES applies to text already pushed, but never to Fusion', () => {
-  const splitter = new StatementSplitter({ isFusion });
-  splitter.push("SET mode; SELECT 'a\\'; SHOW\nREGIONS LIKE 'b\\';';\n");
+test('a change of NO_BACKSLASH_ESCAPES applies to text already pushed', () => {
+  const splitter = newSplitter({ isFusion });
+  splitter.push("SET mode; SELECT 'a\\'; SHOW\nREGIONS LIKE 'b\\';\n");
   splitter.take();
-  splitter.noBackslashEscapes = true;
-  expect(takeAll(splitter).map(({ sql }) => sql)).toEqual(["SELECT 'a\\'", "SHOW\nREGIONS LIKE 'b\\';'"]);
+  splitter.mode = { noBackslashEscapes: true };
+  expect(takeAll(splitter).map(({ sql }) => sql)).toEqual(["SELECT 'a\\'", "SHOW\nREGIONS LIKE 'b\\'"]);
 });
 
 describe('routines need no DELIMITER', () => {

@@ -11,9 +11,11 @@ test.each([
   'CREATE PROCEDURE p() BEGIN SELECT 1; SHOW REGIONS; END; SELECT 2',
   'CREATE PROCEDURE p() BEGIN IF a THEN b; END IF; SHOW REGIONS; END',
   'CREATE PROCEDURE p() AS DECLARE x INT; BEGIN x = 1; SHOW REGIONS; END',
+  "CREATE PROCEDURE p() SELECT 1 AS $$, '$$; SHOW REGIONS'",
+  '/*!50003 CREATE*/ /*!50003 PROCEDURE*/ p() BEGIN DO 1; SHOW REGIONS; END',
   'CREATE FUNCTION f() AS $$ a; SHOW REGIONS; $$',
   "SELECT v <*> '[1]' :> VECTOR(1), doc::$a, doc::%b FROM t; SELECT 2",
-])('%j is one unchanged server segment', (sql) => expect(segmentsOf(sql)).toEqual([sql]));
+])('%j is one unchanged server segment', async (sql) => expect(await segmentsOf(sql)).toEqual([sql]));
 
 test.each([
   ['SHOW REGIONS', ['F:SHOW REGIONS']],
@@ -27,14 +29,26 @@ test.each([
   ['SELECT 1--1; SHOW REGIONS', ['SELECT 1--1', 'F:SHOW REGIONS']],
   ['SELECT a$$b; SHOW REGIONS', ['SELECT a$$b', 'F:SHOW REGIONS']],
   ['CREATE SECRET event begin x $$; DO 1', ['F:CREATE SECRET event begin x $$', 'DO 1']],
-])('%j is cut into %j', (sql, segments) => expect(segmentsOf(sql)).toEqual(segments));
+])('%j is cut into %j', async (sql, segments) => expect(await segmentsOf(sql)).toEqual(segments));
 
-test.each([...MARIADB_ROUTINES, ...SINGLESTORE_ROUTINES])('a command is found after %j', (routine) => {
-  expect(segmentsOf(`${routine}; SHOW REGIONS`)).toEqual([routine, 'F:SHOW REGIONS']);
+test.each([...MARIADB_ROUTINES, ...SINGLESTORE_ROUTINES])('a command is found after %j', async (routine) => {
+  expect(await segmentsOf(`${routine}; SHOW REGIONS`)).toEqual([routine, 'F:SHOW REGIONS']);
 });
 
-test('NO_BACKSLASH_ESCAPES applies to server statements only', () => {
-  const sql = String.raw`SELECT 'a\'; SHOW REGIONS LIKE 'b\';c'; DO 1`;
-  expect(segmentsOf(sql, true)).toEqual([String.raw`SELECT 'a\'`, String.raw`F:SHOW REGIONS LIKE 'b\';c'`, 'DO 1']);
-  expect(segmentsOf(sql, false)).toEqual([sql]);
+test('NO_BACKSLASH_ESCAPES applies to commands too', async () => {
+  const sql = String.raw`SELECT 'a\'; SHOW REGIONS LIKE 'b\'; DO 1`;
+  expect(await segmentsOf(sql, true)).toEqual([String.raw`SELECT 'a\'`, String.raw`F:SHOW REGIONS LIKE 'b\'`, 'DO 1']);
+  expect(await segmentsOf(sql, false)).toEqual([sql]);
+});
+
+test('a long script lets other work in while it is read', async () => {
+  let turns = 0;
+  let timer = setImmediate(function count() {
+    turns++;
+    timer = setImmediate(count);
+  });
+  const statement = `CREATE PROCEDURE p() SELECT ${'a, '.repeat(500_000)}1`;
+  expect(await segmentsOf(`${statement}; SHOW REGIONS`)).toEqual([statement, 'F:SHOW REGIONS']);
+  clearImmediate(timer);
+  expect(turns).toBeGreaterThan(5);
 });

@@ -1,5 +1,7 @@
+import { quoteString } from '../../sql/quoting.js';
+import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
 import { bareWordEnd, nameEnd, quoteName } from '../../sql/text.js';
-import type { CompletionContext } from './context.js';
+import type { CompletionContext } from './context-types.js';
 import type { LiveNames } from './live-names.js';
 import { isKeyword } from './sql-keywords.js';
 
@@ -20,7 +22,7 @@ export interface Suggestions {
   remark?: string;
 }
 
-function spell(name: string, final: boolean, { quote, style }: CompletionContext): string {
+function spell(name: string, final: boolean, { quote, style }: CompletionContext, mode: SqlMode): string {
   if (style === 'plain') return name;
   if (style === 'identifier') {
     const isBare = nameEnd(name, 0) === name.length && !/^\d/.test(name) && !isKeyword(name);
@@ -28,13 +30,15 @@ function spell(name: string, final: boolean, { quote, style }: CompletionContext
   }
   // A bare `id` or `group` would be read as the keyword that may stand in the same place.
   if (!quote && bareWordEnd(name, 0) === name.length && !/^(id|if|group)$/i.test(name)) return name;
-  const mark = quote ?? "'";
-  const escaped = (mark === '`' ? name : name.replaceAll('\\', '\\\\')).replaceAll(mark, mark + mark);
-  return mark + escaped + (final ? mark : '');
+  return quoteString(name, mode, quote).slice(0, final ? undefined : -1);
 }
 
 /** The candidates for a context that are known right now. It never waits. */
-export function suggest(context: CompletionContext, liveNames: Pick<LiveNames, 'lookUp'>): Suggestions {
+export function suggest(
+  context: CompletionContext,
+  liveNames: Pick<LiveNames, 'lookUp'>,
+  mode = DEFAULT_MODE,
+): Suggestions {
   const { start, prefix, placeholders } = context;
   const matching = (words: string[]): string[] =>
     [...new Set(words)].filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase())).sort();
@@ -42,7 +46,7 @@ export function suggest(context: CompletionContext, liveNames: Pick<LiveNames, '
 
   const names = matching(lookups.flatMap((lookup) => lookup.names)).map((name) => {
     const final = !name.endsWith('/');
-    return { label: name, text: spell(name, final, context), final };
+    return { label: name, text: spell(name, final, context, mode), final };
   });
   const typesLowerCase = prefix !== prefix.toUpperCase() && prefix === prefix.toLowerCase();
   const keywords = matching(context.keywords)

@@ -1,37 +1,12 @@
 import type { SQLHandler } from '../../engine.js';
 import type { Reference } from '../../fusion/resolve.js';
 import type { Slot } from '../../grammar/index.js';
+import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
 import { FORMAT_NAMES } from '../flags.js';
 import { findLocalCommand, LOCAL_COMMANDS } from '../local-commands.js';
+import type { CompletionContext, NamedKind, NameSource } from './context-types.js';
 import { sqlContext } from './sql-context.js';
 import { mayOpenSql } from './sql-keywords.js';
-
-export type NamedKind = 'group' | 'deployment' | 'region' | 'starter' | 'project' | 'secret';
-
-/** Names that have to be looked up. */
-export type NameSource =
-  | { kind: NamedKind; field: 'name' | 'id' }
-  | { kind: 'workspace'; field: 'name' | 'id'; group: Reference | undefined }
-  | { kind: 'file'; space: 'stage' | 'personal' | 'shared' | 'models'; folder: string; group: Reference | undefined }
-  | { kind: 'local-file'; folder: string }
-  | { kind: 'database' }
-  | { kind: 'table'; database: string | undefined }
-  | { kind: 'column'; database: string | undefined; table: string };
-
-/** What may be typed at the cursor. Finding it needs nothing but the text and the grammars. */
-export interface CompletionContext {
-  /** Where the word or the open quote under the cursor begins. */
-  start: number;
-  /** What is typed of it, without the quote. */
-  prefix: string;
-  quote: string | undefined;
-  keywords: string[];
-  sources: NameSource[];
-  /** How a name is written here. */
-  style: 'string' | 'identifier' | 'plain';
-  /** What the grammar calls the values that it takes here. */
-  placeholders: string[];
-}
 
 const NAME_LABEL = /^<(group|deployment|region|starter|project|secret|workspace)-(name|id)>$/;
 const LATER_GROUP = /\bIN\s+(?:GROUP\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
@@ -70,11 +45,16 @@ function sourceOf(slot: Slot, command: string, prefix: string, after: string): N
   return space ? { kind: 'file', space: space as 'personal' | 'shared' | 'models', folder, group } : undefined;
 }
 
-function fusionContext(before: string, after: string, handlers: SQLHandler[]): CompletionContext | undefined {
+function fusionContext(
+  before: string,
+  after: string,
+  handlers: SQLHandler[],
+  mode: SqlMode,
+): CompletionContext | undefined {
   const statement = before.replace(/^explain\s/i, (word) => ' '.repeat(word.length));
   let context: CompletionContext | undefined;
   for (const handler of handlers) {
-    const { start, prefix, quote, keywords, slots } = handler.complete(statement);
+    const { start, prefix, quote, keywords, slots } = handler.complete(statement, mode);
     if (keywords.length + slots.length === 0) continue;
     context ??= { start, prefix, quote, keywords: [], sources: [], style: 'string', placeholders: [] };
     context.keywords.push(...keywords);
@@ -96,16 +76,16 @@ function localContext(before: string, handlers: SQLHandler[]): CompletionContext
   return command === 'help' ? { ...whole, keywords: handlers.map((handler) => handler.command) } : whole;
 }
 
-function statementContext(before: string, after: string, handlers: SQLHandler[]): CompletionContext {
+function statementContext(before: string, after: string, handlers: SQLHandler[], mode: SqlMode): CompletionContext {
   const local = localContext(before, handlers);
   if (local) return local;
-  const fusion = fusionContext(before, after, handlers);
+  const fusion = fusionContext(before, after, handlers, mode);
   const opening = before
     .toUpperCase()
     .replace(/\s+/g, ' ')
     .replace(/^EXPLAIN /, '');
   const isFusion = handlers.some(({ command }) => opening.startsWith(`${command} `));
-  const sql = sqlContext(before, after);
+  const sql = sqlContext(before, after, mode);
   if (isFusion) return fusion ?? { ...sql, keywords: [], sources: [] };
 
   // Until a key is whole, the statement may still become Fusion's, the server's or the shell's.
@@ -115,8 +95,14 @@ function statementContext(before: string, after: string, handlers: SQLHandler[])
   return sql;
 }
 
-export function findContext(text: string, start: number, cursor: number, handlers: SQLHandler[]): CompletionContext {
+export function findContext(
+  text: string,
+  start: number,
+  cursor: number,
+  handlers: SQLHandler[],
+  mode = DEFAULT_MODE,
+): CompletionContext {
   const [after = ''] = text.slice(cursor).split(';');
-  const context = statementContext(text.slice(start, cursor), after, handlers);
+  const context = statementContext(text.slice(start, cursor), after, handlers, mode);
   return { ...context, start: start + context.start };
 }

@@ -6,7 +6,7 @@ import type { ManagementClient } from '../../management/index.js';
 import { quoteName } from '../../sql/text.js';
 import { expandHome } from '../script/script-file.js';
 import type { Shell } from '../shell.js';
-import type { NamedKind, NameSource } from './context.js';
+import type { NamedKind, NameSource } from './context-types.js';
 
 export interface Lookup {
   names: string[];

@@ -1,13 +1,9 @@
-import { nameEnd, opaqueEnd, skipSpace } from '../../sql/text.js';
-import type { CompletionContext, NameSource } from './context.js';
+import { type Token, tokensOf } from '../../sql/lexer.js';
+import { unquote } from '../../sql/quoting.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import { nameEnd } from '../../sql/text.js';
+import type { CompletionContext, NameSource } from './context-types.js';
 import { CLAUSE_WORDS, isKeyword, SECOND_WORDS, STATEMENT_WORDS } from './sql-keywords.js';
-
-interface Token {
-  text: string;
-  start: number;
-  /** A quote or a comment that the text ends inside. */
-  open: boolean;
-}
 
 interface TableUse {
   database: string | undefined;
@@ -18,21 +14,13 @@ interface TableUse {
 const BEFORE_TABLE = /^(FROM|JOIN|INTO|UPDATE|TABLE|TRUNCATE)$/i;
 const BEFORE_DATABASE = /^(USE|DATABASE|SCHEMA)$/i;
 
-function tokenize(sql: string): Token[] {
-  const tokens: Token[] = [];
-  for (let start = skipSpace(sql, 0), end = 0; start < sql.length; start = skipSpace(sql, end)) {
-    const opaque = opaqueEnd(sql, start);
-    end = opaque < 0 ? sql.length : Math.max(opaque, nameEnd(sql, start), start + 1);
-    const text = sql.slice(start, end);
-    const isComment = opaque !== start && !/^['"`]/.test(text);
-    const open = opaque < 0 || (isComment && !/(\n|\*\/)$/.test(text));
-    if (open || !isComment) tokens.push({ text, start, open });
-  }
-  return tokens;
+/** A comment counts only if the text ends inside it. */
+function tokenize(sql: string, mode: SqlMode): Token[] {
+  return [...tokensOf(sql, mode)].filter(({ kind, open }) => open || (kind !== 'comment' && kind !== 'mark'));
 }
 
 function nameOf(text: string | undefined): string | undefined {
-  if (text?.startsWith('`')) return text.slice(1, -1).replaceAll('``', '`');
+  if (text?.startsWith('`')) return unquote(text);
   return text && nameEnd(text, 0) > 0 && !isKeyword(text) ? text : undefined;
 }
 
@@ -79,8 +67,8 @@ function expectedAfter(words: string[], wordsAfter: string[]): { keywords?: stri
 }
 
 /** The context in a statement for the server, judged from the words around the cursor. */
-export function sqlContext(before: string, after: string): CompletionContext {
-  const tokens = tokenize(before);
+export function sqlContext(before: string, after: string, mode: SqlMode): CompletionContext {
+  const tokens = tokenize(before, mode);
   const last = tokens.at(-1);
   const isTyping = last && (last.open || nameEnd(before, last.start) === before.length);
   const current = isTyping ? tokens.pop() : undefined;
@@ -89,7 +77,7 @@ export function sqlContext(before: string, after: string): CompletionContext {
   const isInText = quote !== undefined && quote !== '`';
   const { keywords = [], sources = [] } = isInText
     ? {}
-    : expectedAfter(tokens.map(textOf), tokenize(quote ? after.replace(/^`/, '') : after).map(textOf));
+    : expectedAfter(tokens.map(textOf), tokenize(quote ? after.replace(/^`/, '') : after, mode).map(textOf));
   const prefix = current?.text.slice(quote ? 1 : 0) ?? '';
   // With nothing typed, every keyword would bury the few columns.
   const offersKeywords = !quote && (prefix !== '' || sources.length === 0);

@@ -78,7 +78,8 @@ export class Prompt {
       isComplete: (text) => this.#input.isComplete(text),
       suggest: (text, cursor) => {
         const start = this.#input.statementStart(text.slice(0, cursor));
-        return suggest(findContext(text, start, cursor, handlers), names);
+        const mode = this.#shell.sqlMode.known();
+        return suggest(findContext(text, start, cursor, handlers, mode), names, mode);
       },
     });
     return editor.read().finally(() => names.close());
@@ -122,6 +123,7 @@ export class Prompt {
     const script = new Script(this.#shell, { signal, typed: { delimiter: this.#input.delimiter } });
     await script.run([text.split('\n')]);
     this.#input.delimiter = script.delimiter;
+    if (!signal.aborted) await this.#shell.sqlMode.learnQuotes();
 
     if (link?.lost && link === database?.link && !this.#shell.finished) {
       // What was typed ahead was meant for the session that is gone.

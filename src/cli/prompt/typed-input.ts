@@ -1,4 +1,4 @@
-import { createSplitter } from '../script/splitter.js';
+import { createSplitter } from '../script/shell-splitter.js';
 import type { Shell } from '../shell.js';
 
 /** Judges the text at the prompt before it is submitted, by trying it on a splitter of its own. */
@@ -33,7 +33,7 @@ export class TypedInput {
   }
 
   #leftOpen(text: string): { open: string | undefined; pending: string } {
-    const splitter = createSplitter(this.#shell, this.delimiter);
+    const splitter = createSplitter(this.#shell, { delimiter: this.delimiter });
     splitter.push(`${text}\n`);
     try {
       while (splitter.take());

@@ -1,5 +1,4 @@
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
-import type { Statement, StatementSplitter } from '../../sql/statement-splitter.js';
 import { findLocalCommand } from '../local-commands.js';
 import { nearMiss } from '../near-miss.js';
 import { describeFailure, PARSE_ERROR } from '../output/error-report.js';
@@ -7,7 +6,8 @@ import { note, warn } from '../output/messages.js';
 import { colorsFor, wrapWidthOf } from '../output/text.js';
 import type { Shell } from '../shell.js';
 import { readScriptFile } from './script-file.js';
-import { createSplitter } from './splitter.js';
+import { createSplitter } from './shell-splitter.js';
+import type { ScriptSplitter, ScriptStatement } from './splitter.js';
 
 const MAX_SOURCE_DEPTH = 16;
 
@@ -27,13 +27,13 @@ export interface ScriptOptions {
 export class Script {
   readonly #shell: Shell;
   readonly #options: ScriptOptions;
-  readonly #splitter: StatementSplitter;
+  readonly #splitter: ScriptSplitter;
   #failed = false;
 
   constructor(shell: Shell, options: ScriptOptions) {
     this.#shell = shell;
     this.#options = options;
-    this.#splitter = createSplitter(shell, options.typed?.delimiter);
+    this.#splitter = createSplitter(shell, { delimiter: options.typed?.delimiter, doubts: true });
   }
 
   get delimiter(): string {
@@ -59,7 +59,7 @@ export class Script {
   async #drain(): Promise<boolean> {
     const { flags, database } = this.#shell.parts;
     const { signal, typed } = this.#options;
-    for (let statement = this.#splitter.take(); statement && !signal.aborted; statement = this.#splitter.take()) {
+    for (let statement = await this.#take(); statement && !signal.aborted; statement = await this.#take()) {
       try {
         await this.#execute(statement);
       } catch (error) {
@@ -69,14 +69,25 @@ export class Script {
       }
       if (this.#shell.finished) return false;
       if (this.#failed && !flags.force) break;
-      this.#splitter.noBackslashEscapes = database?.link.noBackslashEscapes ?? false;
     }
     const stopped = signal.aborted || (this.#failed && (!flags.force || database?.link.lost === true));
-    if (stopped && typed && this.#splitter.take()) note('The statements after it were not run.');
+    if (stopped && typed && (this.#splitter.take() || this.#splitter.doubt))
+      note('The statements after it were not run.');
     return !stopped;
   }
 
-  async #execute({ sql, terminator }: Statement): Promise<void> {
+  async #take(): Promise<ScriptStatement | undefined> {
+    const { sqlMode } = this.#shell;
+    const splitter = this.#splitter;
+    for (;;) {
+      splitter.mode = sqlMode.known();
+      const statement = splitter.take();
+      if (splitter.doubt === undefined) return statement;
+      await sqlMode.settle(splitter.doubt, this.#options.signal);
+    }
+  }
+
+  async #execute({ sql, terminator }: ScriptStatement): Promise<void> {
     const shell = this.#shell;
     const { signal } = this.#options;
     const typed = this.#options.typed !== undefined;
@@ -94,7 +105,7 @@ export class Script {
     if (!(await script.run(readScriptFile(path, this.#shell.parts.flags.encoding)))) this.#failed = true;
   }
 
-  async #report(error: unknown, statement?: Statement): Promise<void> {
+  async #report(error: unknown, statement?: ScriptStatement): Promise<void> {
     this.#failed = true;
     const { signal, name, typed } = this.#options;
     if (signal.reason === OUTPUT_CLOSED) return;

@@ -1,5 +1,6 @@
 // The hooks into one connection's queue of commands.
 import { errorMonitor } from 'node:events';
+import type { SqlMode } from '../../sql/sql-mode.js';
 import {
   type Command,
   type Connection,
@@ -57,12 +58,10 @@ export function textOf(statement: Statement): unknown {
   return (values === undefined ? statement.sql : sql) ?? statement.statement?.query;
 }
 
-export const usesBackslashEscapes = (connection: Connection): boolean => !connection._sqlMode().noBackslashEscapes;
-
-/** Formats with the program's own `queryFormat`, escaping values as Fusion reads them whatever the server's mode. */
-export function formatForFusion(connection: Connection, sql: string, values: unknown): string {
-  return connection._formatForSqlMode({ noBackslashEscapes: false }, sql, values ?? [], false);
-}
+/** The mode that mysql2 escapes values for. */
+export const knownMode = (connection: Connection): SqlMode => ({
+  noBackslashEscapes: connection._sqlMode().noBackslashEscapes,
+});
 
 /** Queues statements ahead of all that wait. Call it while a command is finishing. */
 export function runNext(connection: Connection, statements: readonly Statement[]): void {

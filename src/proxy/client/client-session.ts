@@ -1,10 +1,11 @@
 import type { Socket } from 'node:net';
+import { type ModeSource, maySetCharset } from '../../sql/sql-mode.js';
 import { CAPABILITY, STATUS } from '../../wire/constants.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
 import { type EncodableResult, encodeResult } from '../../wire/result-encoding.js';
 import { type ErrorFields, encodeError } from '../../wire/status-packets.js';
 import { replyFormat } from '../protocol/capabilities.js';
-import { type Charset, charsetNamed, charsetOfCollation, maySetCharset } from '../protocol/charset.js';
+import { type Charset, charsetNamed, charsetOfCollation } from '../protocol/charset.js';
 import { errorFields, ignoreRefusal } from '../protocol/mysql-error.js';
 import type { Upstream } from '../upstream/upstream.js';
 import type { SessionRequest } from '../upstream/upstream-login.js';
@@ -63,6 +64,17 @@ export class ClientSession {
 
   get status(): number {
     return this.#upstream?.status ?? (this.autocommit ? STATUS.AUTOCOMMIT : 0);
+  }
+
+  get sqlMode(): ModeSource {
+    const ask = async (sql: string): Promise<string | undefined> => {
+      const value = await this.#upstream?.value(sql);
+      return value && this.resultCharset.decode(value);
+    };
+    return {
+      known: () => ({ noBackslashEscapes: Boolean(this.status & STATUS.NO_BACKSLASH_ESCAPES) }),
+      ask: this.#upstream && ask,
+    };
   }
 
   get allowsScripts(): boolean {

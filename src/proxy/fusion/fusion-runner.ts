@@ -1,6 +1,8 @@
 import { claims, openSession } from '../../commands/index.js';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { CommandSession } from '../../fusion/session.js';
+import { modeOfCommand } from '../../sql/script.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';
 import type { ProxyContext } from '../context.js';
 import { errorFields } from '../protocol/mysql-error.js';
@@ -41,7 +43,7 @@ export class FusionRunner {
     }
   }
 
-  async run(sql: string, signal: AbortSignal): Promise<Outcome> {
+  async run(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Outcome> {
     const { fusion, log } = this.#context;
     this.#engine ??= await openSession({ ...fusion, connection: this.#host });
     const onWarning = (message: string): void => {
@@ -52,7 +54,8 @@ export class FusionRunner {
     const route = this.#engine.registry.route(sql);
     const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${route?.handler.command}`;
     try {
-      const result = await this.#engine.run(sql, { signal, onWarning });
+      const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
+      const result = await this.#engine.run(sql, { signal, onWarning }, sqlMode);
       log(subject);
       return result;
     } catch (error) {

@@ -1,5 +1,5 @@
-import { bindValues } from '../../sql/placeholders.js';
-import { findPlaceholders } from '../../sql/text.js';
+import { bindValues, countPlaceholders } from '../../sql/placeholders.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
 import { COMMAND, TYPE } from '../../wire/constants.js';
 import { EmulatedStatement, STATEMENT_LIMITS, valuesTooLong } from '../../wire/emulated-statement.js';
 import { isBlob, type Parameter } from '../../wire/execute-parameters.js';
@@ -13,13 +13,16 @@ import { mysqlError } from '../protocol/mysql-error.js';
 /** A prepared Fusion command. It is parsed when it is executed, with its values written in. */
 export class FusionStatement {
   readonly #sql: string;
+  /** As on a server, the text is read in the mode that held when it was prepared. */
+  readonly #mode: SqlMode;
   readonly #statement: EmulatedStatement;
   readonly #session: ClientSession;
   readonly #fusion: FusionRunner;
 
-  constructor(sql: string, session: ClientSession, fusion: FusionRunner) {
+  constructor(sql: string, mode: SqlMode, session: ClientSession, fusion: FusionRunner) {
     this.#sql = sql;
-    this.#statement = new EmulatedStatement(findPlaceholders(sql).length);
+    this.#mode = mode;
+    this.#statement = new EmulatedStatement(countPlaceholders(sql, mode));
     this.#session = session;
     this.#fusion = fusion;
   }
@@ -39,7 +42,7 @@ export class FusionStatement {
       case COMMAND.STMT_EXECUTE:
         await session.refreshCharsets();
         await this.#fusion.cancellable((signal) =>
-          session.answer(() => this.#fusion.run(this.#bind(payload), signal), { binary: true }),
+          session.answer(() => this.#fusion.run(this.#bind(payload), signal, this.#mode), { binary: true }),
         );
         break;
       case COMMAND.STMT_RESET:
@@ -55,7 +58,7 @@ export class FusionStatement {
     if (!payload) throw valuesTooLong();
     const { charset } = this.#session;
     const values = this.#statement.takeParameters(payload).map((parameter) => valueOfParameter(parameter, charset));
-    return bindValues(this.#sql, values);
+    return bindValues(this.#sql, values, this.#mode);
   }
 }
 

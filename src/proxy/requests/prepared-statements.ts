@@ -1,12 +1,13 @@
-import { hasCode, limitExceeded } from '../../errors/fusion-error.js';
+import { limitExceeded } from '../../errors/fusion-error.js';
+import { modeOfCommand } from '../../sql/script.js';
+import { maySetCharset } from '../../sql/sql-mode.js';
 import { ByteReader } from '../../wire/byte-reader.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import type { FusionRunner } from '../fusion/fusion-runner.js';
 import { fusionPacketError, PROXY_LIMITS } from '../limits.js';
-import { maySetCharset } from '../protocol/charset.js';
-import { mysqlError } from '../protocol/mysql-error.js';
+import { errorFields, mysqlError } from '../protocol/mysql-error.js';
 import { FusionStatement } from './fusion-statement.js';
 import { noDatabaseError } from './no-database.js';
 import { expectsReply, UpstreamStatement } from './upstream-statement.js';
@@ -72,10 +73,10 @@ export class PreparedStatements {
     await session.refreshCharsets();
     let statement: FusionStatement;
     try {
-      statement = new FusionStatement(session.charset.decode(text), session, this.#fusion);
+      const sql = session.charset.decode(text);
+      statement = new FusionStatement(sql, await modeOfCommand(sql, session.sqlMode), session, this.#fusion);
     } catch (error) {
-      if (!hasCode(error, 'FUSION_LIMIT_EXCEEDED')) throw error;
-      return session.refuse(error);
+      return session.refuse(errorFields(error));
     }
     this.#statements.set(id, statement);
     await session.client.writeAll(statement.describe(id));

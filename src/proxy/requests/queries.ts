@@ -1,11 +1,14 @@
+import { isAscii } from 'node:buffer';
 import { FusionError } from '../../errors/fusion-error.js';
-import { type Segment, splitScript } from '../../sql/statements.js';
-import { COMMAND, STATUS } from '../../wire/constants.js';
+import { type Part, partsOf, semicolonBeforeCommand } from '../../sql/script.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import type { ProxyContext } from '../context.js';
 import type { FusionRunner } from '../fusion/fusion-runner.js';
 import { fusionPacketError, PROXY_LIMITS } from '../limits.js';
+import { errorFields } from '../protocol/mysql-error.js';
 import { commandPayload } from '../upstream/upstream.js';
 import { conditionQuery } from './diagnostics.js';
 import { parseKill, planKill } from './kill.js';
@@ -33,10 +36,13 @@ export class Queries {
     const opening = (await peekPayload(client, command, isScript ? command.length : PROXY_LIMITS.opening)).subarray(1);
     const outline = session.charset.outline(opening);
 
-    if (isScript ? this.#hasFusion(outline) : this.#fusion.claims(outline)) {
+    const { claims } = this.#fusion;
+    if (claims(outline) || (isScript && semicolonBeforeCommand(outline, 0, claims) >= 0)) {
       if (isTooLong) return session.reject(fusionPacketError());
       const text = (await client.read()).subarray(1);
-      return this.#fusion.cancellable((signal) => this.#runScript(text, signal));
+      return this.#fusion.cancellable((signal) =>
+        isScript ? this.#runScript(text, outline, signal) : this.#runCommand(text, false, signal),
+      );
     }
     const answer = opening.length === command.length - 1 && this.#ownAnswer(outline, false);
     if (answer || !upstream) {
@@ -51,38 +57,43 @@ export class Queries {
     await relaying;
   }
 
-  #hasFusion(outline: string): boolean {
-    if (!outline.includes(';')) return this.#fusion.claims(outline);
-    return this.#split(outline, this.#fusion.claims).some(({ fusion }) => fusion);
-  }
-
-  #split(outline: string, isFusion: (sql: string, from: number) => boolean): Segment[] {
-    const noBackslashEscapes = Boolean(this.#session.status & STATUS.NO_BACKSLASH_ESCAPES);
-    return splitScript(outline, { isFusion, noBackslashEscapes });
-  }
-
   /** Runs the statements in order, as one reply that stops at the first error. */
-  async #runScript(text: Buffer, signal: AbortSignal): Promise<void> {
+  async #runScript(text: Buffer, outline: string, signal: AbortSignal): Promise<void> {
     const session = this.#session;
-    await session.refreshCharsets();
-    const outline = session.charset.outline(text);
     const standsAlone = (sql: string, from: number): boolean =>
       this.#fusion.claims(sql, from) || conditionQuery(sql, from) !== undefined || !session.upstream;
-    const segments = session.allowsScripts ? this.#split(outline, standsAlone) : [{ start: 0, end: text.length }];
-
-    for (const [index, { start, end }] of segments.entries()) {
-      if (signal.aborted) return session.refuse(new FusionError('FUSION_CANCELLED', 'The script was cancelled.'));
-      const moreFollows = index < segments.length - 1;
-      if (!(await this.#runSegment(text.subarray(start, end), outline.slice(start, end), moreFollows, signal))) return;
+    const { known, ask } = session.sqlMode;
+    const parts = partsOf(outline, standsAlone, {
+      known: () => ({ ...known(), doubleBytes: session.charset.doubleBytes }),
+      ask,
+    });
+    // Only a byte beyond ASCII can make the character set matter to where a statement ends.
+    const isPlain = isAscii(text);
+    for (;;) {
+      let part: Part;
+      try {
+        if (!isPlain) await session.refreshCharsets();
+        part = (await parts.next()).value as Part;
+        if (signal.aborted) throw new FusionError('FUSION_CANCELLED', 'The script was cancelled.');
+      } catch (error) {
+        return session.refuse(errorFields(error));
+      }
+      const { start, end, isLast } = part;
+      const succeeded = this.#fusion.claims(outline.slice(start, end))
+        ? await this.#runCommand(text.subarray(start, end), !isLast, signal, { ...part.mode, doubleBytes: undefined })
+        : await this.#runOther(text.subarray(start, end), outline.slice(start, end), !isLast);
+      if (!succeeded || isLast) return;
     }
   }
 
-  async #runSegment(text: Buffer, outline: string, moreFollows: boolean, signal: AbortSignal): Promise<boolean> {
+  async #runCommand(text: Buffer, moreFollows: boolean, signal: AbortSignal, mode?: SqlMode): Promise<boolean> {
     const session = this.#session;
-    if (this.#fusion.claims(outline)) {
-      await session.refreshCharsets();
-      return session.answer(() => this.#fusion.run(session.charset.decode(text), signal), { moreFollows });
-    }
+    await session.refreshCharsets();
+    return session.answer(() => this.#fusion.run(session.charset.decode(text), signal, mode), { moreFollows });
+  }
+
+  async #runOther(text: Buffer, outline: string, moreFollows: boolean): Promise<boolean> {
+    const session = this.#session;
     const answer = this.#ownAnswer(outline, moreFollows);
     if (answer) return answer();
     if (!session.upstream) return this.#answerProbe(outline, moreFollows);

@@ -1,0 +1,37 @@
+import { mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
+import type { Link } from './link.js';
+import type { ShellConnection } from './shell-connection.js';
+
+/** The SQL mode of the shell's connection. What the server was asked is kept until it may have changed. */
+export class SessionMode {
+  readonly #database: ShellConnection | undefined;
+  #learnt: { link: Link | undefined; mode: SqlMode } | undefined;
+
+  constructor(database: ShellConnection | undefined) {
+    this.#database = database;
+  }
+
+  known(): SqlMode {
+    const link = this.#database?.link;
+    const learnt = this.#learnt?.link === link ? this.#learnt?.mode : undefined;
+    return { ...learnt, noBackslashEscapes: link?.noBackslashEscapes ?? false };
+  }
+
+  async settle(doubt: string, signal?: AbortSignal): Promise<void> {
+    const database = this.#database;
+    const ask = async (sql: string): Promise<unknown> =>
+      (await database?.query(sql, undefined, signal))?.[0][0]?.answer;
+    const mode = await settleDoubt(doubt, this.known(), database && ask);
+    this.#learnt = { link: database?.link, mode };
+  }
+
+  /** For the prompt, which must judge each line at once. A failure shows when a statement depends on it. */
+  async learnQuotes(): Promise<void> {
+    if (this.known().ansiQuotes === undefined && !this.#database?.link.lost) await this.settle('"').catch(() => {});
+  }
+
+  /** To be told of every statement. A command's handler may send anything. */
+  noteStatement(sql: string, isFusion: boolean): void {
+    if (this.#learnt && (isFusion || mayChangeReading(sql))) this.#learnt = undefined;
+  }
+}

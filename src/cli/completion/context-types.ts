@@ -1,0 +1,28 @@
+import type { Reference } from '../../fusion/resolve.js';
+
+export type NamedKind = 'group' | 'deployment' | 'region' | 'starter' | 'project' | 'secret';
+
+/** Names that have to be looked up. */
+export type NameSource =
+  | { kind: NamedKind; field: 'name' | 'id' }
+  | { kind: 'workspace'; field: 'name' | 'id'; group: Reference | undefined }
+  | { kind: 'file'; space: 'stage' | 'personal' | 'shared' | 'models'; folder: string; group: Reference | undefined }
+  | { kind: 'local-file'; folder: string }
+  | { kind: 'database' }
+  | { kind: 'table'; database: string | undefined }
+  | { kind: 'column'; database: string | undefined; table: string };
+
+/** What may be typed at the cursor. Finding it needs nothing but the text and the grammars. */
+export interface CompletionContext {
+  /** Where the word or the open quote under the cursor begins. */
+  start: number;
+  /** What is typed of it, without the quote. */
+  prefix: string;
+  quote: string | undefined;
+  keywords: string[];
+  sources: NameSource[];
+  /** How a name is written here. */
+  style: 'string' | 'identifier' | 'plain';
+  /** What the grammar calls the values that it takes here. */
+  placeholders: string[];
+}

@@ -1,0 +1,16 @@
+import mysql2 from '#mysql2';
+import type { SqlMode } from '../sql/sql-mode.js';
+
+// mysql2's type declarations leave out the last parameter.
+const format = mysql2.format as (
+  sql: string,
+  values: unknown,
+  stringifyObjects: undefined,
+  timezone: undefined,
+  mode: { noBackslashEscapes: boolean },
+) => string;
+
+/** Fills the placeholders of SQL for the database, as mysql2's `query` does. */
+export function formatFor({ noBackslashEscapes }: SqlMode, sql: string, values: unknown[] | undefined): string {
+  return format(sql, values, undefined, undefined, { noBackslashEscapes });
+}

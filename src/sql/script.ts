@@ -1,0 +1,118 @@
+// Cuts a text of several statements into those that the client answers and the stretches for the server between them.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { IN_COMMAND, Lexer } from './lexer.js';
+import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from './sql-mode.js';
+import { type Statement, StatementSplitter } from './statement-splitter.js';
+import { afterWords, hasNoStatement, skipEmptyStatements } from './text.js';
+
+export type Claims = (sql: string, from: number) => boolean;
+
+export interface Part {
+  readonly start: number;
+  /** Before its last `;`. A script that is all the server's is one part, from its first character to its last. */
+  readonly end: number;
+  /** Whether it is one statement that the client claimed. */
+  readonly claimed: boolean;
+  /** The mode that it was read in. */
+  readonly mode: SqlMode;
+  readonly isLast: boolean;
+}
+
+/** So many characters take a few milliseconds, after which other connections get a turn. */
+const SLICE = 128 * 1024;
+const SEARCH_BUDGET = 4 * 1024 * 1024;
+const COST_OF_A_LOOK = 32;
+const LONGEST_KEY = 12;
+
+/**
+ * The first `;` from an offset on that a command follows, in a string or not, or -1. With none, no mode can give a
+ * command. A text that takes too long to search counts as having one.
+ */
+export function semicolonBeforeCommand(sql: string, from: number, claims: Claims): number {
+  let budget = SEARCH_BUDGET;
+  for (let at = sql.indexOf(';', from); at >= 0; at = sql.indexOf(';', at + 1)) {
+    const reach = afterWords(sql, at + 1, LONGEST_KEY);
+    budget -= COST_OF_A_LOOK + (sql.startsWith('/*', reach) ? sql.length : reach) - at;
+    if (budget < 0 || claims(sql, at + 1)) return at;
+  }
+  return -1;
+}
+
+/** The mode for a text that is one command. */
+export async function modeOfCommand(sql: string, source: ModeSource): Promise<SqlMode> {
+  const mode = source.known();
+  if (!sql.includes('"') || !sql.includes('\\')) return mode;
+  const lexer = new Lexer(mode, { ...IN_COMMAND, doubts: true }).read(sql);
+  for (let stopAt = SLICE; !lexer.doubt && lexer.next(); ) {
+    if (lexer.end > stopAt) stopAt = await nextTurn(lexer.end + SLICE);
+  }
+  return lexer.doubt ? settleDoubt(lexer.doubt, mode, source.ask) : mode;
+}
+
+/**
+ * Reads each part when the caller has run the one before, which may have changed the mode. The server is asked only
+ * where a fact that is missing bears on a command.
+ */
+export async function* partsOf(sql: string, claims: Claims, source: ModeSource): AsyncGenerator<Part, void> {
+  const reader = new PartReader(sql, claims, source);
+  for (let from = 0; ; ) {
+    const part = await reader.partAt(from);
+    yield part;
+    if (part.isLast) return;
+    from = part.end;
+  }
+}
+
+class PartReader {
+  readonly #sql: string;
+  readonly #claims: Claims;
+  readonly #source: ModeSource;
+  #stopAt = SLICE;
+  /** The last result of `semicolonBeforeCommand`. */
+  #beforeCommand: number | undefined;
+
+  constructor(sql: string, claims: Claims, source: ModeSource) {
+    this.#sql = sql;
+    this.#claims = claims;
+    this.#source = source;
+  }
+
+  async partAt(from: number): Promise<Part> {
+    const sql = this.#sql;
+    const start = skipEmptyStatements(sql, from);
+    const splitter = StatementSplitter.over(sql, start, this.#source.known(), { isFusion: this.#claims, doubts: true });
+    const claimed = this.#claims(sql, start);
+    const upTo = (end: number): Part => {
+      const isLast = hasNoStatement(sql, end);
+      const isWhole = isLast && from === 0 && !claimed;
+      return { start: isWhole ? 0 : start, end: isWhole ? sql.length : end, claimed, mode: splitter.mode, isLast };
+    };
+
+    for (let end = start; ; ) {
+      const statement = splitter.take(this.#stopAt);
+      if (statement) {
+        end = endOf(statement, splitter);
+        if (claimed || this.#claims(sql, skipEmptyStatements(sql, end))) return upTo(end);
+        if (mayChangeReading(statement.sql)) return upTo(this.#commandMayFollow(end) ? end : sql.length);
+      } else if (splitter.doubt) {
+        if (!claimed && !this.#commandMayFollow(splitter.offset)) return upTo(sql.length);
+        if (end > start) return upTo(end);
+        splitter.mode = await settleDoubt(splitter.doubt, splitter.mode, this.#source.ask);
+      } else if (splitter.offset >= sql.length) {
+        // The server is left to say that a comment is never closed.
+        return upTo(splitter.open ? sql.length : end);
+      } else this.#stopAt = await nextTurn(splitter.offset + SLICE);
+    }
+  }
+
+  #commandMayFollow(offset: number): boolean {
+    if (this.#beforeCommand === undefined || (this.#beforeCommand >= 0 && this.#beforeCommand < offset)) {
+      this.#beforeCommand = semicolonBeforeCommand(this.#sql, offset, this.#claims);
+    }
+    return this.#beforeCommand >= 0;
+  }
+}
+
+function endOf({ terminator }: Statement, splitter: StatementSplitter): number {
+  return splitter.offset - terminator.length;
+}

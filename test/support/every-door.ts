@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { connect as connectSocket, createServer } from 'node:net';
+import mysql2 from 'mysql2/promise';
+import { onTestFinished } from 'vitest';
+import { createManagementClient } from '../../src/management/index.js';
+import { connect, createConnection } from '../../src/promise.js';
+import { startProxy } from '../../src/proxy.js';
+import { COMMAND } from '../../src/wire/constants.js';
+import { framePackets } from '../../src/wire/framing.js';
+import { runCli, testSandbox } from '../cli/support.js';
+import { startTap } from './wire-tap.js';
+
+export const DOORS = ['driver', 'proxy', 'shell', 'Data API'];
+
+/** The shared server, as if its global sql_mode were this one. */
+async function withDefaultMode({ host, port }, sqlMode) {
+  const setMode = framePackets([Buffer.from([COMMAND.QUERY, ...Buffer.from(`SET sql_mode = '${sqlMode}'`)])], 0);
+  const listener = createServer({ noDelay: true }, (client) => {
+    const server = connectSocket({ host, port, noDelay: true });
+    for (const socket of [client, server]) socket.on('error', () => {});
+    client.on('close', () => server.destroy()).pipe(server);
+    server.on('data', function logIn(packet) {
+      if (packet[3] === 0 || packet[4] !== 0) return void client.write(packet);
+      server.off('data', logIn).write(setMode);
+      server.once('data', (ok) => {
+        client.write(ok.fill(packet[3], 3, 4));
+        server.pipe(client);
+      });
+    });
+  });
+  await once(listener.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void listener.close());
+  return { host: '127.0.0.1', port: listener.address().port };
+}
+
+async function connectThrough(door, url, sandbox, fusion) {
+  const options = { multipleStatements: true };
+  if (door === 'driver') return createConnection({ uri: url.href, ...options, fusion });
+  if (door === 'Data API') {
+    const { username, password, pathname } = url;
+    return connect(Object.assign(new URL(sandbox.url), { username, password, pathname }).href, { ...options, fusion });
+  }
+  const proxy = await startProxy({ url: url.href, fusion });
+  onTestFinished(() => proxy.close({ drainTimeoutMs: 0 }));
+  return mysql2.createConnection({ uri: proxy.url, ...options });
+}
+
+/** One way in to the test database and a fresh sandbox, for one test. `run` gives a script's error and warnings. */
+export async function openDoor(door, database, { sqlMode = '', registry = undefined } = {}) {
+  const tap = await startTap(await withDefaultMode(database.options, sqlMode));
+  onTestFinished(tap.close);
+  const url = Object.assign(new URL(database.url), { hostname: tap.options.host, port: tap.options.port });
+  const { sandbox, env } = await testSandbox({ database: url.href, transitionMs: 10 });
+  const access = { token: sandbox.token, baseUrl: sandbox.url };
+  const common = {
+    sandbox,
+    management: createManagementClient(access),
+    /** What reached the database. */
+    queries: () => tap.queries.map(String),
+    changes: () =>
+      sandbox.requestDetails.filter(({ method, path }) => method !== 'GET' && !path.startsWith('/api/v2/')),
+  };
+
+  if (door === 'shell') {
+    async function run(input) {
+      const { code, stderr } = await runCli([url.href], { input, env });
+      return { error: code === 0 ? undefined : stderr, warnings: stderr.match(/(?<=^Warning: ).*/gm) ?? [] };
+    }
+    return { ...common, run };
+  }
+
+  const warnings = [];
+  const fusion = { ...access, registry, onWarning: (message) => warnings.push(message) };
+  const connection = await connectThrough(door, url, sandbox, fusion);
+  onTestFinished(() => connection.destroy());
+  async function run(sql, values?) {
+    const error = await connection.query(sql, values).then(
+      () => undefined,
+      ({ errno, message }) => `ERROR ${errno} ${message}`,
+    );
+    return { error, warnings: warnings.splice(0) };
+  }
+  return { ...common, connection, run };
+}
