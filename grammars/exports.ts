@@ -2,7 +2,7 @@ const DESTINATION = `catalog = CATALOG [ _config ] [ _credentials ]
 link = LINK [ _s3_config ] [ _credentials ]
 _config = CONFIG '<json>'
 _s3_config = S3 CONFIG '<json>'
-_credentials = CREDENTIALS '<json>'`;
+_credentials = CREDENTIALS '<json>'!`;
 
 const EXPORT = `from_table = FROM <table>
 ${DESTINATION}

@@ -46,7 +46,7 @@ CREATE SECRET [ if_not_exists ] secret_name with_value;
 
 if_not_exists = IF NOT EXISTS
 secret_name = '<secret-name>'
-with_value = WITH VALUE '<value>'
+with_value = WITH VALUE '<value>'!
 
 Description
 -----------
@@ -72,7 +72,7 @@ export const ALTER_SECRET = `
 ALTER SECRET secret with_value;
 
 ${SECRET}
-with_value = WITH VALUE '<value>'
+with_value = WITH VALUE '<value>'!
 
 Description
 -----------

@@ -11,7 +11,7 @@ ${IN_GROUP}`;
 const WORKSPACE = `workspace = { workspace_id | workspace_name }
 ${WORKSPACE_RULES}`;
 
-const GROUP_SETTINGS = `with_password = WITH PASSWORD '<password>'
+const GROUP_SETTINGS = `with_password = WITH PASSWORD '<password>'!
 expires_at = EXPIRES AT '<timestamp-or-duration>'
 with_firewall_ranges = WITH FIREWALL RANGES '<ip-range>',...
 allow_all_traffic = ALLOW ALL TRAFFIC

@@ -1,6 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
+import { nearMiss } from '../sql/near-miss.js';
 import { quoteString } from '../sql/quoting.js';
-import { nearMiss } from './near-miss.js';
 import { renderMarkdown } from './output/markdown.js';
 import { colorsFor, sizeOf } from './output/text.js';
 import { wrap } from './output/wrap.js';

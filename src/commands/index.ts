@@ -4,15 +4,20 @@ import type { Registry } from '../fusion/registry.js';
 import { Router } from '../fusion/router.js';
 import type { CommandSession } from '../fusion/session.js';
 import { BUILT_IN_KEYS } from './built-in-keys.js';
+import { resemblance } from './guard.js';
 import { loaded } from './loaded.js';
 
 let builtIns: Router | undefined;
 
-/** Whether the statement that starts at `from` is Fusion's. Only its opening words are read. */
+/** Whether the statement that starts at `from` is Fusion's to run or, as a slip with a secret in it, to refuse. */
 export function claims(sql: string, from = 0, registry: Registry | undefined = loaded.defaultRegistry): boolean {
-  if (registry) return registry.claims(sql, from);
+  const isCommand = registry ? registry.claims(sql, from) : builtInRouter().route(sql, from) !== undefined;
+  return isCommand || resemblance(sql, from, registry) !== undefined;
+}
+
+function builtInRouter(): Router {
   builtIns ??= new Router(BUILT_IN_KEYS);
-  return builtIns.route(sql, from) !== undefined;
+  return builtIns;
 }
 
 /** Loads the engine on first use. */

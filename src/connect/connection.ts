@@ -38,7 +38,7 @@ export async function openConnection(
   }
   if (settings.debugQueries) {
     wrap(connection, ['query', 'execute', 'prepare', 'stream'], (run, statement) => {
-      logStatement(statement as string | QueryOptions);
+      logStatement(statement as string | QueryOptions, (options?.fusion ?? given?.fusion)?.registry);
       return run();
     });
   }

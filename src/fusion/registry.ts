@@ -1,6 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Grammar } from '../grammar/index.js';
 import { needsArguments } from '../sql/command-key.js';
+import type { Guarded } from '../sql/secret-guard.js';
 import type { StatementContext } from './context.js';
 import type { FusionSQLResult } from './result.js';
 import { hiddenCommandsEnabled, type Routable, Router } from './router.js';
@@ -35,6 +36,7 @@ export interface Route {
 export class Registry {
   readonly #handlers = new Map<string, SQLHandler>();
   readonly #router = new Router<Routable & { handler: SQLHandler }>();
+  #secretCommands: readonly Guarded[] = [];
 
   constructor(handlers: Iterable<SQLHandler> = []) {
     for (const handler of handlers) this.register(handler);
@@ -53,6 +55,11 @@ export class Registry {
       .sort((left, right) => (left.command < right.command ? -1 : 1));
   }
 
+  /** @internal Those with secret slots, also the ones that were taken out: their statements must reach no server. */
+  get secretCommands(): readonly Guarded[] {
+    return this.#secretCommands;
+  }
+
   register(handler: SQLHandler, { overwrite = false }: { overwrite?: boolean } = {}): this {
     if (
       typeof handler?.command !== 'string' ||
@@ -68,6 +75,7 @@ export class Registry {
     this.#handlers.set(handler.command, handler);
     const { command, hidden, source } = handler;
     this.#router.add({ command, hidden, needsArguments: needsArguments(source), handler });
+    if (handler.secretClauses?.length) this.#secretCommands = [...this.#secretCommands, handler];
     return this;
   }
 
@@ -81,12 +89,14 @@ export class Registry {
 
   /** A separate registry with the commands that pass the test. */
   filter(test: (handler: SQLHandler) => boolean): Registry {
-    return new Registry([...this.#handlers.values()].filter((handler) => test(handler)));
+    const narrowed = new Registry([...this.#handlers.values()].filter((handler) => test(handler)));
+    narrowed.#secretCommands = this.#secretCommands;
+    return narrowed;
   }
 
   /** A separate registry with the same commands. */
   copy(): Registry {
-    return new Registry(this.#handlers.values());
+    return this.filter(() => true);
   }
 
   /** Whether the statement that starts at `from` is Fusion's: a command, or EXPLAIN of one. */

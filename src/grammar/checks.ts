@@ -8,6 +8,18 @@ function checkNames({ text, rules }: SyntaxTree, { name, offset, body }: Definit
     if (element.kind === 'reference' && !rules.has(element.text)) {
       throw grammarError(text, element.offset, name, `there is no rule "${element.text}"`);
     }
+    if (
+      element.kind === 'builtin' &&
+      element.isSecret &&
+      /rule|symbol/.test(BUILTINS.get(element.text)?.meaning.kind ?? '')
+    ) {
+      throw grammarError(
+        text,
+        element.offset,
+        name,
+        `${element.text} is a clause and not a value, so it cannot be secret`,
+      );
+    }
     if (element.kind === 'builtin' && !BUILTINS.has(element.text)) {
       const advice = `write '${element.text}' in quotes for a value, or use one of ${[...BUILTINS.keys()].join(' ')}`;
       throw grammarError(text, element.offset, name, `there is no builtin ${element.text}; ${advice}`);

@@ -9,6 +9,7 @@ import { dedent, helpText, splitHelp } from './help.js';
 import { buildParams, type Params } from './params.js';
 import { planGrammar } from './plan.js';
 import { readDocstring } from './read-docstring.js';
+import { readSecrets, type SecretReading } from './secret-slots.js';
 import { StatementParser } from './statement-parser.js';
 import { FusionSyntaxError } from './syntax-error.js';
 import { syntaxText } from './syntax-text.js';
@@ -24,8 +25,11 @@ export interface Grammar {
   readonly source: string;
   /** Every key that `parse` can give. */
   readonly keys: readonly string[];
+  /** The keywords before each secret slot, such as `WITH PASSWORD`. */
+  readonly secretClauses: readonly string[];
   /** Throws a `FusionSyntaxError` if the text is not one statement of this grammar. */
   parse(sql: string, mode?: SqlMode): Params;
+  readSecrets(sql: string, mode?: SqlMode): SecretReading;
   complete(textBeforeCursor: string, mode?: SqlMode): Completion;
 }
 
@@ -55,6 +59,8 @@ export function compileGrammar(text: string): Grammar {
     help: helpText(command, syntax, sections),
     source: dedent(lines).join('\n'),
     keys: plan.keys,
+    secretClauses: [...new Set(plan.secrets.values())],
+    readSecrets: (sql, mode = DEFAULT_MODE) => readSecrets(parser(), plan.secrets, sql, mode),
     parse(sql, mode = DEFAULT_MODE) {
       if (sql.length > LIMITS.statementLength) {
         throw limitExceeded('The Fusion statement is too long', LIMITS.statementLength, 'characters');

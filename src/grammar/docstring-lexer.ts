@@ -9,6 +9,7 @@ export const Name = token('Name', /[a-z0-9_]+(?!\w)/, 'a rule name');
 export const Label = token('Label', /'[^'\n]*'/, "a '<value>'");
 export const Builtin = token('Builtin', /<[\w-]+>/, 'a <builtin>');
 export const Ellipsis = token('Ellipsis', /,[ \t]*\.\.\./, '",..."');
+export const SecretMark = token('SecretMark', '!', '"!"');
 export const Equals = token('Equals', '=', '"="');
 export const Parenthesis = token('Parenthesis', /[()]/, 'a parenthesis');
 export const Bar = token('Bar', '|', '"|"');
@@ -30,7 +31,7 @@ const Space = skipped('Space', /[ \t]+/);
 const Continuation = skipped('Continuation', new RegExp(`${LINE_BREAK.source}&+`));
 const StatementBreak = skipped('StatementBreak', LINE_BREAK);
 
-const elements = [Keyword, Name, Label, Builtin, Ellipsis, Equals, Parenthesis, Bar];
+const elements = [Keyword, Name, Label, Builtin, Ellipsis, SecretMark, Equals, Parenthesis, Bar];
 const brackets = [OpenOptional, CloseOptional, OpenChoice, CloseChoice];
 
 export const docstringTokens = [...elements, ...brackets, Semicolon, LineBreak];

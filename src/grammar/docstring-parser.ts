@@ -5,6 +5,7 @@ import type { Element, Leaf } from './syntax-tree.js';
 function misplaced(token: IToken | undefined, otherwise: string): string {
   if (token?.tokenType === tokens.Bar) return '"|" needs an element on each side, and { } or [ ] around them';
   if (token?.tokenType === tokens.Ellipsis) return '",..." must follow a string, a builtin, a rule or a { }';
+  if (token?.tokenType === tokens.SecretMark) return `"!" marks a secret, and must follow a '<value>' or a builtin`;
   return otherwise;
 }
 
@@ -57,8 +58,8 @@ export class DocstringParser extends EmbeddedActionsParser {
 
   readonly repeatable = this.RULE('repeatable', (): Element => {
     const item = this.OR<Element>([
-      { ALT: () => this.#leaf('string', tokens.Label) },
-      { ALT: () => this.#leaf('builtin', tokens.Builtin) },
+      { ALT: () => this.#slot(this.#leaf('string', tokens.Label), 1) },
+      { ALT: () => this.#slot(this.#leaf('builtin', tokens.Builtin), 2) },
       { ALT: () => this.#leaf('reference', tokens.Name) },
       { ALT: () => this.SUBRULE(this.choice) },
     ]);
@@ -90,6 +91,10 @@ export class DocstringParser extends EmbeddedActionsParser {
   constructor() {
     super(tokens.docstringTokens, { errorMessageProvider, maxLookahead: 1 });
     this.performSelfAnalysis();
+  }
+
+  #slot(leaf: Leaf, index: number): Leaf {
+    return this.option(index, () => this.consume(index, tokens.SecretMark)) ? { ...leaf, isSecret: true } : leaf;
   }
 
   #leaf(kind: Leaf['kind'], type: TokenType): Leaf {

@@ -8,10 +8,12 @@ import {
   sequence,
   sequenceOf,
   syntax,
+  type Token,
   value,
   wrappableList,
 } from './expression.js';
 import { combineItems, listItems, type ParamsShape } from './params.js';
+import { secretClauseAt } from './secret-slots.js';
 import { type Definition, type Element, elementsOf, type Leaf, type SyntaxTree } from './syntax-tree.js';
 import { END, keyword, stringValue, symbol } from './terminals.js';
 
@@ -19,6 +21,8 @@ export interface Plan extends ParamsShape {
   readonly statement: Expression;
   /** Every key that the params can have. */
   readonly keys: readonly string[];
+  /** The secret slots, each with the keywords before it. */
+  readonly secrets: ReadonlyMap<Token, string>;
 }
 
 function isSymbol(element: Element | undefined, text: string): boolean {
@@ -50,11 +54,13 @@ function declare(name: string, body: readonly Element[]): Rule {
 /** Reduces the elements of one definition to an expression. */
 class Reducer {
   readonly #rules: Map<string, Rule>;
+  readonly #secrets: Map<Token, string>;
   readonly #owner: string | undefined;
 
-  /** Adds the builtin rules that it meets to `rules`. */
-  constructor(rules: Map<string, Rule>, owner: string | undefined) {
+  /** Adds the builtin rules that it meets to `rules`, and the secret slots to `secrets`. */
+  constructor(rules: Map<string, Rule>, secrets: Map<Token, string>, owner: string | undefined) {
     this.#rules = rules;
+    this.#secrets = secrets;
     this.#owner = owner;
   }
 
@@ -75,7 +81,10 @@ class Reducer {
       }
       run = undefined;
       if (opening && element.kind === 'keyword') parts.push(syntax(keyword(element.text)));
-      else parts.push(this.#element(element, isSymbol(elements[index - 1], '(') && isSymbol(elements[index + 1], ')')));
+      else {
+        const parenthesised = isSymbol(elements[index - 1], '(') && isSymbol(elements[index + 1], ')');
+        parts.push(this.#element(element, parenthesised, secretClauseAt(elements, index)));
+      }
     }
     return sequenceOf(parts.map(simplifyRun));
   }
@@ -85,13 +94,15 @@ class Reducer {
     return members.length > 1 && alternatives.every(isLoneKeyword) ? [choice(members)] : members;
   }
 
-  #element(element: Element, parenthesised: boolean): Expression {
+  #element(element: Element, parenthesised: boolean, secretClause: string | undefined): Expression {
     if (element.kind === 'repeat') {
-      const item = this.#element(element.item, false);
+      const item = this.#element(element.item, false, secretClause);
       return parenthesised ? commaSeparated(item) : wrappableList(item);
     }
     if ('alternatives' in element) return choice(element.alternatives.map((alternative) => this.sequence(alternative)));
-    return this.#leaf(element);
+    const leaf = this.#leaf(element);
+    if (leaf.kind === 'token' && secretClause !== undefined) this.#secrets.set(leaf, secretClause);
+    return leaf;
   }
 
   #leaf({ kind, text }: Leaf): Expression {
@@ -112,7 +123,8 @@ function rulesIn(body: readonly Element[], rules: ReadonlyMap<string, Rule>): Ru
 /** Works out what to match, and the shape of the params, from a checked syntax tree. */
 export function planGrammar(tree: SyntaxTree): Plan {
   const rules = new Map([...tree.rules].map(([name, { body }]) => [name, declare(name, body)]));
-  const reduce = ({ name, body }: Definition): Expression => new Reducer(rules, name).sequence(body, true);
+  const secrets = new Map<Token, string>();
+  const reduce = ({ name, body }: Definition): Expression => new Reducer(rules, secrets, name).sequence(body, true);
   for (const [name, definition] of tree.rules) {
     const rule = rules.get(name);
     if (rule) rule.body = reduce(definition);
@@ -124,5 +136,5 @@ export function planGrammar(tree: SyntaxTree): Plan {
   const repeated = new Set(rulesIn(repeats, rules));
   const defaulted = [...rules.values()].filter((rule) => rule.fallback);
   const keys = new Set([...rulesIn(body, rules), ...defaulted].flatMap((rule) => rule.key ?? []));
-  return { statement, repeated, defaulted, keys: [...keys] };
+  return { statement, repeated, defaulted, keys: [...keys], secrets };
 }

@@ -20,6 +20,7 @@ export function syntaxText({ statement, rules }: SyntaxTree): string {
     let indent = baseIndent;
     expanding.add(definition);
     for (const [index, { gap, text }] of definition.pieces.entries()) {
+      if (text === '!') continue;
       const repeats = text.startsWith(',');
       if (index > 0 && gap.includes('\n')) {
         const lead = lastLineOf(gap);

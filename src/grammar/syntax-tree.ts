@@ -6,6 +6,8 @@ export interface Leaf {
   readonly kind: 'keyword' | 'string' | 'builtin' | 'reference' | 'symbol';
   readonly text: string;
   readonly offset: number;
+  /** Whether a `!` follows it. */
+  readonly isSecret?: boolean;
 }
 
 export type Element =

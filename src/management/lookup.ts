@@ -1,5 +1,5 @@
-import { distance } from 'fastest-levenshtein';
 import { FusionError } from '../errors/fusion-error.js';
+import { editDistance } from '../sql/near-miss.js';
 import { notFound, quote } from './errors.js';
 
 /** Picks an object. A plain string is a name. */
@@ -86,7 +86,7 @@ function adviceOn(name: string, items: Findable[]): string {
   const near = [...new Set(items.map((item) => item.name))]
     .map((known) => {
       const lower = known.toLowerCase();
-      return { known, edits: lower.startsWith(`${typed} `) ? 0 : distance(typed, lower) };
+      return { known, edits: lower.startsWith(`${typed} `) ? 0 : editDistance(typed, lower) };
     })
     .filter(({ edits }) => edits <= allowed)
     .sort((a, b) => a.edits - b.edits)

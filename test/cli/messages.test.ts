@@ -3,11 +3,11 @@ import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
 import { destructionWarning } from '../../src/cli/destructive.js';
 import { lookAlikeHint } from '../../src/cli/look-alikes.js';
-import { nearMiss } from '../../src/cli/near-miss.js';
 import { renderMarkdown } from '../../src/cli/output/markdown.js';
 import { describeProgress } from '../../src/cli/output/progress.js';
 import { wrapCode } from '../../src/cli/output/wrap.js';
 import { registry } from '../../src/engine.js';
+import { nearMiss } from '../../src/sql/near-miss.js';
 
 const plain = picocolors.createColors(false);
 const keys = registry.handlers.map(({ command }) => command);

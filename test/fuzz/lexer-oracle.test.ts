@@ -50,7 +50,7 @@ function session(multipleStatements, charset) {
       connection
         .query({ sql, typeCast: (field) => field.buffer()?.toString('latin1') })
         .on('result', (row) => Array.isArray(row) && results.push(row))
-        .on('error', () => results.push('error'))
+        .on('error', ({ message }) => results.push(/near ';/.test(message) ? 'empty statement' : 'error'))
         .on('end', () => resolve(results));
     });
   return {
@@ -108,6 +108,8 @@ test.each([
     fc.pre(!/;\s*\*\//.test(script));
     await Promise.all([oracle, multiple, single].map(({ reset }) => reset(mode)));
     const expected = await oracle.send(script);
+    // The server refuses an empty statement, where we skip it.
+    fc.pre(expected.at(-1) !== 'empty statement');
     if (expected.at(-1) !== 'error') valid++;
     expect(await byPart(script, multiple)).toEqual(expected);
     expect(await byStatement(script, single)).toEqual(expected);

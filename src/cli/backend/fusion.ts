@@ -1,7 +1,9 @@
 import { claims, openSession } from '../../commands/index.js';
+import { findSecret, type SecretPlace } from '../../commands/secrets.js';
 import type { SQLHandler } from '../../engine.js';
 import type { SessionOptions } from '../../fusion/host.js';
 import type { CommandSession } from '../../fusion/session.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
 
 /** The shell's Fusion session. The engine loads on first use, so a script of plain SQL never waits for it. */
 export class Fusion {
@@ -30,6 +32,10 @@ export class Fusion {
 
   async handlers(): Promise<SQLHandler[]> {
     return this.enabled ? (await this.session()).registry.handlers : [];
+  }
+
+  async findSecret(sql: string, mode: SqlMode): Promise<SecretPlace | undefined> {
+    return findSecret(sql, mode, (await this.session()).registry);
   }
 
   close(): void {

@@ -1,7 +1,7 @@
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { FusionSyntaxError } from '../../grammar/syntax-error.js';
+import { maskFrom } from '../../sql/secret-words.js';
 import { lookAlikeHint } from '../look-alikes.js';
-import { maskSecrets } from '../secrets.js';
 import { type Colors, charactersOf, escapeControls, padding, truncate, widthOf } from './text.js';
 import { wrapCode, wrapLines } from './wrap.js';
 
@@ -16,6 +16,8 @@ export interface Failure {
   line?: number;
   script?: string;
   suggestion?: string;
+  /** From where on the statement must not be shown. */
+  secretOffset?: number;
 }
 
 /** The server quotes the text from the place where it stopped, cut short, and counts the line. */
@@ -42,7 +44,7 @@ function excerpt(sql: string, offset: number, firstLine: number, colors: Colors)
 }
 
 export function describeFailure(failure: Failure, colors: Colors, width: number): string {
-  const { error, sql = '', line, script, suggestion } = failure;
+  const { error, sql = '', line, script, suggestion, secretOffset } = failure;
   const { errno, sqlState } = error as { errno?: number; sqlState?: string };
   const code = sqlState ? ` ${errno} (${sqlState})` : '';
   const place = line === undefined ? '' : ` at line ${line}${script === undefined ? '' : ` of ${script}`}`;
@@ -52,15 +54,14 @@ export function describeFailure(failure: Failure, colors: Colors, width: number)
   const isServers = errno === PARSE_ERROR && !(error instanceof FusionError);
   const offset = isOurs ? error.offset : isServers ? serverOffset(sql, message) : undefined;
 
-  // Only Fusion takes a secret without quotes.
-  const shown = isOurs || /['"]/.test(sql) ? maskSecrets(sql) : sql;
+  const shown = maskFrom(sql, secretOffset);
   if (shown !== sql) message = message.replace(SERVER_PLACE, 'at line $2');
 
   const heading = colors.red(colors.bold(escapeControls(`ERROR${code}${place}:`)));
   const lines = [wrapLines(`${heading} ${escapeControls(message)}`, width)];
   if (offset !== undefined) lines.push(excerpt(shown, offset, line ?? 1, colors));
   if (isOurs) lines.push('Syntax:', colors.cyan(wrapCode(escapeControls(error.syntax).replace(/^/gm, '  '), width)));
-  const hint = (isOurs || isServers || suggestion) && lookAlikeHint(sql);
+  const hint = (errno === PARSE_ERROR || suggestion) && lookAlikeHint(sql);
   if (hint) lines.push(wrapLines(hint, width));
   else if (suggestion) lines.push(`Did you mean ${colors.bold(suggestion)}?`);
   return `${lines.join('\n')}\n`;

@@ -1,8 +1,8 @@
 import { appendFileSync, chmodSync, lstatSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { findSecret, type SecretPlace } from '../../commands/secrets.js';
 import { messageOf } from '../../errors/fusion-error.js';
-import { mayHoldSecret } from '../secrets.js';
 
 const MAX_ENTRIES = 5000;
 const MAX_ENTRY_LENGTH = 64 * 1024;
@@ -33,10 +33,11 @@ export class History {
     this.#useFile(() => this.#load());
   }
 
-  add(entry: string): void {
-    if (entry.trim() === '' || entry === this.entries.at(-1) || mayHoldSecret(entry)) return;
+  /** An entry that only may hold a secret can be recalled for correction, but is not saved. */
+  add(entry: string, secrets: (SecretPlace | undefined)[] = [findSecret(entry)]): void {
+    if (entry.trim() === '' || entry === this.entries.at(-1) || secrets.some((secret) => secret?.isCertain)) return;
     this.entries.push(entry);
-    if (entry.length > MAX_ENTRY_LENGTH) return;
+    if (entry.length > MAX_ENTRY_LENGTH || secrets.some(Boolean)) return;
     this.#useFile(() => appendFileSync(this.#path, encode(entry), { mode: OWNER_ONLY }));
   }
 

@@ -54,7 +54,7 @@ export class Prompt {
         draft = toEdit === undefined ? '' : await this.#edit(toEdit || previous);
         if (toEdit !== undefined || text.trim() === '') continue;
         previous = text.trim();
-        this.#history.add(previous);
+        this.#history.add(previous, await this.#input.secretsIn(previous));
         await this.#submit(text);
       }
     } finally {

@@ -1,3 +1,4 @@
+import type { SecretPlace } from '../../commands/secrets.js';
 import { createSplitter } from '../script/shell-splitter.js';
 import type { Shell } from '../shell.js';
 
@@ -30,6 +31,25 @@ export class TypedInput {
     const probe = `${text}_`;
     const { pending } = this.#leftOpen(probe);
     return pending === '' ? text.lastIndexOf('\n') + 1 : probe.length + 1 - pending.length;
+  }
+
+  /** For each statement, and for the comments and abandoned statements between them. */
+  secretsIn(text: string): Promise<(SecretPlace | undefined)[]> {
+    const { parts, sqlMode } = this.#shell;
+    const splitter = createSplitter(this.#shell, { delimiter: this.delimiter });
+    const pieces: string[] = [];
+    let read = 0;
+    splitter.push(text);
+    splitter.end();
+    try {
+      for (let statement = splitter.take(); statement; statement = splitter.take()) {
+        pieces.push(text.slice(read, statement.start), statement.sql);
+        read = splitter.offset;
+      }
+    } catch {
+      // What cannot be split is judged as one piece.
+    }
+    return Promise.all([...pieces, text.slice(read)].map((piece) => parts.fusion.findSecret(piece, sqlMode.known())));
   }
 
   #leftOpen(text: string): { open: string | undefined; pending: string } {

@@ -1,6 +1,6 @@
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
+import { nearMiss } from '../../sql/near-miss.js';
 import { findLocalCommand } from '../local-commands.js';
-import { nearMiss } from '../near-miss.js';
 import { describeFailure, PARSE_ERROR } from '../output/error-report.js';
 import { note, warn } from '../output/messages.js';
 import { colorsFor, wrapWidthOf } from '../output/text.js';
@@ -117,8 +117,9 @@ export class Script {
     const isUnknown = hasCode(error, 'FUSION_NO_DATABASE') || (error as { errno?: number }).errno === PARSE_ERROR;
     const { fusion } = this.#shell.parts;
     const keys = isUnknown && !fusion.claims(sql) ? (await fusion.handlers()).map(({ command }) => command) : [];
+    const secretOffset = isUnknown ? (await fusion.findSecret(sql, this.#shell.sqlMode.known()))?.offset : undefined;
     const line = typed ? undefined : statement?.line;
-    const failure = { error, sql, line, script: name, suggestion: nearMiss(sql, keys) };
+    const failure = { error, sql, line, script: name, suggestion: nearMiss(sql, keys), secretOffset };
     process.stderr.write(describeFailure(failure, colorsFor(process.stderr), wrapWidthOf(process.stderr)));
   }
 }

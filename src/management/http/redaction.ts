@@ -1,8 +1,8 @@
+import { SECRET_NAME } from '../../sql/secret-words.js';
 import type { ApiRequest } from './request.js';
 
 const MASK = '***';
 
-const SENSITIVE_NAME = /passw(or)?d|passphrase|secret(?!_?id$)|token|credential|(access|private|api)[-_.]?key/i;
 const SECRETS_ROUTE = /^\/v\w+\/secrets(\/|$)/i;
 const BEARER = /\b(Bearer\s+)[\w.~+/=-]{16,}/g;
 const PASSWORD_FIELD = /(password"\s*:\s*")(?:[^"\\]|\\.)*/gi;
@@ -26,7 +26,9 @@ export function maskBody({ path, body }: ApiRequest): { masked: unknown; secrets
   function mask(this: Record<string, unknown>, key: string, value: unknown): unknown {
     const name = key === 'value' && typeof this.name === 'string' ? this.name : key;
     const isSecret =
-      this[key] instanceof Sensitive || SENSITIVE_NAME.test(name) || (/^value$/i.test(key) && SECRETS_ROUTE.test(path));
+      this[key] instanceof Sensitive ||
+      SECRET_NAME.test(name.replace(/secret_?id$/i, '')) ||
+      (/^value$/i.test(key) && SECRETS_ROUTE.test(path));
     if (!isSecret || value === undefined) return value;
     secrets.push(...textsIn(value));
     return MASK;
@@ -34,7 +36,7 @@ export function maskBody({ path, body }: ApiRequest): { masked: unknown; secrets
   return { masked: JSON.parse(JSON.stringify(body ?? null, mask)), secrets };
 }
 
-function textsIn(value: unknown): string[] {
+export function textsIn(value: unknown): string[] {
   if (typeof value === 'string' || typeof value === 'number') return [String(value)];
   return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsIn) : [];
 }

@@ -52,7 +52,7 @@ export class FusionRunner {
     };
     // A statement or an error message may hold a password, so the log gets only the command's key.
     const route = this.#engine.registry.route(sql);
-    const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${route?.handler.command}`;
+    const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${route?.handler.command ?? 'a mistyped command'}`;
     try {
       const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
       const result = await this.#engine.run(sql, { signal, onWarning }, sqlMode);

@@ -1,0 +1,25 @@
+import type { Registry } from '../fusion/registry.js';
+import { type Resemblance, SecretGuard } from '../sql/secret-guard.js';
+import { BUILT_IN_KEYS } from './built-in-keys.js';
+import { loaded } from './loaded.js';
+
+const builtIns = new SecretGuard(BUILT_IN_KEYS);
+/** By a registry's list of commands with secrets, which is replaced whenever it changes. */
+const guards = new WeakMap<object, { defaults: object | undefined; guard: SecretGuard }>();
+
+/** The command with a secret that a statement was meant as, also one that this registry leaves out or hides. */
+export function resemblance(sql: string, from: number, registry: Registry | undefined): Resemblance | undefined {
+  return guardFor(registry).resemblance(sql, from);
+}
+
+function guardFor(registry: Registry | undefined): SecretGuard {
+  const own = registry?.secretCommands;
+  if (!own) return builtIns;
+  const defaults = loaded.defaultRegistry?.secretCommands;
+  let known = guards.get(own);
+  if (!known || known.defaults !== defaults) {
+    known = { defaults, guard: new SecretGuard([...own, ...(defaults ?? []), ...BUILT_IN_KEYS]) };
+    guards.set(own, known);
+  }
+  return known.guard;
+}

@@ -1,0 +1,60 @@
+const OPENING_LENGTH = 200;
+const MAX_EDITS = 3;
+const LETTERS_PER_EDIT = 6;
+
+/** Slips of the fingers between two texts: a letter lost, added or changed, or two swapped. */
+export function editDistance(left: string, right: string): number {
+  let twoBack: number[] = [];
+  let previous = Array.from({ length: right.length + 1 }, (_, column) => column);
+  const cell = (row: number[], column: number): number => row[column] ?? Number.POSITIVE_INFINITY;
+  for (let i = 1; i <= left.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= right.length; j++) {
+      const swapped = left[i - 1] === right[j - 2] && left[i - 2] === right[j - 1];
+      const changed = cell(previous, j - 1) + Number(left[i - 1] !== right[j - 1]);
+      row.push(
+        Math.min(changed, cell(previous, j) + 1, cell(row, j - 1) + 1, swapped ? cell(twoBack, j - 2) + 1 : changed),
+      );
+    }
+    [twoBack, previous] = [previous, row];
+  }
+  return cell(previous, right.length);
+}
+
+/** The edits from what was typed to what may have been meant, or undefined if they are too many for its length. */
+export function slipsFrom(meant: string, typed: string): number | undefined {
+  const allowed = Math.min(MAX_EDITS, Math.round(meant.length / LETTERS_PER_EDIT));
+  if (Math.abs(meant.length - typed.length) > allowed) return undefined;
+  const edits = editDistance(meant, typed);
+  return edits <= allowed ? edits : undefined;
+}
+
+/** The key that these upper-case words come closest to, and how many of them stand for it. */
+export function nearestKey(
+  words: readonly string[],
+  keys: Iterable<string>,
+): { key: string; count: number } | undefined {
+  let best: { key: string; count: number; score: number } | undefined;
+  for (const key of keys) {
+    const length = key.split(' ').length;
+    // One word fewer or more catches a space that is missing or astray.
+    for (const count of [length, length - 1, length + 1]) {
+      const edits = slipsFrom(key, words.slice(0, count).join(' '));
+      // Of two keys that are about as near, the one that explains more of the statement wins.
+      const score = edits === undefined ? 0 : key.length - 2 * edits;
+      if (score > (best?.score ?? 0)) best = { key, count, score };
+    }
+  }
+  return best;
+}
+
+/** The command key that a statement's opening words come close to, if any does. */
+export function nearMiss(sql: string, keys: string[]): string | undefined {
+  const words = sql
+    .slice(0, OPENING_LENGTH)
+    .toUpperCase()
+    .split(/[\s;]+/)
+    .filter(Boolean);
+  const begun = `${words.join(' ')} `;
+  return nearestKey(words, keys)?.key ?? (words.length > 1 ? keys.find((key) => key.startsWith(begun)) : undefined);
+}

@@ -1,0 +1,105 @@
+import { IN_COMMAND, type Token, tokensOf } from './lexer.js';
+import { nearestKey, slipsFrom } from './near-miss.js';
+import { mayOpenServerSql } from './server-words.js';
+import { DEFAULT_MODE } from './sql-mode.js';
+import { skipInert } from './text.js';
+
+export interface Guarded {
+  readonly command: string;
+  /** The keywords before each of its secret slots, such as `WITH PASSWORD`. Empty if it has none. */
+  readonly secretClauses: readonly string[];
+}
+
+export interface Resemblance {
+  /** The command that was probably meant. */
+  readonly command: string;
+  /** Where the words that stand for its key begin and end. */
+  readonly start: number;
+  readonly end: number;
+}
+
+const OPENING_LENGTH = 8192;
+const OPENING_TOKENS = 200;
+const KEY_TOKENS = 12;
+
+/** Tells a statement that was meant as a command with a secret, and that no server would take, from the server's SQL. */
+export class SecretGuard {
+  readonly #commands: readonly Guarded[];
+  readonly #suspect: RegExp;
+
+  constructor(commands: Iterable<Guarded>) {
+    const withSecrets = [...commands].filter(({ secretClauses }) => secretClauses.length > 0);
+    this.#commands = [...new Map(withSecrets.map((each) => [each.command, each])).values()];
+    this.#suspect = suspectPattern(this.#commands);
+  }
+
+  /** Costs ordinary SQL one look at its first letters. */
+  resemblance(sql: string, from = 0): Resemblance | undefined {
+    const start = skipInert(sql, from);
+    this.#suspect.lastIndex = start;
+    return this.#suspect.test(sql) ? this.#examine(sql, start) : undefined;
+  }
+
+  #examine(sql: string, from: number): Resemblance | undefined {
+    const tokens: Token[] = [];
+    const words: string[] = [];
+    for (const token of tokensOf(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE, IN_COMMAND)) {
+      const word = token.text.toUpperCase();
+      if (word === ';' || tokens.length === OPENING_TOKENS) break;
+      const isAside =
+        (words.length === 0 && word === 'EXPLAIN') || (words.length === 1 && (word === 'OR' || word === 'REPLACE'));
+      // What is in a comment that is code would be missing from our reading.
+      if (words.length < 2 && /^\/\*M?!/.test(word)) return undefined;
+      if (token.kind === 'comment' || isAside) continue;
+      tokens.push(token);
+      if (words.push(word) === 2 && mayOpenServerSql(...words) && !this.#namesSubject(word)) return undefined;
+    }
+
+    const keys = this.#commands.map(({ command }) => command);
+    const near = nearestKey(words.slice(0, KEY_TOKENS), keys);
+    const found =
+      near && words.length > near.count && !mayOpenServerSql(words[0], words[1])
+        ? near
+        : this.#byClause(tokens, words, near?.key);
+    const [first, last] = found ? [tokens[0], tokens[found.count - 1]] : [];
+    if (!found || !first || !last) return undefined;
+    return { command: found.key, start: from + first.start, end: from + last.start + last.text.length };
+  }
+
+  #namesSubject(word: string): boolean {
+    return this.#commands.some(({ command }) => command.split(' ').includes(word, 1));
+  }
+
+  /** No server has `WITH VALUE 'text'` or its like, whatever comes before. */
+  #byClause(
+    tokens: Token[],
+    words: string[],
+    preferred: string | undefined,
+  ): { key: string; count: number } | undefined {
+    const count = words.findIndex((word, at) => word === 'WITH' && at > 0);
+    for (let at = count; at > 0; at = words.indexOf('WITH', at + 1)) {
+      if (tokens[at + 2]?.kind !== 'string') continue;
+      const keys = this.#commands
+        .filter(({ secretClauses }) =>
+          secretClauses.some((clause) => slipsFrom(clause, `WITH ${words[at + 1]}`) !== undefined),
+        )
+        .map(({ command }) => command);
+      const key =
+        keys.find((each) => each === preferred) ?? keys.find((each) => each.startsWith(words[0] ?? '')) ?? keys[0];
+      if (key) return { key, count };
+    }
+    return undefined;
+  }
+}
+
+/** Matches two of a verb's first three letters, which one slip leaves, or any short word before a command's subject. */
+function suspectPattern(commands: readonly Guarded[]): RegExp {
+  const choices = new Set(['EXPLAIN', '[^\\0-\\x7f]']);
+  for (const { command } of commands) {
+    const [verb = '', ...subject] = command.split(' ');
+    const [a, b = '', c = ''] = verb;
+    choices.add(`${a}.?[${b}${c}]|${b}${a}|.?${b}${c}`);
+    for (const word of subject) choices.add(`\\w{1,12}\\s+${word}\\b`);
+  }
+  return new RegExp([...choices].join('|'), 'iy');
+}

@@ -1,0 +1,42 @@
+// Server SQL, JSON and URLs have no grammar here to mark their secrets, so they are known by the words before them.
+// These patterns ignore quotes and comments, which prove nothing in a statement that does not parse.
+
+const STEMS = 'passw(?:or)?d|passphrase|secret|credential|(?:access|api|private|account)[-_. ]?key';
+
+/** A name or keyword that says that its value is secret. */
+export const SECRET_NAME = new RegExp(`${STEMS}|token|(?<![a-z])pwd(?![a-z])`, 'i');
+
+const WORD = `(?:${STEMS}|_token|\\bpwd\\b|\\bidentified\\b|aes_(?:en|de)crypt)\\w{0,64}`;
+const ASSIGNED = new RegExp(
+  `(?:${WORD}|token)(?=\\\\?["'\`]?\\s{0,64}[=:])|://(?=[^\\s/@:]{0,256}:[^\\s/@]{1,256}@)`,
+  'i',
+);
+const BEFORE_VALUE = new RegExp(`${WORD}(?=\\s{0,64}(?:\\(|['"][^\\s;,)]))|\\bidentified(?=\\s)`, 'i');
+const ANYWHERE = new RegExp(WORD, 'i');
+const READING = /^\s*(?:SELECT|SHOW|DESC|DESCRIBE)\b/i;
+
+function endOfFirst(sql: string, patterns: RegExp[]): number | undefined {
+  const ends = patterns.flatMap((pattern) => {
+    const found = pattern.exec(sql);
+    return found ? found.index + found[0].length : [];
+  });
+  return ends.length > 0 ? Math.min(...ends) : undefined;
+}
+
+/** The offset after the first word that a secret directly follows, as in `"api_key": …`, `PASSWORD '…'` or a URL. */
+export function afterSecretLabel(text: string): number | undefined {
+  return endOfFirst(text, [ASSIGNED, BEFORE_VALUE]);
+}
+
+/** In a statement that changes something, the value may also come much later: `INSERT INTO t (password) VALUES (…)`. */
+export function afterSecretWord(sql: string): number | undefined {
+  const word = READING.test(sql) && !/;\s*\S/.test(sql) ? undefined : endOfFirst(sql, [ANYWHERE]);
+  return word !== undefined && /['"]/.test(sql.slice(word))
+    ? Math.min(word, afterSecretLabel(sql) ?? word)
+    : afterSecretLabel(sql);
+}
+
+/** Stars out all from an offset on, and keeps the layout. */
+export function maskFrom(sql: string, offset: number | undefined): string {
+  return offset === undefined ? sql : sql.slice(0, offset) + sql.slice(offset).replace(/\S/g, '*');
+}

@@ -1,0 +1,165 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { claims } from '../../src/commands/index.js';
+import { findSecret } from '../../src/commands/secrets.js';
+import { compileGrammar, defineHandler, registry } from '../../src/engine.js';
+import { KEY, openTerminal, runCli, testSandbox } from '../cli/support.js';
+import { useDatabase } from '../support/database.js';
+import { DOORS, openDoor } from '../support/every-door.js';
+
+const database = useDatabase();
+const SECRET = 'hunter2Xy';
+
+const SLIPS = [
+  [`CREATE WORKSPCE GROUP g WITH PASSWORD '${SECRET}'`, 'CREATE WORKSPACE GROUP'],
+  [`CREATE OR REPLACE SECRET k WITH VALUE '${SECRET}'`, 'CREATE SECRET'],
+  [`CREATE SECERT k WITH VALUE '${SECRET}'`, 'CREATE SECRET'],
+  [`/* c */ craete secret k with value ${SECRET}`, 'CREATE SECRET'],
+  [`CREATESECRET k WITH VALUE '${SECRET}'`, 'CREATE SECRET'],
+  [`CREATE\u00a0SECRET k WITH VALUE '${SECRET}'`, 'CREATE SECRET'],
+  [`CREATE SECRETS k = '${SECRET}'`, 'CREATE SECRET'],
+  [`CREATE WORKSPACE_GROUP g WITH PASWORD '${SECRET}'`, 'CREATE WORKSPACE GROUP'],
+  [`CREATE GROUP g WITH PASSWORD '${SECRET}'`, 'CREATE WORKSPACE GROUP'],
+  [`CREATE KEY k WITH VALUE "${SECRET}"`, 'CREATE SECRET'],
+  [`EXPLAIN ATLER WORKSPACE GROUP g WITH PASSWORD '${SECRET}'`, 'ALTER WORKSPACE GROUP'],
+  [`UPDATE SECRET k WITH VALUE '${SECRET}'`, 'SECRET'],
+];
+
+describe.each(DOORS)('through the %s', (name) => {
+  test('a mistyped command is refused with a suggestion, and its secret goes nowhere', async () => {
+    const door = await openDoor(name, database);
+    for (const [slip, meant] of name === 'shell' ? SLIPS.slice(0, 3) : SLIPS) {
+      for (const script of name === 'shell' ? [`DO 1; ${slip}`] : [slip, `DO 1; ${slip}; DO 2`]) {
+        const { error } = await door.run(script);
+        expect(error, script).toMatch(new RegExp(`^ERROR 1064 .*Did you mean [A-Z ]*${meant}\\?`, 's'));
+        expect(error).not.toContain(SECRET);
+      }
+    }
+    expect(door.queries().join()).not.toContain(SECRET);
+    expect(door.changes()).toEqual([]);
+  });
+
+  test("a hidden command's credentials stay on the client", async () => {
+    const door = await openDoor(name, database);
+    const { error } = await door.run(`START EXPORT FROM d.t CATALOG CREDENTIALS '{"k": "${SECRET}"}' LINK`);
+    expect(error).toMatch(/^ERROR 1064 .*START EXPORT/s);
+    expect(error + door.queries()).not.toContain(SECRET);
+  });
+
+  if (name === 'shell') return;
+
+  test('a command that the registry leaves out is refused too, also when it is prepared', async () => {
+    const pin = defineHandler({ grammar: "STORE PIN pin;\npin = '<digits>'!", run() {} });
+    const narrowed = registry
+      .copy()
+      .register(pin)
+      .filter(({ command }) => command.startsWith('SHOW'));
+    const door = await openDoor(name, database, { registry: narrowed });
+    for (const sql of [`CREATE SECRET k WITH VALUE '${SECRET}'`, `STORE PIN ${SECRET}`]) {
+      expect((await door.run(sql)).error).toMatch(/^ERROR 1064 .*does not allow/);
+    }
+    await expect(door.connection.execute('CREATE SECRET k WITH VALUE ?', [SECRET])).rejects.toThrow(/does not allow/);
+    expect(door.queries().join()).not.toMatch(/SECRET|PIN/);
+  });
+});
+
+test.each([
+  "CREATE SERVER s FOREIGN DATA WRAPPER mysql OPTIONS (USER 'u', PASSWORD 'x')",
+  "CREATE USER secret IDENTIFIED WITH password AS 'x'",
+  "CREATE OR REPLACE USER ret IDENTIFIED BY 'x'",
+  "CREATE TABLE secret (value TEXT DEFAULT 'x')",
+  'CREATE ROLE secret',
+  'CREATE GROUP workspace',
+  'CREATE RESOURCE POOL p WITH MEMORY_PERCENTAGE = 10',
+  "CREATE LINK l AS S3 CREDENTIALS '{}'",
+  'CREATE /*!50001 VIEW */ secret AS SELECT 1',
+  'CREATE DEFINER = secret PROCEDURE p() SELECT 1',
+  "ALTER USER secret IDENTIFIED BY 'x'",
+  'ALTER SEQUENCE secret RESTART WITH 5',
+  "UPDATE secret SET value = 'x'",
+  "INSERT secret WITH value AS (SELECT 'x') SELECT * FROM value",
+  "INSERT secret VALUE ('x')",
+  "SELECT secret 'x' FROM t",
+  "SET secret = 'x'",
+  "SET PASSWORD = 'x'",
+  "WITH secret AS (SELECT 'x') SELECT 1",
+  'START TRANSACTION WITH CONSISTENT SNAPSHOT',
+  'START PIPELINE export',
+  'EXPLAIN secret value',
+  'CALL secret(1)',
+  'crete_secret: BEGIN NOT ATOMIC END',
+  '(SELECT 1)',
+])('%s is left to the server', (sql) => expect(claims(sql, 0, registry)).toBe(false));
+
+test('a custom command with a key that a server has does not keep that SQL from it', () => {
+  const own = registry.copy().register(defineHandler({ grammar: "SET TOKEN t;\nt = '<token>'", run() {} }));
+  expect(["SET tokens = 'x'", "SET @token = 'x'", "STE TOKEN 'x'"].map((sql) => claims(sql, 0, own))).toEqual([
+    false,
+    false,
+    true,
+  ]);
+});
+
+const UNSAVED = [
+  ...SLIPS.map(([sql]) => sql),
+  `CREATE WORKSPACE GROUP g IN REGION r WITH PASWORD '${SECRET}'`,
+  `CREATE WORKSPACE GROUP g IN REGION r PW ${SECRET}`,
+  `CREATE WORKSPACE GRUOP g WITH PASSWORD ${SECRET}`,
+  `ALTER WORKSPACE GROUP g WITH PASSWORD ${SECRET}`,
+  `CREATE SECRET k ${SECRET}`,
+  `UPDATE users SET password_hash = '${SECRET}'`,
+  `INSERT INTO users (name, password) VALUES ('a', '${SECRET}')`,
+  `SELECT 1; INSERT INTO secrets VALUES ('${SECRET}')`,
+  `SELECT * FROM users WHERE api_key = '${SECRET}'`,
+];
+
+test.each(UNSAVED)('what may be shown of %s ends before the secret', (sql) => {
+  expect(findSecret(sql).offset).toBeLessThanOrEqual(sql.indexOf(SECRET));
+});
+
+test.each([
+  'SHOW SECRETS',
+  "SHOW SECRETS LIKE 'password%'",
+  "SHOW SECRET 'db_password'",
+  'DROP SECRET api_key',
+  'SELECT password_changed_at FROM users',
+  "SELECT password_changed_at FROM users WHERE name = 'ann'",
+  "CREATE WORKSPACE GROUP g IN REGION 'US East'",
+  "SHOW WORKSPACES IN GRUOP 'prod'",
+])('%s holds no secret', (sql) => expect(findSecret(sql)).toBeUndefined());
+
+test('a grammar marks a slot with !, and one that follows a telling word needs no mark', () => {
+  const grammar = compileGrammar(`
+    OPEN VAULT name [ pin ] [ keys ] [ token ];
+    name = '<secret-name>'
+    pin = WITH PIN <integer>!
+    keys = KEYS '<k>'!,...
+    token = WITH TOKEN '<t>'
+  `);
+  expect(grammar.syntax).not.toContain('!');
+  expect(grammar.secretClauses).toEqual(['WITH PIN', 'KEYS', 'WITH TOKEN']);
+  expect(grammar.readSecrets('OPEN VAULT v KEYS a, b WITH PIN 7 WITH TOKEN t').values).toEqual(['a', 'b', 7, 't']);
+  expect(grammar.readSecrets('OPEN VAULT v').offset).toBeUndefined();
+  expect(() => compileGrammar('OPEN VAULT!;')).toThrow(/marks a secret/);
+  expect(() => compileGrammar('OPEN VAULT <like>!;')).toThrow(/cannot be secret/);
+});
+
+test("the shell's excerpt shows the misspelt word and not the value", async () => {
+  const { env } = await testSandbox();
+  const { stderr } = await runCli(['-e', `CREATE WORKSPACE GROUP g IN REGION r WITH PASWORD '${SECRET}'`], { env });
+  expect(stderr).toContain('WITH PASWORD ***********\n');
+});
+
+test('the history keeps what is harmless, and a slip can be recalled but is not saved', async () => {
+  const { env } = await testSandbox();
+  const terminal = openTerminal([database.url], { env });
+  const slip = `CREATE WORKSPACE GROUP g IN REGION r PW '${SECRET}';`;
+  const harmless = ['SHOW SECRETS;', 'SELECT 1 AS password_changed_at;'];
+  for (const line of [...harmless, `DO 1; CREATE SECERT k WITH VALUE '${SECRET}';`, slip]) {
+    expect(await terminal.run(line)).not.toContain(SECRET);
+  }
+  terminal.type(KEY.up);
+  await terminal.waitForLine(`fusion/${database.options.database}> ${slip}`);
+  expect(readFileSync(join(terminal.cwd, '.fusion_sql_history'), 'utf8')).toBe(`${harmless.join('\n')}\n`);
+});
