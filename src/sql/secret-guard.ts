@@ -2,7 +2,7 @@ import { IN_COMMAND, type Token, tokensOf } from './lexer.js';
 import { nearestKey, slipsFrom } from './near-miss.js';
 import { mayOpenServerSql } from './server-words.js';
 import { DEFAULT_MODE } from './sql-mode.js';
-import { skipInert } from './text.js';
+import { skipInert, skipSpace } from './text.js';
 
 export interface Guarded {
   readonly command: string;
@@ -21,23 +21,39 @@ export interface Resemblance {
 const OPENING_LENGTH = 8192;
 const OPENING_TOKENS = 200;
 const KEY_TOKENS = 12;
+const LONGEST_VERB = 10;
 
 /** Tells a statement that was meant as a command with a secret, and that no server would take, from the server's SQL. */
 export class SecretGuard {
   readonly #commands: readonly Guarded[];
-  readonly #suspect: RegExp;
+  /** The first letters of the keys' first words, and of their other words. */
+  readonly #verbs: number[];
+  readonly #subjects: number[];
 
   constructor(commands: Iterable<Guarded>) {
     const withSecrets = [...commands].filter(({ secretClauses }) => secretClauses.length > 0);
     this.#commands = [...new Map(withSecrets.map((each) => [each.command, each])).values()];
-    this.#suspect = suspectPattern(this.#commands);
+    const words = this.#commands.map(({ command }) => command.split(' ').map((word) => trigramAt(word, 0)));
+    this.#verbs = [...new Set([...words.flatMap((key) => key.slice(0, 1)), trigramAt('EXPLAIN', 0)])];
+    this.#subjects = [...new Set(words.flatMap((key) => key.slice(1)))];
   }
 
   /** Costs ordinary SQL one look at its first letters. */
   resemblance(sql: string, from = 0): Resemblance | undefined {
     const start = skipInert(sql, from);
-    this.#suspect.lastIndex = start;
-    return this.#suspect.test(sql) ? this.#examine(sql, start) : undefined;
+    return this.#isSuspect(sql, start) ? this.#examine(sql, start) : undefined;
+  }
+
+  /** By hand, because a regular expression made deciding that SQL is not Fusion eight times as slow. */
+  #isSuspect(sql: string, start: number): boolean {
+    if (sql.charCodeAt(start) > 0x7f) return true;
+    const opening = trigramAt(sql, start);
+    const fourth = letterAt(sql, start + 3);
+    for (const verb of this.#verbs) if (mayOpenWith(verb, opening, fourth)) return true;
+    const limit = Math.min(start + LONGEST_VERB, sql.length);
+    let gap = start;
+    while (gap < limit && sql.charCodeAt(gap) > 0x20) gap++;
+    return gap < limit && this.#subjects.includes(trigramAt(sql, skipSpace(sql, gap)));
   }
 
   #examine(sql: string, from: number): Resemblance | undefined {
@@ -92,14 +108,20 @@ export class SecretGuard {
   }
 }
 
-/** Matches two of a verb's first three letters, which one slip leaves, or any short word before a command's subject. */
-function suspectPattern(commands: readonly Guarded[]): RegExp {
-  const choices = new Set(['EXPLAIN', '[^\\0-\\x7f]']);
-  for (const { command } of commands) {
-    const [verb = '', ...subject] = command.split(' ');
-    const [a, b = '', c = ''] = verb;
-    choices.add(`${a}.?[${b}${c}]|${b}${a}|.?${b}${c}`);
-    for (const word of subject) choices.add(`\\w{1,12}\\s+${word}\\b`);
-  }
-  return new RegExp([...choices].join('|'), 'iy');
+/** Upper-cases a letter. Other characters become noise, which costs at worst a closer look. */
+const letterAt = (text: string, at: number): number => text.charCodeAt(at) & 0xdf;
+
+/** Three letters as one number. */
+const trigramAt = (text: string, at: number): number =>
+  (letterAt(text, at) << 16) | (letterAt(text, at + 1) << 8) | letterAt(text, at + 2);
+
+/** Whether a text opens with what one slip may leave of a verb's first three letters. */
+function mayOpenWith(verb: number, opening: number, fourth: number): boolean {
+  const differing = verb ^ opening;
+  if (!(differing & 0xffff00) || !(differing & 0xff00ff) || !(differing & 0x00ffff)) return true;
+  const firstTwo = opening >> 8;
+  const lastTwo = verb & 0xffff;
+  const isSwapped = firstTwo === ((verb & 0xff00) | (verb >> 16));
+  const lacksOne = firstTwo === lastTwo || firstTwo === (((verb >> 8) & 0xff00) | (verb & 0xff));
+  return isSwapped || lacksOne || (((opening & 0xff) << 8) | fourth) === lastTwo;
 }

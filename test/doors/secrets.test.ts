@@ -92,6 +92,21 @@ test.each([
   '(SELECT 1)',
 ])('%s is left to the server', (sql) => expect(claims(sql, 0, registry)).toBe(false));
 
+test('every single slip in a key is caught', () => {
+  for (const key of ['CREATE SECRET', 'ALTER WORKSPACE GROUP']) {
+    const slips = [...key].flatMap((char, at) => {
+      const [before, after] = [key.slice(0, at), key.slice(at + 1)];
+      return [
+        before + after,
+        `${before}q${after}`,
+        `${before}q${char}${after}`,
+        before + after.charAt(0) + char + after.slice(1),
+      ];
+    });
+    expect(slips.filter((slip) => !claims(`${slip} k ${SECRET}`, 0, registry))).toEqual([]);
+  }
+});
+
 test('a custom command with a key that a server has does not keep that SQL from it', () => {
   const own = registry.copy().register(defineHandler({ grammar: "SET TOKEN t;\nt = '<token>'", run() {} }));
   expect(["SET tokens = 'x'", "SET @token = 'x'", "STE TOKEN 'x'"].map((sql) => claims(sql, 0, own))).toEqual([
