@@ -21,7 +21,9 @@ export interface Part {
 /** So many characters take a few milliseconds, after which other connections get a turn. */
 const SLICE = 128 * 1024;
 const SEARCH_BUDGET = 4 * 1024 * 1024;
-const COST_OF_A_LOOK = 32;
+const COST_OF_A_LOOK = 128;
+/** Enough for a million statements. */
+const SEARCHES = 64;
 const LONGEST_KEY = 12;
 
 /**
@@ -68,7 +70,7 @@ class PartReader {
   readonly #claims: Claims;
   readonly #source: ModeSource;
   #stopAt = SLICE;
-  /** The last result of `semicolonBeforeCommand`. */
+  /** Where the last search for a `;` before a command ended. */
   #beforeCommand: number | undefined;
 
   constructor(sql: string, claims: Claims, source: ModeSource) {
@@ -93,9 +95,9 @@ class PartReader {
       if (statement) {
         end = endOf(statement, splitter);
         if (claimed || this.#claims(sql, skipEmptyStatements(sql, end))) return upTo(end);
-        if (mayChangeReading(statement.sql)) return upTo(this.#commandMayFollow(end) ? end : sql.length);
+        if (mayChangeReading(statement.sql)) return upTo((await this.#commandMayFollow(end)) ? end : sql.length);
       } else if (splitter.doubt) {
-        if (!claimed && !this.#commandMayFollow(splitter.offset)) return upTo(sql.length);
+        if (!claimed && !(await this.#commandMayFollow(splitter.offset))) return upTo(sql.length);
         if (end > start) return upTo(end);
         splitter.mode = await settleDoubt(splitter.doubt, splitter.mode, this.#source.ask);
       } else if (splitter.offset >= sql.length) {
@@ -105,11 +107,16 @@ class PartReader {
     }
   }
 
-  #commandMayFollow(offset: number): boolean {
-    if (this.#beforeCommand === undefined || (this.#beforeCommand >= 0 && this.#beforeCommand < offset)) {
-      this.#beforeCommand = semicolonBeforeCommand(this.#sql, offset, this.#claims);
+  async #commandMayFollow(offset: number): Promise<boolean> {
+    let at = this.#beforeCommand;
+    if (at === undefined || (at >= 0 && at < offset)) {
+      at = semicolonBeforeCommand(this.#sql, offset, this.#claims);
+      for (let search = 1; search < SEARCHES && at >= 0 && !this.#claims(this.#sql, at + 1); search++) {
+        at = semicolonBeforeCommand(this.#sql, await nextTurn(at + 1), this.#claims);
+      }
     }
-    return this.#beforeCommand >= 0;
+    this.#beforeCommand = at;
+    return at >= 0;
   }
 }
 

@@ -41,6 +41,11 @@ test('NO_BACKSLASH_ESCAPES applies to commands too', async () => {
   expect(await segmentsOf(sql, false)).toEqual([sql]);
 });
 
+test('a long dump with no command is one part', async () => {
+  const dump = `SET NAMES utf8mb4;\n${'INSERT INTO t VALUES ("a\\"; b");\n'.repeat(100_000)}`;
+  expect(await segmentsOf(dump)).toEqual([dump]);
+});
+
 test('a long script lets other work in while it is read', async () => {
   let turns = 0;
   let timer = setImmediate(function count() {
