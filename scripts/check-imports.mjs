@@ -1,10 +1,11 @@
-// Holds the source to docs/architecture.md: each part imports exactly what its row says, and nothing runs in a circle.
+// Holds the source to docs/architecture.md: each part imports exactly what its row says, and nothing runs in a circle,
+// not even through types or lazy imports.
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { inProject, sourceFiles } from './project.mjs';
 
 const STATIC_IMPORT = /^(?:import|export)( type)?\b[^;'"]*?(?:from )?'([^']+)';/gm;
-const DYNAMIC_IMPORT = /(?<!typeof )\bimport\('([^']+)'\)/g;
+const DYNAMIC_IMPORT = /(typeof )?\bimport\('([^']+)'\)(\.(?!then\b|catch\b|finally\b))?/g;
 const PRIVATE_FIELD = /[\w)\]?]\._[a-z]\w*/i;
 const MYSQL2_BOUNDARY = 'src/driver/mysql2/';
 
@@ -16,7 +17,10 @@ function importsOf(path) {
   const text = read(path);
   return [
     ...[...text.matchAll(STATIC_IMPORT)].map(([, type, name]) => ({ name, kind: type ? 'type' : 'value' })),
-    ...[...text.matchAll(DYNAMIC_IMPORT)].map(([, name]) => ({ name, kind: 'lazy' })),
+    ...[...text.matchAll(DYNAMIC_IMPORT)].map(([, typeOf, name, member]) => ({
+      name,
+      kind: typeOf || member ? 'type' : 'lazy',
+    })),
   ].map(({ name, kind }) => {
     const file = name.startsWith('.') && posix.join(posix.dirname(path), name).replace(/(\.js)?$/, '.ts');
     return { name, kind, file };
@@ -48,8 +52,7 @@ const partGraph = new Map();
 for (const path of sourceFiles('src', 'grammars', 'handlers', 'native')) {
   const imports = importsOf(path);
   const local = imports.filter(({ file }) => file);
-  const loadedAtOnce = local.filter(({ kind }) => kind === 'value').map(({ file }) => file);
-  fileGraph.set(path, loadedAtOnce);
+  fileGraph.set(path, new Set(local.map(({ file }) => file)));
   if (!isEntry(path)) {
     const used = partGraph.get(partOf(path)) ?? new Set();
     for (const { file } of local) if (partOf(file) !== partOf(path)) used.add(partOf(file));
