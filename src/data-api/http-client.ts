@@ -1,9 +1,11 @@
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
 import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import type { ResolvedSettings } from '../config/settings.js';
 import { tlsFailureError, tlsPolicy } from '../config/tls.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { type Channel, openChannel } from '../http/channel.js';
+import { webAssemblyFailure } from '../http/webassembly.js';
 import { DatabaseError, parseErrorText } from './failures.js';
 import { type ReplyEvent, readReply } from './reply-reader.js';
 import type { Route } from './statement-plan.js';
@@ -31,7 +33,7 @@ export class HttpClient {
   readonly #settings: ResolvedSettings;
   readonly #origin: string;
   readonly #credential: string;
-  readonly #dispatcher: Dispatcher;
+  readonly #channel: Promise<Channel>;
 
   constructor(settings: ResolvedSettings) {
     const { driver, host, port, user, password = '', credentialType } = settings;
@@ -42,11 +44,9 @@ export class HttpClient {
     this.#origin = `${driver}://${formatAddress(host, port)}`;
     this.#credential = credentialType === 'password' ? Buffer.from(`${user}:${password}`).toString('base64') : password;
     const connect = { ...tlsPolicy(settings).options, port, timeout: settings.connectTimeout };
-    // A statement may take any time, and so may whoever reads its rows.
-    const options = { connect, headersTimeout: 0, bodyTimeout: 0 };
-    this.#dispatcher = isLoopback(host)
-      ? new Agent(options)
-      : new EnvHttpProxyAgent({ ...options, requestTls: connect });
+    this.#channel = openChannel({ connect, isDirect: isLoopback(host) });
+    // The first request reports a failure.
+    this.#channel.catch(() => {});
   }
 
   async *send({ route, sql, database, isProbe }: SqlRequest): AsyncGenerator<ReplyEvent[], void> {
@@ -59,12 +59,15 @@ export class HttpClient {
       accept: 'application/json',
     };
     const doubt = isProbe ? '' : MAY_HAVE_RUN;
+    const { dispatcher, settle } = await this.#channel;
     let response: Dispatcher.ResponseData;
     try {
       const path = `/api/v2/${route}`;
-      response = await this.#dispatcher.request({ origin: this.#origin, path, method: 'POST', headers, body });
+      response = await dispatcher.request({ origin: this.#origin, path, method: 'POST', headers, body });
     } catch (error) {
-      throw this.#explainLoss(error, doubt);
+      throw webAssemblyFailure(error) ?? this.#explainLoss(error, doubt);
+    } finally {
+      settle();
     }
     if (response.statusCode !== 200) throw this.#explainStatus(response.statusCode, await readStart(response), doubt);
     try {
@@ -79,7 +82,10 @@ export class HttpClient {
 
   /** Also aborts the request under way. */
   close(): Promise<void> {
-    return this.#dispatcher.destroy();
+    return this.#channel.then(
+      (channel) => channel.close(),
+      () => {},
+    );
   }
 
   #explainLoss(cause: unknown, doubt: string): FusionError {

@@ -1,5 +1,6 @@
-import type { Dispatcher, ProxyAgent } from 'undici';
-import { FusionError } from '../../errors/fusion-error.js';
+import type { Dispatcher } from 'undici';
+import { openChannel } from '../../http/channel.js';
+import { proxySetting } from '../../http/proxy-variables.js';
 
 export interface Connection {
   readonly dispatcher: Dispatcher;
@@ -25,42 +26,16 @@ export async function borrowConnection({ origin }: URL): Promise<Connection> {
 }
 
 async function open(route: string): Promise<Connection> {
-  const { EnvHttpProxyAgent } = await import('undici');
-  const sockets = new AbortController();
-  const dispatcher = new EnvHttpProxyAgent({
-    httpProxy: proxyUrl('HTTP_PROXY'),
-    httpsProxy: proxyUrl('HTTPS_PROXY'),
-    connect: { signal: sockets.signal },
-    proxyTls: { signal: sockets.signal } as ProxyAgent.Options['proxyTls'],
-    headersTimeout: 0,
-    bodyTimeout: 0,
-  });
+  const { dispatcher, settle, close } = await openChannel();
   const connection: Connection = {
     dispatcher,
     release() {
+      settle();
       if (idle.push({ connection, route }) > MOST_IDLE) idle.shift()?.connection.discard();
     },
     discard() {
-      dispatcher.destroy().catch(() => {});
-      sockets.abort();
+      close().catch(() => {});
     },
   };
   return connection;
-}
-
-/** The proxy variable that applies to a URL unless NO_PROXY exempts it. */
-export function proxyVariableFor(url: URL): string | undefined {
-  return (url.protocol === 'https:' ? ['HTTPS_PROXY', 'HTTP_PROXY'] : ['HTTP_PROXY']).find(proxySetting);
-}
-
-function proxySetting(variable: string): string {
-  return (process.env[variable.toLowerCase()] || process.env[variable] || '').trim();
-}
-
-function proxyUrl(variable: string): string {
-  const setting = proxySetting(variable);
-  if (setting === '') return '';
-  const url = setting.includes('://') ? setting : `http://${setting}`;
-  if (URL.canParse(url) && /^(https?|socks5?):/i.test(url)) return url;
-  throw new FusionError('FUSION_CONFIG_ERROR', `${variable} is not a proxy URL such as http://proxy:3128.`);
 }

@@ -1,7 +1,8 @@
 import type { ErrorCode } from '../../errors/codes.js';
+import { proxyVariableFor } from '../../http/proxy-variables.js';
+import { webAssemblyFailure } from '../../http/webassembly.js';
 import { ManagementError, type RequestFacts } from '../errors.js';
 import { formatDuration } from '../timing.js';
-import { proxyVariableFor } from './connections.js';
 import type { Fault, Reply } from './exchange.js';
 import { maskBody, redact } from './redaction.js';
 import type { ApiRequest } from './request.js';
@@ -40,6 +41,8 @@ export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeou
     const caveat = isUnclear ? ' after it was sent, so the change may have happened' : '';
     return failure(request, 'FUSION_CANCELLED', `${nameOf(request)} was cancelled${caveat}.`);
   }
+  const unsupported = webAssemblyFailure(fault.error);
+  if (unsupported) return failure(request, unsupported.code, unsupported.message);
   const peer = `${hop.isApi ? 'the Management API' : 'the server'} at ${hop.url.origin}`;
   const reason = fault.error ? reasonOf(fault.error) : `no answer within ${formatDuration(timeoutMs)}`;
   const code = fault.kind === 'timeout' ? 'FUSION_API_TIMEOUT' : 'FUSION_API_UNREACHABLE';

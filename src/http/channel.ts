@@ -1,0 +1,57 @@
+import { getEventListeners } from 'node:events';
+import type { ConnectionOptions } from 'node:tls';
+import type { Dispatcher, ProxyAgent } from 'undici';
+import { proxyUrl } from './proxy-variables.js';
+import { checkWebAssembly } from './webassembly.js';
+
+/** The sockets for one request at a time. An idle socket does not hold the process open. */
+export interface Channel {
+  readonly dispatcher: Dispatcher;
+  /** Call it when a request has its reply or has failed, so that no socket is still connecting. */
+  settle(): void;
+  /** Closes every socket, even one that is still connecting. */
+  close(): Promise<void>;
+}
+
+export interface ChannelOptions {
+  /** For the socket to the server, also through a proxy. */
+  connect?: ConnectionOptions;
+  /** Ignores the proxy variables. */
+  isDirect?: boolean;
+}
+
+let undici: typeof import('undici') | undefined;
+
+/** Sets no time-out on a reply: a statement may take any time, and the management client keeps its own clock. */
+export async function openChannel({ connect, isDirect }: ChannelOptions = {}): Promise<Channel> {
+  if (!undici) {
+    checkWebAssembly();
+    undici = await import('undici');
+  }
+  // Destroying a dispatcher closes only the sockets that have connected. The signal reaches the others.
+  const connecting = new AbortController();
+  const { signal } = connecting;
+  const toServer = { ...connect, signal } as ProxyAgent.Options['requestTls'];
+  const dispatcher = new undici.EnvHttpProxyAgent({
+    httpProxy: isDirect ? '' : proxyUrl('HTTP_PROXY'),
+    httpsProxy: isDirect ? '' : proxyUrl('HTTPS_PROXY'),
+    connect: toServer,
+    requestTls: toServer,
+    proxyTls: { signal } as ProxyAgent.Options['proxyTls'],
+    headersTimeout: 0,
+    bodyTimeout: 0,
+  });
+  return {
+    dispatcher,
+    settle() {
+      // Node leaves a socket's listener on the signal for good, and with it the socket.
+      for (const listener of getEventListeners(signal, 'abort'))
+        signal.removeEventListener('abort', listener as () => void);
+    },
+    close() {
+      const closed = dispatcher.destroy();
+      connecting.abort();
+      return closed;
+    },
+  };
+}
