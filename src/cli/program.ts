@@ -2,8 +2,10 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
+import { replacementsFinished } from '../management/replacements.js';
 import { FORMAT_NAMES, type FusionFlags, type SandboxFlags, type ShellFlags } from './flags.js';
 import type { ProxyFlags } from './proxy-command.js';
+import { exitCodeOf, onSignals } from './signals.js';
 
 const EXIT_GRACE_MS = 2000;
 
@@ -151,8 +153,11 @@ export async function main(args: string[]): Promise<number> {
   }
 }
 
-/** Lets a cancelled command tidy up, but does not let a timer or socket that a handler left behind hold the process. */
-export function exitSoon(code: number): void {
+/** Waits for files that are being put in place, but not for a timer or socket that a handler left behind. */
+export async function exitSoon(code: number): Promise<void> {
   process.exitCode = code;
+  // Unlike the default action of a signal, an exit says where such a file is.
+  onSignals((signal) => signal === 'SIGHUP' || process.exit(exitCodeOf(signal)));
+  await replacementsFinished();
   process.stdout.write('', () => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());
 }

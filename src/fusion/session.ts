@@ -3,6 +3,7 @@ import { configError } from '../config/environment.js';
 import { type Checked, readFusionOptions } from '../config/fusion-options.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
+import { Replacements } from '../management/replacements.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { kindOf } from './cells.js';
 import type { CurrentWorkspace } from './context.js';
@@ -13,7 +14,7 @@ import type { Context, Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
 import { statementConnection } from './statement-connection.js';
 
-type StatementOptions = RunOptions & { sqlMode: SqlMode };
+type StatementOptions = RunOptions & { sqlMode: SqlMode; replacements: Replacements; warn(message: string): void };
 
 /** Runs the Fusion statements of one connection, and remembers its current workspace. */
 export class CommandSession {
@@ -32,7 +33,10 @@ export class CommandSession {
     this.#options = options;
   }
 
-  /** Rejects only with a FusionError, and at once when the signal aborts, whatever the handler is doing. */
+  /**
+   * Rejects only with a FusionError. When the signal aborts it waits for nothing that the handler is doing, except for
+   * a file that is being replaced.
+   */
   async run(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
     if (this.#closed) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
     this.#checkGuards(options);
@@ -49,16 +53,21 @@ export class CommandSession {
     });
     signal?.addEventListener('abort', cancel);
     this.#running.add(statement);
-    try {
-      return await Promise.race([cancelled, this.#execute(route, statement.signal, { ...options, sqlMode })]);
-    } catch (error) {
-      throw asFusionError(command, error);
-    } finally {
-      signal?.removeEventListener('abort', cancel);
-      this.#running.delete(statement);
-      // Work that the handler left behind must not reach a connection that has moved on.
-      statement.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
-    }
+    const replacements = new Replacements();
+    const { onWarning = this.#options.onWarning } = options;
+    let isOver = false;
+    const warn = (message: string): void => (isOver ? undefined : onWarning?.(message));
+    const running = this.#execute(route, statement.signal, { ...options, sqlMode, replacements, warn });
+    const [outcome] = await Promise.allSettled([Promise.race([cancelled, running])]);
+
+    signal?.removeEventListener('abort', cancel);
+    this.#running.delete(statement);
+    // Work that the handler left behind must not reach a connection that has moved on.
+    statement.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
+    await replacements.finish();
+    isOver = true;
+    if (outcome.status === 'fulfilled') return outcome.value;
+    throw replacements.explain(asFusionError(command, outcome.reason));
   }
 
   /** Cancels what is running, and refuses further statements. */
@@ -92,19 +101,22 @@ export class CommandSession {
   }
 
   #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: StatementOptions): Context {
-    const { onProgress = this.#options.onProgress, onWarning = this.#options.onWarning } = options;
+    const { onProgress = this.#options.onProgress, replacements, warn } = options;
     const progress = (event: Progress): void => {
       if (!signal.aborted) onProgress?.(event);
-    };
-    const warn = (message: string): void => {
-      if (!signal.aborted) onWarning?.(message);
     };
     const currentWorkspace = (): CurrentWorkspace | undefined => this.workspace;
 
     return {
-      management: this.management.scoped({ signal, onProgress: progress, onWarning: warn, dryRun }),
+      management: this.management.scoped({ signal, onProgress: progress, onWarning: warn, dryRun, replacements }),
       connection: statementConnection(this.#options.connection, signal, dryRun, options.sqlMode),
-      files: new LocalFiles({ access: this.#options.localFiles, dryRun: dryRun !== undefined, signal, statement }),
+      files: new LocalFiles({
+        access: this.#options.localFiles,
+        dryRun: dryRun !== undefined,
+        signal,
+        statement,
+        replacements,
+      }),
       signal,
       registry: this.registry,
       sqlMode: options.sqlMode,

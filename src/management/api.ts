@@ -7,6 +7,7 @@ import type { BodyObserver } from './http/exchange.js';
 import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
+import { type Replacement, Replacements } from './replacements.js';
 import { listOf } from './schema.js';
 
 export type Progress =
@@ -22,6 +23,8 @@ export interface CallOptions {
 export interface Scope extends CallOptions {
   onWarning?: (message: string) => void;
   dryRun?: DryRun;
+  /** How a command learns which replacements it must wait for. */
+  replacements?: Replacements;
 }
 
 type Read = Omit<ApiRequest, 'method'>;
@@ -64,12 +67,19 @@ export class Api {
       onProgress: inner.onProgress ?? outer.onProgress,
       onWarning: inner.onWarning ?? outer.onWarning,
       dryRun: outer.dryRun ?? inner.dryRun,
+      replacements: outer.replacements ?? inner.replacements,
     });
   }
 
   /** For steps that must finish, or be undone, although the caller has cancelled. */
   uncancellable(): Api {
     return new Api(this.#transport, { ...this.#scope, signal: undefined });
+  }
+
+  /** Begins a replacement unless the caller has cancelled. Once begun, a command waits for it. */
+  replacing(subject: string, work: (replacement: Replacement) => Promise<void>): Promise<void> {
+    this.throwIfCancelled(`Replacing ${subject}`);
+    return this.dryRun ? work({}) : (this.#scope.replacements ?? new Replacements()).run(subject, work);
   }
 
   progress(progress: Progress): void {

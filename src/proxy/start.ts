@@ -2,6 +2,7 @@ import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { knownOptions } from '../config/given-options.js';
 import { messageOf } from '../errors/fusion-error.js';
+import { replacementsFinished } from '../management/replacements.js';
 import { ProxyListener } from './client/listener.js';
 import { PROXY_LIMITS } from './limits.js';
 import {
@@ -70,8 +71,10 @@ export async function startProxy(given: ProxyOptions = {}): Promise<FusionProxy>
   // A name other than localhost is kept, because the certificate is for that name.
   const host = WILDCARDS[address] ?? (isLoopback(bound) ? address : bound);
   const { user, password, passwordSource } = login;
-  const close: FusionProxy['close'] = ({ drainTimeoutMs = PROXY_LIMITS.drainTimeoutMs } = {}) =>
-    listener.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));
+  const close: FusionProxy['close'] = async ({ drainTimeoutMs = PROXY_LIMITS.drainTimeoutMs } = {}) => {
+    await listener.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));
+    await replacementsFinished();
+  };
   return {
     host,
     port,

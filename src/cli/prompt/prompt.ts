@@ -1,4 +1,5 @@
 import { messageOf } from '../../errors/fusion-error.js';
+import { stopWaitingForReplacements } from '../../management/replacements.js';
 import { suggest } from '../completion/candidates.js';
 import { findContext } from '../completion/context.js';
 import { LiveNames } from '../completion/live-names.js';
@@ -7,7 +8,7 @@ import { writeOutput } from '../output/printer.js';
 import { colorsFor, escapeToOneLine, isCapableTerminal, padding, sizeOf, truncate, widthOf } from '../output/text.js';
 import { Script } from '../script/script.js';
 import { cancellation, type Shell } from '../shell.js';
-import { exitCodeOf, onSignals } from '../signals.js';
+import { exitCodeOf, explainWait, onSignals } from '../signals.js';
 import { History, historyPath } from './history.js';
 import { Keyboard } from './keyboard.js';
 import { LineEditor } from './line-editor.js';
@@ -135,7 +136,11 @@ export class Prompt {
   }
 
   #begin(): AbortController {
-    this.#keyboard.onInterrupt = () => this.#interrupt();
+    this.#keyboard.onInterrupt = () => {
+      stopWaitingForReplacements();
+      this.#interrupt();
+      explainWait();
+    };
     this.#running = new AbortController();
     return this.#running;
   }

@@ -1,4 +1,4 @@
-import { FusionError } from '../../errors/fusion-error.js';
+import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { SESSION_STATUS } from '../../wire/constants.js';
 import { framePackets } from '../../wire/framing.js';
 import { encodeOk } from '../../wire/status-packets.js';
@@ -15,6 +15,9 @@ export class HeldStatement {
   readonly #controller = new AbortController();
   #isOver = false;
   #expectsMore = false;
+  #pendingSteps = 0;
+  /** Delivers an error that was held back, or else `instead`. */
+  #release: ((instead?: Error) => void) | undefined;
   /** Ends the step in progress. */
   #onIdle: (() => void) | undefined;
   /** Steps run one at a time, also when a handler starts several queries at once. */
@@ -29,6 +32,7 @@ export class HeldStatement {
     statement.options = core.ConnectionConfig.queryOptions(connection.config, ownOptions(statement));
     statement.done = () => this.#resultDone();
     statement._handleTimeoutError = () => {
+      this.#holdBackError();
       this.#controller.abort();
       this.#inherited._handleTimeoutError.call(statement);
     };
@@ -52,6 +56,7 @@ export class HeldStatement {
   };
 
   connectionClosed(lost: boolean): void {
+    if (lost) this.#holdBackError();
     this.#controller.abort(new FusionError('FUSION_CANCELLED', 'The statement was cancelled: its connection closed.'));
     if (lost) this.#end();
   }
@@ -65,6 +70,8 @@ export class HeldStatement {
   }
 
   fail(error: unknown): Promise<void> {
+    // That error says where a file is, which matters more than why the command was stopped.
+    if (hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) this.#release?.(error);
     return this.#step(() => {
       this.statement._rowError = error;
       this.#feed(this.statement.resultsetHeader);
@@ -110,8 +117,35 @@ export class HeldStatement {
     return outcome ?? Promise.reject(this.signal.reason);
   }
 
+  /**
+   * mysql2 reports a time-out or a lost connection at once, and the program may then exit while the command is still
+   * putting a file back. Between steps the client is at work, so the error waits for the step that follows.
+   */
+  #holdBackError(): void {
+    if (this.#pendingSteps > 0 || this.#isOver || this.#release) return;
+    const { statement } = this;
+    const { onResult, emit } = statement;
+    let held: unknown;
+    const hold = (error: unknown): boolean => {
+      held ??= error;
+      return true;
+    };
+    if (onResult) statement.onResult = hold;
+    else
+      statement.emit = (event, ...values) =>
+        event === 'error' ? hold(values[0]) : emit.call(statement, event, ...values);
+    this.#release = (instead) => {
+      this.#release = undefined;
+      Object.assign(statement, { onResult, emit });
+      const error = instead ?? (held as Error);
+      if (held) queueMicrotask(() => (onResult ? onResult.call(statement, error) : statement.emit('error', error)));
+    };
+  }
+
   /** Does nothing once the statement is over. */
   #step(begin: () => void): Promise<void> {
+    this.#release?.();
+    this.#pendingSteps++;
     const step = this.#lastStep.then(
       () =>
         new Promise<void>((resolve) => {
@@ -120,7 +154,8 @@ export class HeldStatement {
           else begin();
         }),
     );
-    this.#lastStep = step.catch(() => {});
+    const ended = (): void => void this.#pendingSteps--;
+    this.#lastStep = step.then(ended, ended);
     return step;
   }
 

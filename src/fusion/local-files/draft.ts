@@ -1,77 +1,136 @@
 import { randomBytes } from 'node:crypto';
 import { createWriteStream, mkdirSync, openSync, rmSync } from 'node:fs';
-import { chmod, link, lstat, mkdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
-import { systemCode } from './errors.js';
+import { messageOf } from '../../errors/fusion-error.js';
+import { type Replacement, type Replacements, StrandedError } from '../../management/replacements.js';
+import { explain, show } from './errors.js';
+import { Placement } from './placement.js';
 
 /** A file's bytes. The function is called only when they are needed. */
 export type Content = () => Promise<AsyncIterable<Uint8Array>> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
+export interface Destination {
+  /** As the statement gave it. */
+  path: string;
+  /** Absolute, with its links resolved. */
+  real: string;
+  signal: AbortSignal;
+  replacements: Replacements;
+}
+
+/** A file or folder of the draft, and the real place where it belongs. */
+export interface DraftEntry {
+  name: string;
+  real: string;
+  kind: 'file' | 'folder';
+}
+
 /**
  * A hidden folder in which files are completed before they take their place. Its entries are made and removed
- * synchronously: a cancelled statement rejects at once, and by then nothing of it may be left.
+ * synchronously: until they are published a cancelled statement rejects at once, and by then nothing of it may be left.
  */
 export class Draft {
   readonly #folder: string;
-  readonly #signal: AbortSignal;
+  readonly #destination: Destination;
+  /** From then on the folder may hold the only copy of an old file, and only the publishing may remove it. */
+  #isPublishing = false;
 
-  private constructor(folder: string, signal: AbortSignal) {
+  private constructor(folder: string, destination: Destination) {
     this.#folder = folder;
-    this.#signal = signal;
+    this.#destination = destination;
   }
 
-  static async within(parent: string, signal: AbortSignal, use: (draft: Draft) => Promise<void>): Promise<void> {
+  static async within(parent: string, destination: Destination, use: (draft: Draft) => Promise<void>): Promise<void> {
+    const { signal } = destination;
     signal.throwIfAborted();
     const folder = join(parent, `.fusion-sql-${randomBytes(6).toString('hex')}.part`);
     mkdirSync(folder, { mode: 0o700 });
-    const discard = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
+    const draft = new Draft(folder, destination);
     const discardQuietly = (): void => {
       try {
-        discard();
+        if (!draft.#isPublishing) draft.#discard();
       } catch {
         // An abort listener must not throw. The attempt below reports the failure.
       }
     };
     signal.addEventListener('abort', discardQuietly);
     try {
-      await use(new Draft(folder, signal));
+      await use(draft);
     } finally {
       signal.removeEventListener('abort', discardQuietly);
-      discard();
+      if (!draft.#isPublishing) draft.#discard();
     }
   }
 
+  /** Names lie below the destination, and '' is the destination itself. */
   addFolder(name: string): void {
-    this.#signal.throwIfAborted();
-    mkdirSync(join(this.#folder, name), { recursive: true });
+    this.#destination.signal.throwIfAborted();
+    mkdirSync(this.#newPath(name), { recursive: true });
   }
 
   async addFile(name: string, content: Content): Promise<void> {
-    this.addFolder(dirname(name));
-    const path = join(this.#folder, name);
+    this.#destination.signal.throwIfAborted();
+    const path = this.#newPath(name);
+    mkdirSync(dirname(path), { recursive: true });
     const output = createWriteStream(path, { fd: openSync(path, 'wx'), flush: true });
     try {
-      await pipeline(await content(), output, { signal: this.#signal });
+      await pipeline(await content(), output, { signal: this.#destination.signal });
     } catch (error) {
       await finished(output.destroy()).catch(() => {});
-      this.#signal.throwIfAborted();
+      this.#destination.signal.throwIfAborted();
       throw error;
     }
   }
 
-  /** Moves a finished file or folder into place. A file that is replaced passes on its permissions. */
-  async publish(name: string, target: string, overwrite: boolean): Promise<void> {
-    const path = join(this.#folder, name);
-    const old = overwrite ? await lstat(target).catch(() => undefined) : undefined;
-    if (old?.isFile()) await chmod(path, old.mode & 0o777);
-    await mkdir(dirname(target), { recursive: true });
-    if (overwrite) return rename(path, target);
-
-    // Unlike a rename, a link cannot replace what appeared meanwhile. Folders and some file systems take no links.
-    await link(path, target).catch((error: unknown) => {
-      if (systemCode(error) === 'EEXIST') throw error;
-      return rename(path, target);
+  /** Moves the one file, or the whole folder, into its place. That is a single step for the file system. */
+  publish(overwrite: boolean): Promise<void> {
+    const { real } = this.#destination;
+    return this.#place(async (placement, replacement) => {
+      if (overwrite) replacement.isDone = await placement.replace(this.#newPath(), real);
+      else await placement.add(this.#newPath(), real);
     });
+  }
+
+  /** Moves all the entries into a folder that exists, or none of them. */
+  merge(entries: DraftEntry[]): Promise<void> {
+    const oldFiles = join(this.#folder, 'old');
+    return this.#place(async (placement, replacement) => {
+      replacement.whereabouts =
+        `The local folder ${show(this.#destination.path)} may hold both old and new files. ` +
+        `The old ones that were replaced are in ${show(oldFiles)}.`;
+      for (const { name, real, kind } of entries) {
+        if (kind === 'folder') await placement.addFolder(real);
+        else await placement.replace(this.#newPath(name), real, join(oldFiles, name));
+      }
+      replacement.isDone = true;
+    });
+  }
+
+  #place(work: (placement: Placement, replacement: Replacement) => Promise<void>): Promise<void> {
+    const { path, signal, replacements } = this.#destination;
+    signal.throwIfAborted();
+    this.#isPublishing = true;
+    return replacements.run(`the local path ${show(path)}`, async (replacement) => {
+      const placement = new Placement();
+      try {
+        await work(placement, replacement);
+      } catch (error) {
+        if (!(await placement.undo())) {
+          throw new StrandedError(`${messageOf(explain(error, 'write', path))} ${replacement.whereabouts}`);
+        }
+        this.#discard();
+        throw error;
+      }
+      this.#discard();
+    });
+  }
+
+  #newPath(name = ''): string {
+    return join(this.#folder, 'new', name);
+  }
+
+  #discard(): void {
+    rmSync(this.#folder, { recursive: true, force: true, maxRetries: 2 });
   }
 }

@@ -3,15 +3,17 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import type { LocalAccess } from '../../config/fusion-options.js';
+import { Replacements } from '../../management/replacements.js';
 import type { Content } from './draft.js';
 import { escapeHint, explain, localFileError, show } from './errors.js';
-import { expandHome, isWithin, resolveLinks } from './paths.js';
+import { checkLength, expandHome, isWithin, resolveLinks } from './paths.js';
 import { type FolderWriter, type Target, writeFile, writeFolder } from './writing.js';
 
 export interface LocalFilesOptions {
   access?: LocalAccess;
   dryRun?: boolean;
   signal?: AbortSignal;
+  replacements?: Replacements;
   /** The statement that names the paths, to tell when its backslash escapes changed one. */
   statement?: string;
 }
@@ -98,6 +100,7 @@ export class LocalFiles {
         overwrite: overwrite ?? false,
         dryRun: this.#options.dryRun ?? false,
         signal: this.#signal,
+        replacements: this.#options.replacements ?? new Replacements(),
       });
     } catch (error) {
       this.#signal.throwIfAborted();
@@ -128,6 +131,7 @@ export class LocalFiles {
   async #resolve(path: string): Promise<string> {
     this.#signal.throwIfAborted();
     const base = await this.#base();
+    checkLength(path);
     if (path === '' || path.includes('\0'))
       throw localFileError(`${show(path)} is not a local path.${escapeHint(path)}`);
     const real = await resolveLinks(base, expandHome(path));

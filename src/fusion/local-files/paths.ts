@@ -1,9 +1,21 @@
 import { realpath } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { localFileError, show } from './errors.js';
 
 /** Characters and names that Windows reads as something other than a plain file name. */
 const UNSAFE_ON_WINDOWS = /[\\:*?"<>|]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
+
+/** What the system takes. Finding the part of a path that exists costs the square of its length. */
+const LONGEST_PATH = process.platform === 'win32' ? 32_767 : 4096;
+
+export function checkLength(path: string): void {
+  if (path.length <= LONGEST_PATH) return;
+  const start = show(`${path.slice(0, 60)}…`);
+  throw localFileError(
+    `The local path ${start} is too long: it has ${path.length} characters, of at most ${LONGEST_PATH}.`,
+  );
+}
 
 export function expandHome(path: string): string {
   return path === '~' || path.startsWith('~/') || path.startsWith(`~${sep}`) ? homedir() + path.slice(1) : path;

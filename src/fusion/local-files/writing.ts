@@ -1,18 +1,13 @@
 import type { Stats } from 'node:fs';
-import { lstat, mkdir } from 'node:fs/promises';
+import { lstat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { type Content, Draft } from './draft.js';
+import { type Content, type Destination, Draft, type DraftEntry } from './draft.js';
 import { alreadyExists, localFileError, show, systemCode } from './errors.js';
-import { isPlainName, isWithin, nearestExisting, resolveLinks } from './paths.js';
+import { checkLength, isPlainName, isWithin, nearestExisting, resolveLinks } from './paths.js';
 
-export interface Target {
-  /** As the statement gave it. */
-  path: string;
-  /** Absolute, with its links resolved. */
-  real: string;
+export interface Target extends Destination {
   overwrite: boolean;
   dryRun: boolean;
-  signal: AbortSignal;
 }
 
 /** Adds to a folder that is being written. Names lie below it, with `/` between the segments. */
@@ -21,8 +16,6 @@ export interface FolderWriter {
   addFile(name: string, content: Content): Promise<void>;
 }
 
-const DRAFT_NAME = 'new';
-
 export async function writeFile(given: Target, content: Content, name: string | undefined): Promise<void> {
   const isFolder = given.path.endsWith('/') || (await lookUp(given.real))?.isDirectory();
   if (isFolder && name === undefined) throw localFileError(`The local path ${show(given.path)} is a folder.`);
@@ -30,16 +23,16 @@ export async function writeFile(given: Target, content: Content, name: string | 
   await checkPlace(target, 'file');
   if (target.dryRun) return;
 
-  await Draft.within((await nearestExisting(dirname(target.real))).existing, target.signal, async (draft) => {
-    await draft.addFile(DRAFT_NAME, content);
-    await draft.publish(DRAFT_NAME, target.real, target.overwrite);
+  await Draft.within((await nearestExisting(dirname(target.real))).existing, target, async (draft) => {
+    await draft.addFile('', content);
+    await draft.publish(target.overwrite);
   });
 }
 
 export async function writeFolder(target: Target, fill: (folder: FolderWriter) => Promise<void>): Promise<void> {
   const exists = await checkPlace(target, 'folder');
-  const merges: (() => Promise<unknown>)[] = [];
-  const place = async (name: string, kind: 'file' | 'folder'): Promise<string> => {
+  const entries: DraftEntry[] = [];
+  const place = async (name: string, kind: DraftEntry['kind']): Promise<string> => {
     const entry = await below(target, name.split('/'));
     await checkPlace(entry, kind);
     return entry.real;
@@ -47,28 +40,28 @@ export async function writeFolder(target: Target, fill: (folder: FolderWriter) =
   const writerFor = (draft?: Draft): FolderWriter => ({
     async addFolder(name): Promise<void> {
       const real = await place(name, 'folder');
-      draft?.addFolder(join(DRAFT_NAME, name));
-      merges.push(() => mkdir(real, { recursive: true }));
+      draft?.addFolder(name);
+      entries.push({ name, real, kind: 'folder' });
     },
     async addFile(name, content): Promise<void> {
       const real = await place(name, 'file');
-      await draft?.addFile(join(DRAFT_NAME, name), content);
-      merges.push(async () => draft?.publish(join(DRAFT_NAME, name), real, true));
+      await draft?.addFile(name, content);
+      entries.push({ name, real, kind: 'file' });
     },
   });
   if (target.dryRun) return fill(writerFor());
 
-  await Draft.within((await nearestExisting(target.real)).existing, target.signal, async (draft) => {
-    draft.addFolder(DRAFT_NAME);
+  await Draft.within((await nearestExisting(target.real)).existing, target, async (draft) => {
+    draft.addFolder('');
     await fill(writerFor(draft));
-    if (!exists) return draft.publish(DRAFT_NAME, target.real, false);
-    for (const merge of merges) await merge();
+    await (exists ? draft.merge(entries) : draft.publish(false));
   });
 }
 
 /** The place of a remote name in a folder. Neither the name nor a link that is already there may lead out of it. */
 async function below(folder: Target, segments: string[]): Promise<Target> {
   const name = segments.join('/');
+  checkLength(name);
   if (!segments.every((segment) => isPlainName(segment))) {
     throw localFileError(`${show(name)} cannot be used as the name of a local file.`);
   }

@@ -6,7 +6,7 @@ import { route } from '../http/request.js';
 import { readAtMost } from '../http/transport.js';
 import type { FileEntry } from './entries.js';
 import { baseName, filePath, folderPath, namesFolder, parentOf } from './paths.js';
-import { overwriteFile, replace } from './replace.js';
+import { emptyFolder, moveOnto, overwriteFile } from './replace.js';
 import { Store } from './store.js';
 import { UploadBody, type UploadSource } from './upload-body.js';
 import { walk } from './walk.js';
@@ -105,11 +105,9 @@ export class FileSpace {
     const existing = await lookUp(store, notRoot(path).slice(0, -1));
     if (existing) {
       expectType(store, existing, 'directory');
-      if (!options.overwrite) return;
-      await store.remove(path);
-    } else if (options.parents) {
-      await this.createFolder(parentOf(path), { ...options, overwrite: false });
+      return options.overwrite ? emptyFolder(store, path) : undefined;
     }
+    if (options.parents) await this.createFolder(parentOf(path), { ...options, overwrite: false });
     await store.putFolder(path);
   }
 
@@ -142,7 +140,7 @@ export class FileSpace {
     if (!existing) return store.move(source.path, target);
     expectType(store, existing, source.type);
     if (!options.overwrite) throw alreadyExists(store, existing);
-    await replace(store, source.path, target);
+    await moveOnto(store, source.path, target);
   }
 }
 
