@@ -98,13 +98,15 @@ export function tlsUnavailableError(settings: ResolvedSettings, host = settings.
   return new FusionError('FUSION_CONNECTION_ERROR', `The server at ${host} does not offer TLS. ${reason}`);
 }
 
-export function tlsFailureError(cause: unknown, host: string): FusionError {
+/** `otherCaOption` is a sentence for callers that may take their certificate authority another way. */
+export function tlsFailureError(cause: unknown, host: string, otherCaOption = ''): FusionError {
   // OpenSSL's message wraps its reason in codes and source lines.
   const reason = /SSL routines:[^:]*:([^:]+)/.exec(messageOf(cause))?.[1] ?? messageOf(cause).trim();
-  return new FusionError('FUSION_CONNECTION_ERROR', `TLS to ${host} failed: ${reason}.${adviceFor(reason)}`, { cause });
+  const message = `TLS to ${host} failed: ${reason}.${adviceFor(reason, otherCaOption)}`;
+  return new FusionError('FUSION_CONNECTION_ERROR', message, { cause });
 }
 
-function adviceFor(reason: string): string {
+function adviceFor(reason: string, otherCaOption: string): string {
   if (/wrong version number|packet length too long/.test(reason)) {
     return ' The server does not speak TLS on this port: check the scheme and the port.';
   }
@@ -114,7 +116,7 @@ function adviceFor(reason: string): string {
   if (/self.signed|unable to (get|verify)|untrusted|signature failure/i.test(reason)) {
     return (
       " Give the PEM file of the server's certificate authority as ssl_ca in the URL, as the sslCa option " +
-      'or in SINGLESTOREDB_SSL_CA.'
+      `or in SINGLESTOREDB_SSL_CA.${otherCaOption}`
     );
   }
   return '';

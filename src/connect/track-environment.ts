@@ -2,11 +2,15 @@ import { AsyncResource } from 'node:async_hooks';
 import { readVariable } from '../config/environment.js';
 import { type ResolvedSettings, resolveSettings } from '../config/settings.js';
 import type { Connection as CoreConnection } from '../driver/mysql2/internals.js';
-import { STATUS } from '../wire/constants.js';
+import { queuedSession } from '../driver/mysql2/text-queries.js';
+import { carrySettings } from '../session/carried-settings.js';
+import { isInTransaction, type SqlSession } from '../session/sql-session.js';
 import { type OpenConnection, openTransport } from './open-transport.js';
 import type { ConnectOptions } from './types.js';
 
 const TARGET_SETTINGS = ['driver', 'host', 'port', 'user', 'database'] as const;
+/** A URL that changes one of these asks for a session unlike the old one. */
+const SESSION_SETTINGS = ['driver', 'autocommit', 'charset', 'extendedTypes', 'vectorDataFormat'] as const;
 
 /**
  * Gives a function that moves `connection` to where SINGLESTOREDB_URL now points, if that has changed.
@@ -26,9 +30,15 @@ export function trackEnvironment(
 
   async function follow(url: string | undefined): Promise<void> {
     if (url === undefined || url === currentUrl || connection.connection.state === 'disconnected') return;
-    if (await isInTransaction(connection)) return;
+    const state = await stateOf(connection);
+    if (state === 'in-transaction') return;
     const wanted = settingsFor(url);
-    if (TARGET_SETTINGS.some((name) => wanted[name] !== current[name])) adopt(connection, await openTransport(wanted));
+    const differs = (name: keyof ResolvedSettings): boolean => wanted[name] !== current[name];
+    if (TARGET_SETTINGS.some(differs)) {
+      const next = await openTransport(wanted);
+      if (state === 'idle' && !SESSION_SETTINGS.some(differs)) await carryOver(connection, next, wanted);
+      adopt(connection, next);
+    }
     [current, currentUrl] = [wanted, url];
   }
 
@@ -39,11 +49,25 @@ export function trackEnvironment(
   };
 }
 
-/** The ping waits for the statements that are under way, one of which may begin a transaction. */
-async function isInTransaction({ connection, transport }: OpenConnection): Promise<boolean> {
-  if (transport === 'data-api') return false;
-  const failure = await new Promise((resolve) => connection.ping(resolve));
-  return !failure && ((connection as unknown as CoreConnection).serverStatus & STATUS.IN_TRANSACTION) !== 0;
+const sessionOf = ({ connection }: OpenConnection): SqlSession =>
+  queuedSession(connection as unknown as CoreConnection);
+
+/** The question waits for the statements that are under way, one of which may begin a transaction. */
+async function stateOf(connection: OpenConnection): Promise<'in-transaction' | 'idle' | 'no-session'> {
+  if (connection.transport === 'data-api') return 'no-session';
+  return isInTransaction(sessionOf(connection)).then(
+    (isOpen) => (isOpen ? 'in-transaction' : 'idle'),
+    () => 'no-session',
+  );
+}
+
+async function carryOver(from: OpenConnection, to: OpenConnection, { extendedTypes }: ResolvedSettings): Promise<void> {
+  try {
+    await carrySettings(sessionOf(from), { ...sessionOf(to), negotiatesTypes: extendedTypes });
+  } catch (error) {
+    to.destroy();
+    throw error;
+  }
 }
 
 function adopt(connection: OpenConnection, next: OpenConnection): void {

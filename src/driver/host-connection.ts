@@ -1,101 +1,84 @@
 // The connection as a Fusion handler sees it.
 import { once } from 'node:events';
-import { endpointAddress, formatAddress, MYSQL_PORT } from '../config/endpoint.js';
-import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { MYSQL_PORT } from '../config/endpoint.js';
+import { FusionError } from '../errors/fusion-error.js';
 import type { HostConnection } from '../fusion/host.js';
-import { quoteName } from '../sql/text.js';
-import { STATUS } from '../wire/constants.js';
+import { type Arrival, moveSession } from '../session/move.js';
 import type { Attached } from './attached.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
-import { type Connection, core } from './mysql2/internals.js';
-import { adoptSocket, isPooled, wiringOf } from './mysql2/sockets.js';
+import { core } from './mysql2/internals.js';
+import { adoptSocket, sessionKind, wiringOf } from './mysql2/sockets.js';
+import { heldSession, queuedSession } from './mysql2/text-queries.js';
 import { setUpSession } from './session-setup.js';
-
-const NO_SUCH_DATABASE = [1044, 1049];
 
 function heldBy({ held }: Attached): HeldStatement {
   if (held) return held;
   throw new FusionError('FUSION_INVALID_STATE', 'A handler can use the connection only while its command runs.');
 }
 
-function checkCanSwitch(connection: Connection): void {
-  if (isPooled(connection)) {
-    throw new FusionError(
-      'FUSION_NOT_SUPPORTED',
-      "USE WORKSPACE is not possible on a pool, whose connections must stay alike. Make a pool for that workspace's endpoint.",
-    );
-  }
-  if (connection.serverStatus & STATUS.IN_TRANSACTION) {
-    throw new FusionError(
-      'FUSION_INVALID_STATE',
-      'USE WORKSPACE is not possible in a transaction. Commit or roll back first.',
-    );
-  }
-}
-
-async function moveTo(attachment: Attached, changes: object, signal: AbortSignal): Promise<void> {
+/** Logs in on a second connection, the donor, whose socket the program's connection can then take. */
+async function openDonor(attachment: Attached, changes: object, signal: AbortSignal): Promise<Arrival> {
   const { connection, settings, wiring } = attachment;
   const config = Object.assign(Object.create(Object.getPrototypeOf(connection.config)), connection.config, changes);
   const donor = new core.Connection({ config });
   const donorWiring = wiringOf(donor);
-  donor.on('error', () => {});
-  donor.once('connect', () => {
-    setUpSession(donor, settings);
-    donor.ping((error) => donor.emit(error ? 'error' : 'ready', error));
-  });
-  try {
-    await once(donor, 'ready', { signal });
-    signal.throwIfAborted();
-    adoptSocket(connection, wiring, donor, donorWiring);
-  } catch (error) {
+  const session = queuedSession(donor);
+  // mysql2 tells nobody of a connection that was closed on purpose.
+  const failure = new Promise<never>((_, reject) => donor.on('error', reject));
+  failure.catch(() => {});
+  const discard = (): void => {
     donor.close();
     donor.stream.destroy();
+    donor.emit('error', signal.reason);
+  };
+  const ping = (): void => donor.ping((error) => donor.emit(error ? 'error' : 'idle', error));
+  const idle = (): Promise<unknown> => Promise.race([failure, once(donor, 'idle', { signal })]);
+
+  donor.once('connect', () => {
+    setUpSession(donor, settings);
+    ping();
+  });
+  await idle().catch((error) => {
+    discard();
     throw error;
-  }
-}
-
-async function reconnect(
-  attachment: Attached,
-  { endpoint, database }: { endpoint: string; database?: string },
-  signal: AbortSignal,
-): Promise<void> {
-  const { config } = attachment.connection;
-  if (config.stream && typeof config.stream !== 'function') {
-    throw new FusionError(
-      'FUSION_NOT_SUPPORTED',
-      'USE WORKSPACE needs the stream option to be a function, not one stream.',
-    );
-  }
-  const address = { ...endpointAddress(endpoint, config.port ?? MYSQL_PORT), socketPath: undefined };
-  const wanted = database ?? (await currentDatabase(attachment));
-  try {
-    await moveTo(attachment, { ...address, database: wanted }, signal).catch((error) => {
-      // The database in use is kept only where the new workspace has it.
-      if (database !== undefined || !NO_SUCH_DATABASE.includes(error.errno)) throw error;
-      return moveTo(attachment, { ...address, database: undefined }, signal);
-    });
-  } catch (cause) {
-    throw new FusionError(
-      'FUSION_CONNECTION_ERROR',
-      `Could not connect to ${formatAddress(address.host, address.port)}, so this connection stays where it was: ` +
-        (messageOf(cause) || (cause as NodeJS.ErrnoException).code),
-      { cause },
-    );
-  }
-}
-
-async function currentDatabase(attachment: Attached): Promise<string | undefined> {
-  const [[row]] = await heldBy(attachment).query<{ name: unknown }[]>('SELECT DATABASE() AS name');
-  return row?.name ? String(row.name) : undefined;
+  });
+  return {
+    status: session.status,
+    rows: (sql) => Promise.race([failure, session.rows(sql)]),
+    negotiatesTypes: settings.extendedTypes,
+    discard,
+    async adopt(): Promise<void> {
+      // After a change of character set, mysql2 has a question of its own for the server.
+      ping();
+      await idle();
+      signal.throwIfAborted();
+      adoptSocket(connection, wiring, donor, donorWiring);
+    },
+  };
 }
 
 export function hostConnection(attachment: Attached): HostConnection {
+  const { connection } = attachment;
   return {
     query: async (sql, values) => heldBy(attachment).query(sql, values),
-    async switchTo({ endpoint, database }, signal) {
-      checkCanSwitch(attachment.connection);
-      if (endpoint !== undefined) await reconnect(attachment, { endpoint, database }, signal);
-      else if (database !== undefined) await heldBy(attachment).query(`USE ${quoteName(database)}`);
+    async switchTo(destination, signal) {
+      const { stream, port = MYSQL_PORT } = connection.config;
+      if (destination.endpoint !== undefined && stream && typeof stream !== 'function') {
+        throw new FusionError(
+          'FUSION_NOT_SUPPORTED',
+          'USE WORKSPACE needs the stream option to be a function, not one stream.',
+        );
+      }
+      await moveSession(
+        {
+          current: heldSession(heldBy(attachment)),
+          kind: sessionKind(connection),
+          port,
+          open: (address, database) => openDonor(attachment, { ...address, socketPath: undefined, database }, signal),
+        },
+        destination,
+        signal,
+      );
     },
   };
 }

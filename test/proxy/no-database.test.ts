@@ -46,7 +46,21 @@ test('the probes of clients are answered', async () => {
   expect((await failureOf(connection.query('SELECT @@no_such_thing'))).errno).toBe(1193);
 });
 
+test("the logins of SingleStore's JDBC and .NET connectors are answered", async () => {
+  const connection = await open({ database: 'shop', rowsAsArray: true, supportBigNumbers: true });
+  expect(
+    await rowsOf(connection, 'SELECT @@max_allowed_packet, @@aggregator_id, @@sql_select_limit, @@memsql_version'),
+  ).toEqual([[expect.any(Number), 1, '18446744073709551615', '8.9.0']]);
+  expect(await rowsOf(connection, 'SELECT CONNECTION_ID(), VERSION(), @@memsql_version, @@aggregator_id;')).toEqual([
+    [connection.threadId, '5.7.32-fusion-sql', '8.9.0', 1],
+  ]);
+  for (const sql of ['SET NAMES utf8mb4;', 'SET @@SESSION.enable_extended_types_metadata=off', 'USE shop']) {
+    await connection.query(sql);
+  }
+});
+
 test.each([
+  'USE elsewhere',
   'SELECT * FROM orders',
   'SELECT 1',
   "INSERT INTO t VALUES ('x')",
@@ -62,11 +76,11 @@ test.each([
   }
 });
 
-test('a command can be cancelled', async () => {
+test.each(['', ' 1'])('a command can be cancelled by KILL QUERY id%s', async (aggregator) => {
   const proxy = await testProxy({ fusion: world.fusion });
   const [victim, killer] = [await openMysql2(proxy), await openMysql2(proxy)];
   const stopped = failureOf(victim.query('HANG'));
   await until(() => expect(hanging.size).toBe(1));
-  await killer.query(`KILL QUERY ${victim.threadId}`);
+  await killer.query(`KILL QUERY ${victim.threadId}${aggregator}`);
   expect((await stopped).errno).toBe(1317);
 });

@@ -2,8 +2,11 @@ import { TLSSocket } from 'node:tls';
 import type { Connection } from 'mysql2';
 import type { ResolvedSettings } from '../../config/settings.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
+import { queuedSession } from '../../driver/mysql2/text-queries.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { connect, type SingleStoreConnection } from '../../promise.js';
+import type { SqlSession } from '../../session/sql-session.js';
+import { identifyThread, type Thread } from '../../session/thread.js';
 import { STATUS } from '../../wire/constants.js';
 import { type ReplySink, streamReply } from './reply.js';
 
@@ -18,6 +21,7 @@ export class Link {
   readonly #connection: SingleStoreConnection;
   readonly #waiting = new Set<(error: Error) => void>();
   readonly #core: CoreConnection;
+  #thread: Thread | undefined;
   #lost = false;
 
   private constructor(connection: SingleStoreConnection) {
@@ -31,10 +35,20 @@ export class Link {
     // The shell catches Fusion commands itself, so that they still work while the database is unreachable.
     const opening = connect({ ...settings, resultsType: 'objects', trackEnv: false, fusion: { enabled: false } });
     return new Promise((resolve, reject) => {
-      const cancel = (): void => reject(signal?.reason);
+      let link: Link | undefined;
+      const cancel = (): void => {
+        reject(signal?.reason);
+        link?.abandon();
+      };
       signal?.addEventListener('abort', cancel);
       opening
-        .then((connection) => (signal?.aborted ? connection.destroy() : resolve(new Link(connection))), reject)
+        .then(async (connection) => {
+          if (signal?.aborted) return connection.destroy();
+          link = new Link(connection);
+          if (connection.transport === 'mysql') link.#thread = await identifyThread(link.session, connection.threadId);
+          resolve(link);
+        })
+        .catch(reject)
         .finally(() => signal?.removeEventListener('abort', cancel));
     });
   }
@@ -47,9 +61,18 @@ export class Link {
     return !this.#lost && this.#waiting.size > 0;
   }
 
-  /** The server's ID for this connection. The Data API has none. */
+  /** What a KILL calls this connection. The Data API has nothing of the kind. */
+  get thread(): Thread | undefined {
+    return this.#thread;
+  }
+
   get id(): number | undefined {
-    return this.#connection.transport === 'mysql' ? this.#connection.threadId : undefined;
+    return this.#thread?.id;
+  }
+
+  get session(): SqlSession {
+    const { rows, status } = queuedSession(this.#core as unknown as Internals);
+    return { rows: (sql) => this.watch(rows(sql)), status };
   }
 
   /** Read from the socket, since behind a proxy the server knows only the last hop. */

@@ -1,24 +1,18 @@
 import { endpointAddress, formatAddress } from '../../config/endpoint.js';
 import type { ResolvedSettings } from '../../config/settings.js';
-import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { FusionError } from '../../errors/fusion-error.js';
 import type { HostConnection } from '../../fusion/host.js';
-import { quoteName } from '../../sql/text.js';
+import { type Arrival, type Destination, type Mover, moveSession } from '../../session/move.js';
+import { openingError, openWherePossible } from '../../session/opening.js';
+import { killQuery } from '../../session/thread.js';
+import { warn } from '../output/messages.js';
 import { Link } from './link.js';
 import type { ReplySink } from './reply.js';
 
-const UNKNOWN_DATABASE = 1049;
 const MAY_CHANGE_DATABASE = /^(?:\/\*!\d*\s*)?(?:use|drop\s+(?:database|schema))\b/i;
 
-async function openLink(settings: ResolvedSettings, signal?: AbortSignal): Promise<Link> {
-  try {
-    return await Link.open(settings, signal);
-  } catch (error) {
-    if (error instanceof FusionError) throw error;
-    // Node gives an error with no message when every address of a name refuses.
-    const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
-    const message = `Cannot connect to ${formatAddress(settings.host, settings.port)}: ${reason}`;
-    throw new FusionError('FUSION_CONNECTION_ERROR', message, { cause: error });
-  }
+function openLink(settings: ResolvedSettings): Promise<Link> {
+  return Link.open(settings).catch((error) => Promise.reject(openingError(error, settings)));
 }
 
 /** The shell's database: it follows USE and USE WORKSPACE, cancels on the server, and outlives a lost connection. */
@@ -64,61 +58,94 @@ export class ShellConnection implements HostConnection {
   }
 
   /** Asks on a connection of its own, which leaves the user's transaction and warnings alone. */
-  async queryAside<Rows>(sql: string): Promise<Rows> {
-    const link = await openLink(this.#settings);
-    try {
-      return (await link.query<Rows>(sql))[0];
-    } finally {
-      await link.close();
-    }
+  queryAside<Rows>(sql: string): Promise<Rows> {
+    return this.#aside(async (link) => (await link.query<Rows>(sql))[0]);
   }
 
   /** Stops the running statement on the server, or else hangs up. */
   async cancel(): Promise<void> {
     const link = this.#link;
-    if (!link.busy) return;
-    if (link.id === undefined) return link.abandon();
-    await link.watch(this.queryAside(`KILL QUERY ${link.id}`)).catch(() => link.abandon());
+    const { busy, thread } = link;
+    if (!busy) return;
+    if (!thread) return link.abandon();
+    const killing = this.#aside((sender) => sender.query(killQuery(thread, sender.thread)));
+    await link.watch(killing).catch(() => link.abandon());
   }
 
-  async switchTo({ endpoint, database }: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void> {
-    if (this.#link.inTransaction && !this.#link.lost) {
-      throw new FusionError('FUSION_INVALID_STATE', 'A transaction is open. COMMIT or ROLLBACK before USE WORKSPACE.');
+  async switchTo(destination: Destination, signal: AbortSignal): Promise<void> {
+    const { endpoint, database } = destination;
+    if (endpoint === undefined) await this.#ensureConnected(signal);
+    try {
+      if (!this.#link.lost) return await moveSession(this.#mover(signal), destination, signal);
+    } catch (error) {
+      if (!this.#link.lost || signal.aborted) throw error;
     }
-    if (endpoint === undefined) {
-      if (database !== undefined) await this.query(`USE ${quoteName(database)}`, undefined, signal);
-      return;
-    }
+    // The way out of a workspace that has gone down. Its settings went with it, which the user is told.
+    const address = endpoint === undefined ? {} : endpointAddress(endpoint, this.#settings.port);
+    await this.#startAfresh({ ...this.#settings, ...address }, database, signal);
+  }
+
+  reconnect(signal?: AbortSignal): Promise<void> {
+    return this.#startAfresh(this.#settings, undefined, signal);
+  }
+
+  #mover(signal: AbortSignal): Mover {
     const previous = this.#link;
-    await this.#moveTo({ ...this.#settings, ...endpointAddress(endpoint, this.#settings.port) }, database, signal);
-    await previous.close();
-  }
-
-  async reconnect(signal?: AbortSignal): Promise<void> {
-    const { id, inTransaction } = this.#link;
-    const { host, port, database } = this.#settings;
-    await this.#moveTo(this.#settings, undefined, signal);
-    // The Data API keeps nothing between requests, so nothing was lost.
-    if (id === undefined) return;
-    const notice = [
-      `Reconnected to ${formatAddress(host, port)}.`,
-      inTransaction && 'The open transaction was rolled back.',
-      'Session variables, temporary tables, prepared statements and locks were lost.',
-      database !== this.#settings.database && `The database ${database} no longer exists.`,
-    ];
-    this.onReconnect?.(notice.filter(Boolean).join(' '));
+    const { session } = previous;
+    return {
+      current: {
+        ...session,
+        rows: async (sql) => {
+          const rows = await session.rows(sql);
+          await this.#followDatabase(sql);
+          return rows;
+        },
+      },
+      kind: previous.thread ? 'own' : 'stateless',
+      port: this.#settings.port,
+      open: async (address, database): Promise<Arrival> => {
+        const settings = { ...this.#settings, ...address, database };
+        const link = await Link.open(settings, signal);
+        return {
+          ...link.session,
+          negotiatesTypes: settings.extendedTypes,
+          discard: () => link.abandon(),
+          adopt: () => {
+            [this.#link, this.#settings] = [link, settings];
+            void previous.close();
+          },
+        };
+      },
+    };
   }
 
   /** With no database asked for, the current one is kept if the server has it. */
-  async #moveTo(settings: ResolvedSettings, database: string | undefined, signal?: AbortSignal): Promise<void> {
-    const target = { ...settings, database: database ?? settings.database };
+  async #startAfresh(settings: ResolvedSettings, wanted: string | undefined, signal?: AbortSignal): Promise<void> {
+    const { thread, inTransaction } = this.#link;
+    const open = async (database: string | undefined): Promise<void> => {
+      this.#link = await Link.open({ ...settings, database }, signal);
+      this.#settings = { ...settings, database };
+    };
+    await (wanted === undefined ? openWherePossible(settings.database, open) : open(wanted)).catch((error) => {
+      throw openingError(error, settings);
+    });
+    // The Data API keeps nothing between requests, so nothing was lost.
+    if (!thread) return;
+    const notice = [
+      `Reconnected to ${formatAddress(settings.host, settings.port)}.`,
+      inTransaction && 'The open transaction was rolled back.',
+      'Session variables, temporary tables, prepared statements and locks were lost.',
+      settings.database && !this.#settings.database && `The database ${settings.database} no longer exists.`,
+    ];
+    (this.onReconnect ?? warn)(notice.filter(Boolean).join(' '));
+  }
+
+  async #aside<Result>(work: (link: Link) => Promise<Result>): Promise<Result> {
+    const link = await openLink(this.#settings);
     try {
-      this.#link = await openLink(target, signal);
-      this.#settings = target;
-    } catch (error) {
-      const errno = ((error as Error).cause as { errno?: number } | undefined)?.errno;
-      if (errno !== UNKNOWN_DATABASE || database !== undefined || !settings.database) throw error;
-      await this.#moveTo({ ...settings, database: undefined }, undefined, signal);
+      return await work(link);
+    } finally {
+      await link.close();
     }
   }
 

@@ -1,6 +1,7 @@
 // Moves a live connection object to another server, so that everything that holds the object follows.
 import type { Duplex } from 'node:stream';
 import { FusionError } from '../../errors/fusion-error.js';
+import type { Mover } from '../../session/move.js';
 import type { Connection } from './internals.js';
 import { invalidatePreparedStatements } from './queue.js';
 
@@ -15,7 +16,6 @@ const SERVER_FACTS = [
   'serverStatus',
   'serverCapabilityFlags',
   'serverEncoding',
-  'clientEncoding',
   '_handshakePacket',
   '_isMariaDB',
   '_mariadbExtendedMetadata',
@@ -46,7 +46,11 @@ function unwire({ stream }: Connection, { socket, listeners }: Wiring): void {
   if (stream !== socket) for (const event of EVENTS_OF_TLS) stream.removeAllListeners(event);
 }
 
-export const isPooled = (connection: Connection): boolean => connection._pool !== undefined;
+export function sessionKind(connection: Connection): Mover['kind'] {
+  if (connection._pool !== undefined) return 'pooled';
+  // The Data API has no session, so its greeting has no ID for one.
+  return Reflect.get(connection, 'threadId') === 0 ? 'stateless' : 'own';
+}
 
 /** Gives `connection` the socket of `donor`, which is logged in and idle, and says goodbye on its old one. */
 export function adoptSocket(connection: Connection, wiring: Wiring, donor: Connection, donorWiring: Wiring): void {

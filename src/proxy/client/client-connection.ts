@@ -10,7 +10,7 @@ import { DEFAULT_PROFILE } from '../protocol/capabilities.js';
 import { errorFields } from '../protocol/mysql-error.js';
 import { Dispatcher } from '../requests/dispatcher.js';
 import { enterNamed, namesCommand } from '../requests/use-database.js';
-import type { Upstream } from '../upstream/upstream.js';
+import type { Upstream, UpstreamThread } from '../upstream/upstream.js';
 import { type Admission, admitClient, verifyPassword } from './client-login.js';
 import { ClientSession } from './client-session.js';
 import { nextCommand } from './command.js';
@@ -21,6 +21,8 @@ const FAREWELL_MS = 2000;
 /** One client, from its greeting to its end. Commands are taken one at a time, so pipelined ones wait their turn. */
 export class ClientConnection implements Peer {
   readonly id: number;
+  /** Outlasts a change of user, after which a driver goes on using the id that it read at first. */
+  readonly toldThreads = new Set<UpstreamThread>();
   readonly #client: PacketChannel<Socket>;
   readonly #context: ProxyContext;
   readonly #ended = new AbortController();
@@ -40,13 +42,14 @@ export class ClientConnection implements Peer {
     return this.#dispatcher?.session.upstream;
   }
 
-  get formerThreadId(): number | undefined {
-    return this.#dispatcher?.session.formerThreadId;
+  get state(): Peer['state'] {
+    if (!this.#ended.signal.aborted) return 'open';
+    return this.#wasAbandoned ? 'abandoned' : 'gone';
   }
 
-  /** Whether a KILL may follow its end, and be of use or hit another server's connection if it were passed on. */
+  /** Whether a KILL may follow its end, and be of use or hit another aggregator's connection if it were passed on. */
   get mayYetBeKilled(): boolean {
-    return this.#wasAbandoned || this.formerThreadId !== undefined;
+    return this.#wasAbandoned || this.toldThreads.size > 0;
   }
 
   /** Never rejects: whatever goes wrong ends this connection and no other. */
@@ -65,10 +68,15 @@ export class ClientConnection implements Peer {
     }
   }
 
-  async cancelStatement(): Promise<void> {
+  async kill(queryOnly: boolean): Promise<void> {
     const { upstream } = this;
     this.#dispatcher?.fusion.cancel();
-    if (upstream) await this.#context.connector?.interrupt(upstream);
+    try {
+      if (upstream) await this.#context.connector?.interrupt(upstream);
+    } finally {
+      if (!queryOnly) this.end('killed');
+    }
+    this.#wasAbandoned = false;
   }
 
   /** Ends the connection as soon as it is between statements and outside a transaction. */
@@ -134,6 +142,7 @@ export class ClientConnection implements Peer {
     const { signal } = this.#ended;
     signal.throwIfAborted();
     const session = new ClientSession(this.id, this.#client, login, () => this.#endIfDue());
+    session.toldThreads = this.toldThreads;
     const dispatcher = new Dispatcher(session, this.#context);
     const isCommand = namesCommand(login.database, session, dispatcher.fusion);
     const name =

@@ -7,7 +7,7 @@ import { type ErrorFields, encodeError } from '../../wire/status-packets.js';
 import { replyFormat } from '../protocol/capabilities.js';
 import { type Charset, charsetNamed, charsetOfCollation } from '../protocol/charset.js';
 import { errorFields, ignoreRefusal } from '../protocol/mysql-error.js';
-import type { Upstream } from '../upstream/upstream.js';
+import type { Upstream, UpstreamThread } from '../upstream/upstream.js';
 import type { SessionRequest } from '../upstream/upstream-login.js';
 
 /** A row of SHOW WARNINGS. */
@@ -26,7 +26,8 @@ export interface AnswerOptions {
 
 export type Outcome = EncodableResult | undefined;
 
-const ID_QUESTION = /^select connection_id\(\)/i;
+const ID_QUESTION = /\bselect\s(?:[^;]*,)?\s*connection_id\s*\(/i;
+const LONGEST_ID_QUESTION = 200;
 
 /** What the proxy knows about one logged-in client, and its way of answering in the server's place. */
 export class ClientSession {
@@ -39,9 +40,10 @@ export class ClientSession {
   resultCharset: Charset;
   /** Only for a proxy without a database: otherwise the upstream knows. */
   autocommit = true;
+  /** Those whose CONNECTION_ID() the client has asked for. */
+  toldThreads = new Set<UpstreamThread>();
   #upstream: Upstream | undefined;
   #isCharsetStale = false;
-  #askedForId: Upstream | undefined;
   readonly #onUpstreamLost: () => void;
 
   constructor(id: number, client: PacketChannel<Socket>, request: SessionRequest, onUpstreamLost: () => void) {
@@ -55,11 +57,6 @@ export class ClientSession {
   /** Absent when the proxy has no database. */
   get upstream(): Upstream | undefined {
     return this.#upstream;
-  }
-
-  /** The CONNECTION_ID() that the client last asked for, if it has moved since. It may still send that in a KILL. */
-  get formerThreadId(): number | undefined {
-    return this.#askedForId === this.#upstream ? undefined : this.#askedForId?.threadId;
   }
 
   get status(): number {
@@ -99,7 +96,8 @@ export class ClientSession {
   /** To be told of all SQL that goes to the database. */
   noteStatement(sql: string): void {
     if (maySetCharset(sql)) this.forgetCharsets();
-    if (ID_QUESTION.test(sql)) this.#askedForId = this.#upstream;
+    if (this.#upstream && ID_QUESTION.test(sql.slice(0, LONGEST_ID_QUESTION)))
+      this.toldThreads.add(this.#upstream.thread);
   }
 
   forgetCharsets(): void {

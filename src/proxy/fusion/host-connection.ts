@@ -1,5 +1,6 @@
 import { FusionError } from '../../errors/fusion-error.js';
 import type { HostConnection } from '../../fusion/host.js';
+import { type Destination, moveSession } from '../../session/move.js';
 import { COMMAND, STATUS } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
 import { noDatabaseError } from '../requests/no-database.js';
@@ -7,7 +8,7 @@ import type { UpstreamConnector } from '../upstream/connector.js';
 import { commandPayload, type Upstream } from '../upstream/upstream.js';
 import { queryOutcome } from './row-values.js';
 import { bindUpstreamValues } from './upstream-values.js';
-import { openLike } from './workspace-switch.js';
+import { upstreamMover } from './workspace-switch.js';
 
 /** A handler's `context.connection`: the client's own upstream, one call at a time. */
 export class ProxyHostConnection implements HostConnection {
@@ -31,15 +32,10 @@ export class ProxyHostConnection implements HostConnection {
     });
   }
 
-  switchTo({ endpoint, database: name }: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void> {
-    const session = this.#session;
-    return this.#inTurn(async (upstream, connector) => {
-      if (endpoint !== undefined) {
-        session.useUpstream(await openLike(session, upstream, connector, { endpoint, database: name }, signal));
-      } else if (name !== undefined) {
-        await upstream.request(commandPayload(COMMAND.INIT_DB, session.charset.encode(name)));
-      }
-    });
+  switchTo(destination: Destination, signal: AbortSignal): Promise<void> {
+    return this.#inTurn((upstream, connector) =>
+      moveSession(upstreamMover(this.#session, upstream, connector, signal), destination, signal),
+    );
   }
 
   /** Drops the calls that an ended command left waiting, and waits for the one on the wire. */

@@ -9,10 +9,11 @@ import { charsetNamed } from '../protocol/charset.js';
 import { mysqlError } from '../protocol/mysql-error.js';
 import { isSingleStatement, matchStatement } from './statement-match.js';
 
-type Value = string | number | null;
+type Value = string | number | bigint | null;
 
 /** What drivers and tools read when they connect. */
 const VARIABLES: Record<string, Value> = {
+  aggregator_id: 1,
   auto_increment_increment: 1,
   character_set_client: 'utf8mb4',
   character_set_connection: 'utf8mb4',
@@ -28,6 +29,8 @@ const VARIABLES: Record<string, Value> = {
   license: 'MIT',
   lower_case_table_names: 0,
   max_allowed_packet: PROXY_LIMITS.fusionPacket + 2,
+  // SingleStore's connectors choose by this how to set up and reset a session.
+  memsql_version: '8.9.0',
   net_buffer_length: 16_384,
   net_write_timeout: 60,
   performance_schema: 0,
@@ -36,6 +39,7 @@ const VARIABLES: Record<string, Value> = {
   read_only: 0,
   socket: '',
   sql_mode: '',
+  sql_select_limit: 2n ** 64n - 1n,
   system_time_zone: 'UTC',
   time_zone: '+00:00',
   transaction_isolation: 'READ-COMMITTED',
@@ -50,6 +54,7 @@ const VARIABLES: Record<string, Value> = {
 const LONGEST_PROBE = 4096;
 const SETTING = /^SET\s+(?!GLOBAL\b|PASSWORD\b|@(?!@)|@@GLOBAL\b)/i;
 const TRANSACTION_END = /COMMIT|ROLLBACK/iy;
+const USE = /USE\s+`?([^`;\s]+)`?/iy;
 const SELECT = /SELECT\s+([^;]+?)(?:\s+LIMIT\s+1)?(?=\s*(?:;|$))/iy;
 const SELECT_ITEM = /^(@@(?:\w+\.)?(\w+)|(\w+)\(\s*\))(?:\s+(?:AS\s+)?[`'"]?(\w+)[`'"]?)?$/i;
 const SHOW_VARIABLES = /SHOW\s+(?:SESSION\s+|GLOBAL\s+)?VARIABLES(?:\s+(?:LIKE|WHERE)\b([^;]*))?/iy;
@@ -69,6 +74,8 @@ export function answerProbe(statement: string, session: ClientSession, user: str
   if (sql.length > LONGEST_PROBE || !isSingleStatement(sql)) throw noDatabaseError();
   if (SETTING.test(sql)) return applySettings(sql, session);
   if (matchStatement(TRANSACTION_END, sql)) return undefined;
+  // After a reset, SingleStore's .NET connector selects the database that it logged in with.
+  if (matchStatement(USE, sql)?.[1] === session.charset.outline(session.request.database)) return undefined;
 
   const variables = { ...VARIABLES, autocommit: Number(session.autocommit) };
   const selected = matchStatement(SELECT, sql)?.[1];
@@ -105,7 +112,10 @@ function select(list: string, variables: Record<string, Value>, functions: Recor
     throw variable ? mysqlError('UNKNOWN_VARIABLE', `Unknown system variable '${variable}'`) : noDatabaseError();
   });
   return {
-    columns: items.map(({ name, value }) => ({ name, type: typeof value === 'number' ? 'INTEGER' : 'STRING' })),
+    columns: items.map(({ name, value }) => ({
+      name,
+      type: typeof value === 'string' || value === null ? 'STRING' : 'INTEGER',
+    })),
     rows: [items.map(({ value }) => value)],
   };
 }

@@ -2,6 +2,8 @@ import { type Address, formatAddress } from '../../config/endpoint.js';
 import type { ResolvedSettings } from '../../config/settings.js';
 import { withSignIn } from '../../connect/browser-sso.js';
 import { FusionError, hasCode, messageOf } from '../../errors/fusion-error.js';
+import { openWherePossible } from '../../session/opening.js';
+import { killQuery } from '../../session/thread.js';
 import { COLLATION } from '../../wire/constants.js';
 import { PacketChannel } from '../../wire/packet-channel.js';
 import { canServe, DEFAULT_PROFILE, profileOf, replyFormat, type UpstreamProfile } from '../protocol/capabilities.js';
@@ -51,23 +53,14 @@ export class UpstreamConnector {
   async interrupt(target: Upstream): Promise<void> {
     const { exchange } = target;
     if (!exchange) return;
-    await this.#visit(target.address, target.loginDatabase, async (upstream) => {
+    await this.#visit(target.thread.address, target.loginDatabase, async (upstream) => {
       // Logging in takes time, and the statement after this one must be spared.
       if (target.exchange !== exchange) return;
-      await upstream.value(`KILL QUERY ${target.threadId}`).catch((error) => {
-        if (!isMysqlError(error, 'UNKNOWN_THREAD')) throw error;
+      await upstream.value(killQuery(target.thread, upstream.thread)).catch((error) => {
+        // A thread that ended with its connection needs no killing. If the connection is still there, the KILL missed.
+        if (!isMysqlError(error, 'UNKNOWN_THREAD') || !target.isClosed) throw error;
       });
     });
-  }
-
-  /** Like `open`, but a server that lacks the session's database is entered with none. */
-  async openAnywhere(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
-    try {
-      return await this.open(address, session, signal);
-    } catch (error) {
-      if (!isMysqlError(error, 'UNKNOWN_DATABASE') && !isMysqlError(error, 'DATABASE_DENIED')) throw error;
-      return this.open(address, { ...session, database: Buffer.alloc(0) }, signal);
-    }
   }
 
   async open(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
@@ -87,13 +80,15 @@ export class UpstreamConnector {
         throw new Error('it lacks protocol features that this client is using. Connect again, or start a proxy for it');
       }
       const status = await logIn(channel, greeting, session, settings, address.host);
-      return new Upstream(channel, {
+      const upstream = new Upstream(channel, {
         address,
         threadId: greeting.connectionId,
         loginDatabase: session.database,
         status,
         ...replyFormat(session),
       });
+      await upstream.identify();
+      return upstream;
     } catch (error) {
       channel.stream.destroy();
       if (error instanceof MysqlError || hasCode(error, 'FUSION_NOT_SUPPORTED')) throw error;
@@ -108,7 +103,9 @@ export class UpstreamConnector {
   /** Runs `work` on a connection that no client has. A starter workspace lets no one in without a database. */
   async #visit(address: Address, database: Buffer, work: (upstream: Upstream) => Promise<void>): Promise<void> {
     const signal = AbortSignal.timeout(LONGEST_VISIT_MS);
-    const upstream = await this.openAnywhere(address, { ...PLAIN_SESSION, database }, signal);
+    const upstream = await openWherePossible(database, (name = PLAIN_SESSION.database) =>
+      this.open(address, { ...PLAIN_SESSION, database: name }, signal),
+    );
     await upstream.within(signal, () => work(upstream));
     upstream.close();
   }

@@ -1,13 +1,22 @@
 import type { Socket } from 'node:net';
 import { type Address, formatAddress } from '../../config/endpoint.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import { COMMAND, SESSION_STATUS } from '../../wire/constants.js';
+import type { SqlSession } from '../../session/sql-session.js';
+import { identifyThread, type Thread } from '../../session/thread.js';
+import { COLLATION, COMMAND, SESSION_STATUS } from '../../wire/constants.js';
 import { framePackets } from '../../wire/framing.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
 import type { ReplyFormat } from '../protocol/capabilities.js';
+import { type Charset, charsetOfCollation } from '../protocol/charset.js';
 import { relayReply } from './relay.js';
 import { type ReplyOptions, type ReplyShape, ReplyTracker } from './reply-tracker.js';
 import { ResultCollector, type UpstreamResult } from './result-collector.js';
+
+export interface UpstreamThread extends Thread {
+  address: Address;
+}
+
+const UTF8 = charsetOfCollation(COLLATION.UTF8MB4);
 
 export function commandPayload(command: number, argument: Buffer | string = ''): Buffer {
   return Buffer.concat([Buffer.of(command), typeof argument === 'string' ? Buffer.from(argument) : argument]);
@@ -15,8 +24,7 @@ export function commandPayload(command: number, argument: Buffer | string = ''):
 
 /** One client's connection to the database, after login. It carries one exchange at a time. */
 export class Upstream {
-  readonly address: Address;
-  readonly threadId: number;
+  readonly thread: UpstreamThread;
   readonly loginDatabase: Buffer;
   readonly #channel: PacketChannel<Socket>;
   readonly #format: ReplyFormat;
@@ -31,8 +39,7 @@ export class Upstream {
     this.#channel = channel;
     this.#format = session;
     this.#status = session.status & SESSION_STATUS;
-    this.address = session.address;
-    this.threadId = session.threadId;
+    this.thread = { address: session.address, id: session.threadId, aggregator: undefined };
     this.loginDatabase = session.loginDatabase;
   }
 
@@ -49,8 +56,23 @@ export class Upstream {
     return this.#status;
   }
 
-  isAt({ host, port }: Address): boolean {
-    return this.address.host === host && this.address.port === port;
+  /** Learns which aggregator this is. */
+  async identify(): Promise<void> {
+    Object.assign(this.thread, await identifyThread(this.asSqlSession(), this.thread.id));
+  }
+
+  /** Without the client's character sets it serves for ASCII alone. */
+  asSqlSession(
+    { charset, resultCharset }: Record<'charset' | 'resultCharset', Charset> = { charset: UTF8, resultCharset: UTF8 },
+  ): SqlSession {
+    return {
+      rows: async (sql) => {
+        const [result] = await this.request(commandPayload(COMMAND.QUERY, charset.encode(sql)));
+        const rows = result && 'rows' in result ? result.rows : [];
+        return rows.map((cells) => cells.map((cell) => cell && resultCharset.decode(cell)));
+      },
+      status: () => this.#status,
+    };
   }
 
   onClose(listener: () => void): void {
@@ -133,7 +155,7 @@ export class Upstream {
       }
     } catch (cause) {
       this.close();
-      const address = formatAddress(this.address.host, this.address.port);
+      const address = formatAddress(this.thread.address.host, this.thread.address.port);
       throw new FusionError('FUSION_CONNECTION_ERROR', `The connection to the database at ${address} was lost.`, {
         cause,
       });

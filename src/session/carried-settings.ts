@@ -1,0 +1,61 @@
+import { FusionError } from '../errors/fusion-error.js';
+import { isRefusal, readSystemVariable, type SqlSession } from './sql-session.js';
+
+/** A setting's names, of which a server may know only one. */
+type Names = readonly [string, ...string[]];
+
+const TYPE_METADATA = 'enable_extended_types_metadata';
+const TYPE_SETTINGS: Names[] = [[TYPE_METADATA], ['vector_type_project_format']];
+
+/** A driver or a script sets these once, and relies on them afterwards. */
+const COMMON_SETTINGS: Names[] = [
+  ['character_set_client'],
+  ['character_set_results'],
+  ['collation_connection'],
+  ['sql_mode'],
+  ['time_zone'],
+  ['transaction_isolation', 'tx_isolation'],
+  ['autocommit'],
+];
+
+export interface NewSession extends SqlSession {
+  /** Whether its driver has asked for extended types itself, and does without them where the server has none. */
+  readonly negotiatesTypes: boolean;
+}
+
+/** Gives `to` the settings of `from`, or throws. */
+export async function carrySettings(from: SqlSession, to: NewSession): Promise<void> {
+  const doesWithoutTypes = to.negotiatesTypes && !(await find(to, [TYPE_METADATA]));
+  for (const names of doesWithoutTypes ? COMMON_SETTINGS : [...TYPE_SETTINGS, ...COMMON_SETTINGS]) {
+    const wanted = await find(from, names);
+    if (!wanted) continue;
+    const present = await find(to, names);
+    // A variable that only the old server has is no loss, unless this session chose its value.
+    const given = present ? present.value : await readSystemVariable(from, `GLOBAL.${wanted.name}`);
+    if (wanted.value !== given) await assign(to, (present ?? wanted).name, wanted.value);
+  }
+}
+
+async function find(session: SqlSession, names: Names): Promise<{ name: string; value: string | null } | undefined> {
+  for (const name of names) {
+    const value = await readSystemVariable(session, name);
+    if (value !== undefined) return { name, value };
+  }
+  return undefined;
+}
+
+async function assign(session: SqlSession, name: string, value: string | null): Promise<void> {
+  const assignment = `${name} = ${literalOf(value)}`;
+  // Without SESSION, an isolation level would hold for one transaction only.
+  await session.rows(`SET @@SESSION.${assignment}`).catch((cause) => {
+    if (!isRefusal(cause)) throw cause;
+    const message = `The new server refuses this session's ${assignment}, so change that first: ${cause.message}`;
+    throw new FusionError('FUSION_CONNECTION_ERROR', message, { cause });
+  });
+}
+
+/** Doubling keeps the text inside its quotes in every SQL mode. */
+function literalOf(value: string | null): string {
+  if (value === null) return 'NULL';
+  return /^\d+$/.test(value) ? value : `'${value.replace(/['\\]/g, '$&$&')}'`;
+}
