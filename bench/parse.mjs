@@ -125,10 +125,10 @@ console.log('| Work | Sizes | Smaller | Larger | Ratio |\n|---|---|---|---|---|'
 compare('Not Fusion, by bytes', [10, sized(10_000_000)], (bytes) => notFusion(bytes, 10), sized(200_000));
 compare('Not Fusion, by keys', [10, 1000], (keyCount) => notFusion(10, keyCount), sized(200_000));
 compare('A list, by items', [10_000, 100_000].map(sized), longList);
-compare('A condition, by comparisons', [2000, 20_000].map(sized), longCondition);
+compare('A condition, by comparisons', [1000, 10_000].map(sized), longCondition);
 compare('Optionals in reverse order', [100, 1000].map(sized), manyOptionals, 20);
 compare('A LIKE pattern and its text, by `%`', [2000, 20_000].map(sized), manyWildcards);
-compare('A LIKE pattern and its text, by `%`', [100_000, 1_000_000].map(sized), manyWildcards);
+compare('A LIKE pattern and its text, by `%`', [20_000, 200_000].map(sized), manyWildcards);
 const scriptBytes = [10_000_000, 100_000_000].map(sized);
 compare('A mixed script in one text, by bytes', scriptBytes, wholeScript);
 compare('A streamed script, by bytes', scriptBytes, (bytes) => streamed(SCRIPT_LINE.repeat(bytes / 100), bytes / 50));

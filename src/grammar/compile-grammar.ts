@@ -1,6 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { commandKeyOf } from '../sql/command-key.js';
-import { LIMITS, limitExceeded } from '../sql/limits.js';
+import { checkStatementLength, LIMITS, limitExceeded } from '../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { checkGrammar } from './checks.js';
 import { type Completion, complete } from './completion.js';
@@ -62,9 +62,7 @@ export function compileGrammar(text: string): Grammar {
     secretClauses: [...new Set(plan.secrets.values())],
     readSecrets: (sql, mode = DEFAULT_MODE) => readSecrets(parser(), plan.secrets, sql, mode),
     parse(sql, mode = DEFAULT_MODE) {
-      if (sql.length > LIMITS.statementLength) {
-        throw limitExceeded('The Fusion statement is too long', LIMITS.statementLength, 'characters');
-      }
+      checkStatementLength(sql.length);
       const match = parser().match(sql, mode);
       if (match === null) throw new FusionSyntaxError(sql, diagnose(parser(), sql, mode), syntax);
       return buildParams(match, plan);

@@ -30,16 +30,11 @@ function lexicalReason(sql: string, offset: number, mode: SqlMode, wantsString: 
     : undefined;
 }
 
-function furthestAttempt(
-  parser: StatementParser,
-  sql: string,
-  mode: SqlMode,
-  from: number,
-): { offset: number; tokens: Set<Token> } {
+function furthestAttempt(parser: StatementParser, sql: string, mode: SqlMode): { offset: number; tokens: Set<Token> } {
   let offset = 0;
   let tokens = new Set<Token>();
   parser.match(sql, mode, {
-    from,
+    from: parser.furthest,
     see(token, cursor) {
       if (cursor.offset < offset) return;
       if (cursor.offset > offset) tokens = new Set();
@@ -50,9 +45,9 @@ function furthestAttempt(
   return { offset, tokens };
 }
 
-/** Parses a failed statement again: once to learn how far any reading gets, then for all that could come there. */
+/** For the statement that the parser has just failed on. Parses it again, for all that could come where it stopped. */
 export function diagnose(parser: StatementParser, sql: string, mode: SqlMode): SyntaxFailure {
-  const { offset, tokens } = furthestAttempt(parser, sql, mode, furthestAttempt(parser, sql, mode, Infinity).offset);
+  const { offset, tokens } = furthestAttempt(parser, sql, mode);
   const terminals = [...tokens].filter((token) => token.role !== 'hidden').map((token) => token.terminal);
   const expected = [...new Set(terminals.map(displayName))];
   const reason = lexicalReason(

@@ -1,41 +1,33 @@
-import { LIMITS, limitExceeded } from '../sql/limits.js';
-import { quoteEnd } from '../sql/quoting.js';
+import { jsonObjectEnd } from '../sql/json-end.js';
 
 const sources = new WeakMap<object, string>();
 
-/**
- * The offset after the bracket that closes the object at `start`, or -1. It only follows brackets and strings, and
- * reports the object's own `:`, `,` and `}`. Whether the text is valid is for JSON.parse to say.
- */
-export function jsonObjectEnd(text: string, start: number, onSeparator?: (offset: number) => void): number {
-  let depth = 0;
-  for (let at = start; at < text.length; at++) {
-    const char = text[at];
-    if (char === '"') {
-      at = quoteEnd(text, at + 1, '"', true) - 1;
-      if (at < 0) break;
-    } else if (char === '{' || char === '[') {
-      if (++depth > LIMITS.jsonDepth) throw limitExceeded('The JSON is nested too deeply', LIMITS.jsonDepth, 'levels');
-    } else if ((char === '}' || char === ']') && --depth === 0) {
-      onSeparator?.(at);
-      return at + 1;
-    } else if (depth === 1 && (char === ':' || char === ',')) onSeparator?.(at);
-  }
-  return -1;
-}
+const WORTH_KEEPING = 64 * 1024;
+/** The latest long text that was found valid. It is kept only until the parse is over, as it may hold a password. */
+let checked: { text: string; value: object } | undefined;
 
 /** Where JSON.parse finds fault with the text: -1 if nowhere, and 0 if it does not say. */
 export function jsonFault(text: string): number {
+  if (text === checked?.text) return -1;
   try {
-    JSON.parse(text);
+    const value: object = JSON.parse(text);
+    if (text.length > WORTH_KEEPING) {
+      checked = { text, value };
+      queueMicrotask(forgetChecked);
+    }
     return -1;
   } catch (error) {
     return Number(/ at position (\d+)(?: \(.*\))?$/.exec(String(error))?.[1] ?? 0);
   }
 }
 
+function forgetChecked(): void {
+  checked = undefined;
+}
+
 export function parseJsonObject(text: string): object {
-  const object: object = JSON.parse(text);
+  const object: object = text === checked?.text ? checked.value : JSON.parse(text);
+  forgetChecked();
   sources.set(object, text);
   return object;
 }

@@ -1,8 +1,10 @@
 import { createToken, EmbeddedActionsParser, EOF, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { LIMITS, limitExceeded } from '../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { Cursor, type Lexeme, type Match, type Observer } from './cursor.js';
 import type { Expression, Token } from './expression.js';
 import { KeywordLookahead } from './keyword-lookahead.js';
+import { Openers } from './openers.js';
 import { NO_MATCH, type Terminal } from './terminals.js';
 
 /** Matches at the cursor and moves it. On false the enclosing production gives up and restores the cursor. */
@@ -15,6 +17,8 @@ interface Alternative {
 }
 
 const IDLE = new Cursor('', DEFAULT_MODE);
+/** Reading this many characters takes about as long as trying a rule. */
+const CHARACTERS_IN_A_STEP = 128;
 
 function allOf(steps: readonly Step[]): Step {
   return () => {
@@ -32,11 +36,14 @@ export class StatementParser extends EmbeddedActionsParser {
   readonly #rules = new Map<Expression, ParserRule>();
   readonly #undefinedBodies: (() => void)[] = [];
   readonly #tokenTypes = new Map<Terminal, TokenType>();
+  readonly #openers = new Openers();
   readonly #keywords: Map<TokenType, string>;
   readonly #statement: ParserRule;
   #cursor = IDLE;
   #lookahead: Lexeme | undefined;
   #gated: Match | null = null;
+  #steps = 0;
+  #furthest = 0;
 
   constructor(statement: Expression) {
     const keywords = new Map<TokenType, string>();
@@ -48,9 +55,15 @@ export class StatementParser extends EmbeddedActionsParser {
     this.performSelfAnalysis();
   }
 
+  /** The greatest offset at which the last `match` looked for a token. */
+  get furthest(): number {
+    return this.#furthest;
+  }
+
   /** What the statement matched, or null. */
   match(sql: string, mode: SqlMode, observer?: Observer): Match | null {
     this.#cursor = new Cursor(sql, mode, observer);
+    this.#steps = this.#furthest = 0;
     try {
       return this.subrule(0, this.#statement);
     } finally {
@@ -83,9 +96,12 @@ export class StatementParser extends EmbeddedActionsParser {
     const production = { index, rule, matchBody: (): boolean => false };
     const name = `production${index}`;
     const parserRule: ParserRule = this.RULE(name, () => {
-      if (!this.RECORDING_PHASE) return this.#cursor.attempt(production);
-      production.matchBody();
-      return null;
+      if (this.RECORDING_PHASE) {
+        production.matchBody();
+        return null;
+      }
+      this.#spend(1);
+      return this.#cursor.attempt(production);
     });
     this.#rules.set(expression, parserRule);
     // Bodies are built from a queue, so that neither recursive rules nor long chains of them recurse here.
@@ -121,10 +137,21 @@ export class StatementParser extends EmbeddedActionsParser {
 
   #call(expression: Expression): Step {
     const rule = this.#ruleFor(expression);
+    const openers = this.#openers.of(expression);
     return () => {
-      const match = this.subrule(0, rule);
-      return this.RECORDING_PHASE || this.#cursor.acceptMatch(match);
+      if (this.RECORDING_PHASE) {
+        this.subrule(0, rule);
+        return true;
+      }
+      return this.#mayOpen(openers) && this.#cursor.acceptMatch(this.subrule(0, rule));
     };
+  }
+
+  #mayOpen(openers: readonly Terminal[] | undefined): boolean {
+    const { offset, observer } = this.#cursor;
+    if (!openers || (observer && offset >= observer.from)) return true;
+    for (const terminal of openers) if (this.#endOf(terminal) !== NO_MATCH) return true;
+    return false;
   }
 
   /** Backtracking in Chevrotain's manner, by a gate that tries the alternative. What it matched is kept, not redone. */
@@ -134,8 +161,10 @@ export class StatementParser extends EmbeddedActionsParser {
       return { GATE: () => this.#scan(expression, tokenType), ALT: () => Boolean(this.consume(0, tokenType)) };
     }
     const rule = this.#ruleFor(expression);
+    const openers = this.#openers.of(expression);
     return {
       GATE: () => {
+        if (!this.#mayOpen(openers)) return false;
         const match = this.subrule(0, rule);
         this.#gated = match;
         return match !== null && (!needsText || match.end > this.#cursor.offset);
@@ -182,11 +211,26 @@ export class StatementParser extends EmbeddedActionsParser {
     const cursor = this.#cursor;
     const { sql, offset, mode } = cursor;
     cursor.observer?.see(token, cursor);
-    const end = token.terminal.scan(sql, offset, mode);
+    const end = this.#endOf(token.terminal);
     if (end === NO_MATCH) return false;
     const tokenTypeIdx = tokenType.tokenTypeIdx ?? 0;
     this.#lookahead = { image: sql.slice(offset, end), startOffset: offset, tokenType, tokenTypeIdx, token, mode };
     return true;
+  }
+
+  #endOf(terminal: Terminal): number {
+    const { sql, offset, mode } = this.#cursor;
+    if (offset > this.#furthest) this.#furthest = offset;
+    const end = terminal.scan(sql, offset, mode);
+    if (end - offset > CHARACTERS_IN_A_STEP) this.#spend(Math.floor((end - offset) / CHARACTERS_IN_A_STEP));
+    return end;
+  }
+
+  #spend(steps: number): void {
+    this.#steps += steps;
+    if (this.#steps > LIMITS.parseSteps) {
+      throw limitExceeded('The statement has too many list items or conditions', LIMITS.parseSteps, 'parsing steps');
+    }
   }
 
   #tokenTypeOf(terminal: Terminal): TokenType {

@@ -1,7 +1,8 @@
+import { jsonObjectEnd } from '../sql/json-end.js';
 import { quoteEnd, takesEscapes, unquote } from '../sql/quoting.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { bareWordEnd, commentEnd, continuesBareWord, isQuote, skipTrivia } from '../sql/text.js';
-import { jsonFault, jsonObjectEnd, parseJsonObject } from './json-text.js';
+import { jsonFault, parseJsonObject } from './json-text.js';
 
 export type SlotKind = 'string' | 'integer' | 'number' | 'json' | 'name' | 'column' | 'statement';
 

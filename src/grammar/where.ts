@@ -34,9 +34,11 @@ const predicate = level(sequence(), applySuffixes);
 
 const open = syntax(symbol('('));
 const close = syntax(symbol(')'));
-const literals = [TEXT, NUMBER, constant('TRUE', true), constant('FALSE', false), NULL];
-const literal = choice(literals.map((terminal) => value(terminal, 'where')));
-const operand = choice([value(COLUMN, 'where'), literal, sequence(open, disjunction, close)]);
+const literals = [TEXT, NUMBER, constant('TRUE', true), constant('FALSE', false), NULL].map((terminal) =>
+  value(terminal, 'where'),
+);
+const literal = choice(literals);
+const operand = choice([value(COLUMN, 'where'), ...literals, sequence(open, disjunction, close)]);
 const notFlag = mapped(optional(value(word('NOT'))), (items) => items.length > 0);
 
 /** In `WHERE State = 'ACTIVE' LIKE 'etl%'` the LIKE is the command's own clause. MySQL would test the literal with it. */
@@ -82,12 +84,13 @@ negation.body = sequence(syntax(word('NOT')), factor);
 disjunction.body = separated(conjunction, syntax(word('OR')));
 
 /** A chain such as `a = b = c` deepens the tree without deepening the parse, and evaluators will recurse over it. */
-function checkDepth(node: unknown, depth: number): void {
-  if (typeof node !== 'object' || node === null) return;
+function checkDepth(node: object, depth: number): void {
   if (depth > LIMITS.conditionDepth) {
     throw limitExceeded('The condition is nested too deeply', LIMITS.conditionDepth, 'levels');
   }
-  for (const child of Object.values(node).flat()) checkDepth(child, depth + 1);
+  for (const child of Object.values(node)) {
+    if (typeof child === 'object' && child !== null) checkDepth(child, Array.isArray(child) ? depth : depth + 1);
+  }
 }
 
 export const CONDITION: Rule = mapped<[Condition]>(disjunction, ([condition]) => {

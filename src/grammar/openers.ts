@@ -1,0 +1,62 @@
+import type { Expression } from './expression.js';
+import type { Terminal } from './terminals.js';
+
+/** With more to look for, looking costs about as much as trying. */
+const MAX_OPENERS = 6;
+
+interface Opening {
+  readonly terminals: readonly Terminal[];
+  readonly mayBeEmpty: boolean;
+}
+
+/**
+ * Finds the few keywords and symbols, one of which must come first in an expression. Most of what may follow an operand
+ * in a condition does not, and seeing that without entering its rules more than halves the time of a long condition.
+ */
+export class Openers {
+  readonly #known = new Map<Expression, Opening | undefined>();
+
+  /** Undefined if the expression can open with a value, with too many things, or with nothing. */
+  of(expression: Expression): readonly Terminal[] | undefined {
+    const opening = this.#opening(expression);
+    return opening?.mayBeEmpty ? undefined : opening?.terminals;
+  }
+
+  #opening(expression: Expression): Opening | undefined {
+    if (!this.#known.has(expression)) this.#known.set(expression, this.#find(expression));
+    return this.#known.get(expression);
+  }
+
+  #find(expression: Expression): Opening | undefined {
+    switch (expression.kind) {
+      case 'token': {
+        const { terminal } = expression;
+        const isFixed = terminal.kind === 'keyword' || terminal.kind === 'symbol';
+        return isFixed ? { terminals: [terminal], mayBeEmpty: false } : undefined;
+      }
+      case 'rule':
+        return this.#opening(expression.body);
+      case 'sequence':
+        return this.#union(expression.parts, true);
+      case 'choice':
+        return this.#union(expression.alternatives, false);
+      default: {
+        const opening = this.#union(expression.kind === 'run' ? expression.members : [expression.body], false);
+        return opening && { ...opening, mayBeEmpty: true };
+      }
+    }
+  }
+
+  #union(parts: readonly Expression[], inSequence: boolean): Opening | undefined {
+    const terminals = new Set<Terminal>();
+    let mayBeEmpty = inSequence;
+    for (const part of parts) {
+      const opening = this.#opening(part);
+      for (const terminal of opening?.terminals ?? []) terminals.add(terminal);
+      if (!opening || terminals.size > MAX_OPENERS) return undefined;
+      mayBeEmpty = inSequence ? opening.mayBeEmpty : mayBeEmpty || opening.mayBeEmpty;
+      if (inSequence && !mayBeEmpty) break;
+    }
+    return { terminals: [...terminals], mayBeEmpty };
+  }
+}
