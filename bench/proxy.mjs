@@ -1,11 +1,13 @@
 // The proxy beside a plain Node TCP pipe, each in a process of its own: round trip, throughput, many clients, memory.
+// Then the longest wait that hard commands cause for another client.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { resolveSettings } from '../dist/src/config/settings.js';
-import { logIn, readGreeting } from '../dist/src/proxy/upstream-login.js';
+import { ERROR_CODES } from '../dist/src/errors/codes.js';
+import { logIn, readGreeting } from '../dist/src/proxy/upstream/upstream-login.js';
 import { framePackets } from '../dist/src/wire/framing.js';
 import { PacketChannel } from '../dist/src/wire/packet-channel.js';
 import { median, printRow } from './figures.mjs';
@@ -17,6 +19,7 @@ const QUERIES = quick ? 100 : 2000;
 const BULK_BYTES = (quick ? 2 : 100) * MIB;
 const CLIENTS = quick ? 20 : 500;
 const SLOW_BYTES = (quick ? 16 : 1024) * MIB;
+const CROWD = quick ? 2 : 30;
 const END_MARK = 'end-of-reply';
 
 const RELAYS = {
@@ -35,6 +38,11 @@ const RELAYS = {
     // Neither relay encrypts.
     return (await startProxy({ url: { url, sslDisabled: true } })).port;
   },
+  async commands(url) {
+    const { startProxy } = await import('../dist/src/proxy.js');
+    const { sampleRegistry } = await import('./hard-statements.mjs');
+    return (await startProxy({ url: { url, sslDisabled: true }, fusion: { registry: sampleRegistry() } })).port;
+  },
 };
 
 async function serve(kind) {
@@ -43,9 +51,9 @@ async function serve(kind) {
   process.on('message', () => process.send(process.memoryUsage.rss())).on('disconnect', () => process.exit());
 }
 
-async function startRelay(kind, databaseUrl) {
+async function startRelay(kind, databaseUrl, execArgv = []) {
   const { FUSION_SQL_PROXY_PASSWORD, ...env } = process.env;
-  const child = fork(import.meta.filename, ['--serve', kind], { env });
+  const child = fork(import.meta.filename, ['--serve', kind], { env, execArgv });
   const ask = async (message) => child.send(message) && (await once(child, 'message'))[0];
   const url = Object.assign(new URL(databaseUrl), { host: `127.0.0.1:${await ask(databaseUrl)}` }).href;
   return { url, residentBytes: () => ask('rss'), stop: () => child.disconnect() };
@@ -150,6 +158,52 @@ async function memoryByQuarter({ url, residentBytes }) {
   return `${peaks.map((bytes) => (bytes / MIB).toFixed(0)).join(', ')} MiB`;
 }
 
+/** In a process of its own, so that building long statements here is not taken for a wait. */
+async function watch() {
+  const [url] = await once(process, 'message');
+  const connection = await openDriver(url);
+  let longest = 0;
+  process.on('disconnect', () => process.exit());
+  process.on('message', async () => {
+    await connection.query('SELECT 1');
+    process.send(longest);
+    longest = 0;
+  });
+  for (process.send(0); ; await delay(1)) {
+    const start = performance.now();
+    await connection.query('SELECT 1');
+    longest = Math.max(longest, performance.now() - start);
+  }
+}
+
+/** The slowest `SELECT 1` of a bystander, while other clients send each of the hard commands. */
+async function worstStalls(databaseUrl) {
+  const { HARD_STATEMENTS, outcomeOf } = await import('./hard-statements.mjs');
+  const relay = await startRelay('commands', databaseUrl, ['--max-old-space-size=256']);
+  const bystander = fork(import.meta.filename, ['--watch']);
+  const ask = async (message) => bystander.send(message) && (await once(bystander, 'message'))[0];
+  const senders = await Promise.all(Array.from({ length: CROWD }, () => openDriver(relay.url)));
+  try {
+    await ask(relay.url);
+    console.log('\n| Clients that send a hard command | Longest wait of another | During | Goal |\n|---|---|---|---|');
+    for (const clients of [senders.slice(0, 1), senders]) {
+      let worst = { wait: 0 };
+      for (const [title, outcome, make] of HARD_STATEMENTS.slice(0, quick ? 2 : undefined)) {
+        const statement = make();
+        const outcomes = await Promise.all(clients.map((client) => outcomeOf(client, statement)));
+        for (const each of outcomes) assert.equal(each, ERROR_CODES[outcome]?.[0] ?? outcome, title);
+        const wait = await ask('longest');
+        if (wait > worst.wait) worst = { wait, title };
+      }
+      printRow(clients.length, `${worst.wait.toFixed(0)} ms`, worst.title, 'about 250 ms');
+    }
+  } finally {
+    for (const sender of senders) sender.destroy();
+    bystander.disconnect();
+    relay.stop();
+  }
+}
+
 async function main() {
   const { startTestDatabase } = await import('../dist/src/testing.js');
   const database = await startTestDatabase({ docker: false, onProgress: console.error });
@@ -177,10 +231,11 @@ async function main() {
       'flat',
     );
     printRow(`Clients with an error, of ${CLIENTS} at once`, ...(await each(failedClients)), '', '0');
+    await worstStalls(database.url);
   } finally {
     for (const relay of relays) relay.stop();
     await database.close();
   }
 }
 
-await (process.argv[2] === '--serve' ? serve(process.argv[3]) : main());
+await ({ '--serve': serve, '--watch': watch }[process.argv[2]] ?? main)(process.argv[3]);

@@ -5,7 +5,7 @@ import { codeOf } from '../sql/lexer.js';
 import { quoteString } from '../sql/quoting.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import { isNameCode, isQuote } from '../sql/text.js';
-import { EmulatedStatement } from '../wire/emulated-statement.js';
+import { EmulatedStatement, STATEMENT_LIMITS } from '../wire/emulated-statement.js';
 import { isBlob, type Parameter } from '../wire/execute-parameters.js';
 import { DatabaseError } from './failures.js';
 import type { StatelessSession } from './stateless-session.js';
@@ -84,6 +84,8 @@ function splitAtPlaceholders(sql: string, mode: SqlMode): Piece[] {
     takesCount = /^(LIMIT|OFFSET)$/i.test(text) || (takesCount && /^(\?|,|\d+)$/.test(text));
     if (text !== '?') continue;
     pieces.push({ text: lead + sql.slice(from, start) + gapAt(start - 1), takesCount });
+    // One too many is enough for the refusal.
+    if (pieces.length > STATEMENT_LIMITS.placeholders) break;
     from = start + 1;
     lead = gapAt(from);
   }

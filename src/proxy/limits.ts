@@ -12,6 +12,14 @@ export const PROXY_LIMITS = {
   fusionPacket: 0xffffff - 1,
   /** With this many open on one connection, no more Fusion commands are prepared. */
   preparedStatements: 16_382,
+  /** Bytes of text and long data in prepared commands. The database's statements have as much again. */
+  preparedBytes: 32 * 1024 * 1024,
+  allPreparedBytes: 64 * 1024 * 1024,
+  /** A command of up to this many bytes waits for no other. */
+  shortCommand: 4096,
+  /** Longer ones run at once while their bytes add up to this, or while there are no more than `runningLongest`. */
+  runningBytes: 1024 * 1024,
+  runningLongest: 4,
 } as const;
 
 export function fusionPacketError(): FusionError {

@@ -1,8 +1,8 @@
 import { limitExceeded } from '../../errors/fusion-error.js';
-import { modeOfCommand } from '../../sql/script.js';
 import { maySetCharset } from '../../sql/sql-mode.js';
-import { ByteReader } from '../../wire/byte-reader.js';
+import { ByteReader, ownCopy } from '../../wire/byte-reader.js';
 import { COMMAND } from '../../wire/constants.js';
+import type { PacketChannel } from '../../wire/packet-channel.js';
 import type { ClientSession } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import type { FusionRunner } from '../fusion/fusion-runner.js';
@@ -10,10 +10,18 @@ import { fusionPacketError, PROXY_LIMITS } from '../limits.js';
 import { errorFields, mysqlError } from '../protocol/mysql-error.js';
 import { FusionStatement } from './fusion-statement.js';
 import { noDatabaseError } from './no-database.js';
+import { StatementMemory } from './statement-memory.js';
+import { inTurn } from './turns.js';
 import { expectsReply, UpstreamStatement } from './upstream-statement.js';
 
 /** With this id MariaDB's drivers execute a statement without waiting for the reply to its preparation. */
 const LAST_PREPARED = 0xffffffff;
+
+// These are for the process, like its heap. They are apart so that the database's statements never crowd commands out.
+const commandMemory = new StatementMemory();
+const upstreamMemory = new StatementMemory();
+/** COM_CHANGE_USER gives a connection new statements in place of its old ones. */
+const statementsOf = new WeakMap<PacketChannel, PreparedStatements>();
 
 /** One client's prepared statements, Fusion's and the database's, under one series of ids. */
 export class PreparedStatements {
@@ -26,6 +34,11 @@ export class PreparedStatements {
   constructor(session: ClientSession, fusion: FusionRunner) {
     this.#session = session;
     this.#fusion = fusion;
+    const { client } = session;
+    const former = statementsOf.get(client);
+    if (former) former.clear();
+    else client.stream.once('close', () => statementsOf.get(client)?.clear());
+    statementsOf.set(client, this);
   }
 
   async prepare(command: Command): Promise<void> {
@@ -38,9 +51,10 @@ export class PreparedStatements {
     if (!upstream) return session.reject(noDatabaseError());
 
     session.conditions = undefined;
-    const payload = opening.length === command.length ? Buffer.from(opening) : undefined;
     const { prepared } = await upstream.relay(client, 'prepared', { statementId });
     if (!prepared) return;
+    const isKept = opening.length === command.length && !upstreamMemory.hold(client, statementId, opening.length);
+    const payload = isKept ? ownCopy(opening) : undefined;
     const preparation = { ...prepared, upstream, payload, maySetCharset: maySetCharset(outline) };
     this.#statements.set(statementId, new UpstreamStatement(session, preparation));
   }
@@ -51,14 +65,29 @@ export class PreparedStatements {
     const named = new ByteReader(await peekPayload(session.client, command, 5), 1).uint(4);
     const id = named === LAST_PREPARED ? this.#lastId : named;
     const statement = this.#statements.get(id);
-    if (command.code === COMMAND.STMT_CLOSE) this.#statements.delete(id);
+    if (command.code === COMMAND.STMT_CLOSE) this.#forget(id);
     if (statement) await statement.handle(command);
     else if (!expectsReply(command.code)) await session.client.forward(undefined);
     else await session.reject(mysqlError('UNKNOWN_STATEMENT', `Unknown prepared statement ${named}.`));
+    if (statement instanceof FusionStatement && this.#statements.has(id)) this.#recount(id, statement);
   }
 
   clear(): void {
-    this.#statements.clear();
+    for (const id of this.#statements.keys()) this.#forget(id);
+  }
+
+  #forget(id: number): void {
+    this.#statements.delete(id);
+    commandMemory.release(this.#session.client, id);
+    upstreamMemory.release(this.#session.client, id);
+  }
+
+  /** Long data comes and goes. */
+  #recount(id: number, statement: FusionStatement): void {
+    const refusal = commandMemory.hold(this.#session.client, id, statement.size);
+    if (!refusal) return;
+    statement.fail(refusal);
+    commandMemory.hold(this.#session.client, id, statement.size);
   }
 
   async #prepareFusion(command: Command, id: number): Promise<void> {
@@ -71,15 +100,22 @@ export class PreparedStatements {
     }
     const text = (await session.client.read()).subarray(1);
     await session.refreshCharsets();
-    let statement: FusionStatement;
-    try {
-      const sql = session.charset.decode(text);
-      statement = new FusionStatement(sql, await modeOfCommand(sql, session.sqlMode), session, this.#fusion);
-    } catch (error) {
-      return session.refuse(errorFields(error));
-    }
+    await this.#fusion.cancellable(async (signal) => {
+      try {
+        await session.client.writeAll(await inTurn(text.length, signal, () => this.#addCommand(id, text)));
+      } catch (error) {
+        await session.refuse(errorFields(error));
+      }
+    });
+  }
+
+  /** Gives the reply. */
+  async #addCommand(id: number, text: Buffer): Promise<Buffer[]> {
+    const statement = await FusionStatement.prepare(text, this.#session, this.#fusion);
+    const refusal = commandMemory.hold(this.#session.client, id, statement.size);
+    if (refusal) throw refusal;
     this.#statements.set(id, statement);
-    await session.client.writeAll(statement.describe(id));
+    return statement.describe(id);
   }
 
   #nextId(): number {

@@ -17,7 +17,7 @@ export interface Preparation {
   id: number;
   parameterCount: number;
   maySetCharset: boolean;
-  /** The COM_STMT_PREPARE, unless it was too long to keep. */
+  /** The COM_STMT_PREPARE, unless it was too long to keep, or too much is kept already. */
   payload: Buffer | undefined;
 }
 

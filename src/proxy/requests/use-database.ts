@@ -6,6 +6,7 @@ import { PROXY_LIMITS } from '../limits.js';
 import { MysqlError } from '../protocol/mysql-error.js';
 import { commandPayload } from '../upstream/upstream.js';
 import { noDatabaseError } from './no-database.js';
+import { inTurn } from './turns.js';
 
 const HINT =
   'If you meant USE WORKSPACE: this client sends only the first word after "use". End the statement with \\g in ' +
@@ -42,8 +43,9 @@ export async function enterNamed(
   await session.refreshCharsets();
   const refusal = await selectDatabase(name, session);
   if (!refusal) return;
-  if (namesCommand(name, session, fusion)) await fusion.run(`USE ${session.charset.decode(name)}`, signal);
-  else throw new MysqlError({ ...refusal, message: `${refusal.message}. ${HINT}` });
+  if (!namesCommand(name, session, fusion))
+    throw new MysqlError({ ...refusal, message: `${refusal.message}. ${HINT}` });
+  await inTurn(name.length, signal, () => fusion.run(`USE ${session.charset.decode(name)}`, signal));
 }
 
 async function selectDatabase(name: Buffer, { upstream }: ClientSession): Promise<MysqlError | undefined> {
