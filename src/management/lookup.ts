@@ -86,7 +86,7 @@ function adviceOn(name: string, items: Findable[]): string {
   const near = [...new Set(items.map((item) => item.name))]
     .map((known) => {
       const lower = known.toLowerCase();
-      return { known, edits: lower.startsWith(`${typed} `) ? 0 : editDistance(typed, lower) };
+      return { known, edits: lower.startsWith(`${typed} `) ? 0 : editDistance(typed, lower, allowed) };
     })
     .filter(({ edits }) => edits <= allowed)
     .sort((a, b) => a.edits - b.edits)

@@ -2,8 +2,9 @@ const OPENING_LENGTH = 200;
 const MAX_EDITS = 3;
 const LETTERS_PER_EDIT = 6;
 
-/** Slips of the fingers between two texts: a letter lost, added or changed, or two swapped. */
-export function editDistance(left: string, right: string): number {
+/** How many letters are lost, added, changed or swapped. Texts whose lengths differ by over `most` are not compared. */
+export function editDistance(left: string, right: string, most: number): number {
+  if (Math.abs(left.length - right.length) > most) return Number.POSITIVE_INFINITY;
   let twoBack: number[] = [];
   let previous = Array.from({ length: right.length + 1 }, (_, column) => column);
   const cell = (row: number[], column: number): number => row[column] ?? Number.POSITIVE_INFINITY;
@@ -24,8 +25,7 @@ export function editDistance(left: string, right: string): number {
 /** The edits from what was typed to what may have been meant, or undefined if they are too many for its length. */
 export function slipsFrom(meant: string, typed: string): number | undefined {
   const allowed = Math.min(MAX_EDITS, Math.round(meant.length / LETTERS_PER_EDIT));
-  if (Math.abs(meant.length - typed.length) > allowed) return undefined;
-  const edits = editDistance(meant, typed);
+  const edits = editDistance(meant, typed, allowed);
   return edits <= allowed ? edits : undefined;
 }
 
