@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { configError } from '../config/environment.js';
 import { type Checked, readFusionOptions } from '../config/fusion-options.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { FusionSyntaxError } from '../grammar/syntax-error.js';
 import { createManagementClient, DryRun, type ManagementClient } from '../management/index.js';
 import { Replacements } from '../management/replacements.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
@@ -12,9 +13,15 @@ import { tabulate } from './listing.js';
 import { LocalFiles } from './local-files/index.js';
 import type { Context, Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
+import { SecretValues } from './secret-values.js';
 import { statementConnection } from './statement-connection.js';
 
-type StatementOptions = RunOptions & { sqlMode: SqlMode; replacements: Replacements; warn(message: string): void };
+type StatementOptions = RunOptions & {
+  sqlMode: SqlMode;
+  secrets: SecretValues;
+  replacements: Replacements;
+  warn(message: string): void;
+};
 
 /** Runs the Fusion statements of one connection, and remembers its current workspace. */
 export class CommandSession {
@@ -55,9 +62,10 @@ export class CommandSession {
     this.#running.add(statement);
     const replacements = new Replacements();
     const { onWarning = this.#options.onWarning } = options;
+    const secrets = new SecretValues(route, sqlMode);
     let isOver = false;
-    const warn = (message: string): void => (isOver ? undefined : onWarning?.(message));
-    const running = this.#execute(route, statement.signal, { ...options, sqlMode, replacements, warn });
+    const warn = (message: string): void => (isOver ? undefined : onWarning?.(secrets.inText(message)));
+    const running = this.#execute(route, statement.signal, { ...options, sqlMode, replacements, secrets, warn });
     const [outcome] = await Promise.allSettled([Promise.race([cancelled, running])]);
 
     signal?.removeEventListener('abort', cancel);
@@ -67,7 +75,10 @@ export class CommandSession {
     await replacements.finish();
     isOver = true;
     if (outcome.status === 'fulfilled') return outcome.value;
-    throw replacements.explain(asFusionError(command, outcome.reason));
+    const error = replacements.explain(asFusionError(command, outcome.reason));
+    // The parser's own errors quote nothing, and parsing again would be costly.
+    if (!(error instanceof FusionSyntaxError) && error.code !== 'FUSION_LIMIT_EXCEEDED') secrets.inError(error);
+    throw error;
   }
 
   /** Cancels what is running, and refuses further statements. */
@@ -97,7 +108,7 @@ export class CommandSession {
   async #execute(route: Route, signal: AbortSignal, options: StatementOptions): Promise<FusionSQLResult | undefined> {
     const dryRun = route.dryRun ? new DryRun() : undefined;
     const outcome = await route.handler.execute(route.sql, this.#context(route.sql, signal, dryRun, options));
-    return dryRun ? dryRunResult(dryRun) : checkOutcome(route.handler.command, outcome);
+    return dryRun ? dryRunResult(dryRun, options.secrets) : checkOutcome(route.handler.command, outcome);
   }
 
   #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: StatementOptions): Context {
@@ -133,11 +144,11 @@ export class CommandSession {
   }
 }
 
-function dryRunResult(dryRun: DryRun): FusionSQLResult {
+function dryRunResult(dryRun: DryRun, secrets: SecretValues): FusionSQLResult {
   return tabulate(dryRun.requests, {
     Method: (change) => change.method,
-    Path: (change) => change.path,
-    Body: ['JSON', (change) => change.body as object | null],
+    Path: (change) => change.path && secrets.inText(change.path),
+    Body: ['JSON', (change) => secrets.inJson(change.body) as object | null],
   });
 }
 

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { claims } from '../../src/commands/index.js';
 import { findSecret } from '../../src/commands/secrets.js';
-import { compileGrammar, defineHandler, registry } from '../../src/engine.js';
+import { compileGrammar, defineHandler, registry, runFusion } from '../../src/engine.js';
 import { KEY, openTerminal, runCli, testSandbox } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';
 import { DOORS, openDoor } from '../support/every-door.js';
@@ -158,6 +159,33 @@ test('a grammar marks a slot with !, and one that follows a telling word needs n
   expect(grammar.readSecrets('OPEN VAULT v').offset).toBeUndefined();
   expect(() => compileGrammar('OPEN VAULT!;')).toThrow(/marks a secret/);
   expect(() => compileGrammar('OPEN VAULT <like>!;')).toThrow(/cannot be secret/);
+});
+
+test("a secret slot's value stays out of EXPLAIN, warnings and errors, whatever the handler calls it", async () => {
+  const { sandbox } = await testSandbox();
+  const own = registry.copy().register(
+    defineHandler({
+      grammar: "STORE PIN pin;\npin = '<digits>'!",
+      async run({ pin }, { management, warn, dryRun }) {
+        warn(`${pin} is weak`);
+        if (!dryRun) throw new Error(`cannot store ${pin}`);
+        await management.request('POST', '/v1/pins', { query: { pin }, body: { code: pin, note: `it is ${pin}` } });
+      },
+    }),
+  );
+  const warnings = [];
+  const options = {
+    registry: own,
+    token: sandbox.token,
+    baseUrl: sandbox.url,
+    onWarning: (text) => warnings.push(text),
+  };
+  expect((await runFusion(`EXPLAIN STORE PIN ${SECRET}`, options)).toObjects()).toEqual([
+    { Method: 'POST', Path: '/v1/pins?pin=***', Body: { code: '***', note: 'it is ***' } },
+  ]);
+  const printed = inspect(await runFusion(`STORE PIN ${SECRET}`, options).catch((error) => error));
+  expect([printed.includes('cannot store ***'), printed.includes(SECRET)]).toEqual([true, false]);
+  expect(warnings).toEqual(['*** is weak', '*** is weak']);
 });
 
 test("the shell's excerpt shows the misspelt word and not the value", async () => {

@@ -1,5 +1,5 @@
 import { claims, openSession } from '../../commands/index.js';
-import { FusionError } from '../../errors/fusion-error.js';
+import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import type { CommandSession } from '../../fusion/session.js';
 import { modeOfCommand } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
@@ -60,6 +60,8 @@ export class FusionRunner {
       return result;
     } catch (error) {
       log(`${subject} failed with ${error instanceof FusionError ? error.code : errorFields(error).errno}`);
+      // The client may be gone, and then only the log can say where an old file is.
+      if (signal.aborted && hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) log(`${subject}: ${error.message}`);
       throw error;
     } finally {
       await this.#host.settle();
