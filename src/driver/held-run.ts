@@ -10,6 +10,7 @@ import { arrowState } from './mysql2/arrow-state.js';
 import { type HeldStatement, mariadbMetadata, sessionStatus } from './mysql2/held-statement.js';
 import { isExecute } from './mysql2/internals.js';
 import { knownMode, templateOf } from './mysql2/queue.js';
+import { heldSession } from './mysql2/text-queries.js';
 import { ValueBinder } from './value-binder.js';
 
 async function loadArrow(): Promise<void> {
@@ -27,7 +28,7 @@ async function loadArrow(): Promise<void> {
 function modeSource(held: HeldStatement): ModeSource {
   return {
     known: () => knownMode(held.connection),
-    ask: async (sql) => (await held.query<{ answer: unknown }[]>(sql))[0][0]?.answer,
+    ask: async (sql) => (await heldSession(held).rows(sql))[0]?.[0],
   };
 }
 

@@ -1,7 +1,7 @@
+import { formatFor } from '../sql/mysql2-format.js';
 import { bindValues, countPlaceholders } from '../sql/placeholders.js';
 import type { Part } from '../sql/script.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import { formatFor } from './format.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
 

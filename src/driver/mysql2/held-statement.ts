@@ -93,14 +93,18 @@ export class HeldStatement {
 
   /** Runs a query of its own, ahead of the queue. */
   async query<Rows>(sql: string, values?: unknown): Promise<[Rows, unknown]> {
+    return this.run({ sql: this.connection.format(sql, values ?? []), rowsAsArray: false, nestTables: false });
+  }
+
+  /** As `query`, for a text that is ready, with the row options of the caller's choice. */
+  async run<Rows>(options: { sql: string; [option: string]: unknown }): Promise<[Rows, unknown]> {
     const { statement, connection } = this;
     let outcome: Promise<[Rows, unknown]> | undefined;
-    const text = connection.format(sql, values ?? []);
     await this.#step(() => {
       outcome = new Promise((resolve, reject) => {
         const settle = (error: Error | null, rows: Rows, fields: unknown): void =>
           error ? reject(error) : resolve([rows, fields]);
-        const query = core.createQuery({ sql: text, rowsAsArray: false, nestTables: false }, settle);
+        const query = core.createQuery(options, settle);
         this.#feed(() => {
           connection._commands.unshift(statement);
           connection._command = query;

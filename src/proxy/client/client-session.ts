@@ -109,7 +109,7 @@ export class ClientSession {
     const upstream = this.#upstream;
     if (!upstream || !this.#isCharsetStale) return;
     const read = async (variable: string): Promise<Charset> =>
-      charsetNamed(String(await upstream.value(`SELECT @@${variable}`).catch(ignoreRefusal)));
+      charsetNamed(String(await upstream.value(`SELECT @@${variable} LIMIT 1`).catch(ignoreRefusal)));
     this.charset = await read('character_set_client');
     this.resultCharset = await read('character_set_results');
     this.#isCharsetStale = false;

@@ -1,13 +1,13 @@
 import { FusionError } from '../../errors/fusion-error.js';
 import type { HostConnection } from '../../fusion/host.js';
 import { type Destination, moveSession } from '../../session/move.js';
-import { COMMAND, STATUS } from '../../wire/constants.js';
+import { formatFor } from '../../sql/mysql2-format.js';
+import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
 import { noDatabaseError } from '../requests/no-database.js';
 import type { UpstreamConnector } from '../upstream/connector.js';
 import { commandPayload, type Upstream } from '../upstream/upstream.js';
 import { queryOutcome } from './row-values.js';
-import { bindUpstreamValues } from './upstream-values.js';
 import { upstreamMover } from './workspace-switch.js';
 
 /** A handler's `context.connection`: the client's own upstream, one call at a time. */
@@ -25,7 +25,7 @@ export class ProxyHostConnection implements HostConnection {
   query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
     const session = this.#session;
     return this.#inTurn(async (upstream) => {
-      const bound = bindUpstreamValues(sql, values, Boolean(upstream.status & STATUS.NO_BACKSLASH_ESCAPES));
+      const bound = formatFor(session.sqlMode.known(), sql, values);
       session.noteStatement(sql);
       const results = await upstream.request(commandPayload(COMMAND.QUERY, session.charset.encode(bound)));
       return queryOutcome(results, session.resultCharset) as [Rows, unknown];

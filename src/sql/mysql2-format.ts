@@ -1,4 +1,5 @@
 import mysql2 from '#mysql2';
+import type { SqlMode } from './sql-mode.js';
 
 // mysql2's type declarations leave out the last parameter.
 const format = mysql2.format as (
@@ -10,6 +11,6 @@ const format = mysql2.format as (
 ) => string;
 
 /** Fills the placeholders of SQL for the database, as mysql2's `query` does. */
-export function bindUpstreamValues(sql: string, values: unknown[] | undefined, noBackslashEscapes: boolean): string {
-  return values === undefined ? sql : format(sql, values, undefined, undefined, { noBackslashEscapes });
+export function formatFor({ noBackslashEscapes }: SqlMode, sql: string, values: unknown[] | undefined): string {
+  return format(sql, values, undefined, undefined, { noBackslashEscapes });
 }
