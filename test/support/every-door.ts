@@ -73,6 +73,8 @@ export async function openDoor(door, database, { sqlMode = '', registry = undefi
   const fusion = { ...access, registry, onWarning: (message) => warnings.push(message) };
   const connection = await connectThrough(door, url, sandbox, fusion);
   onTestFinished(() => connection.destroy());
+  // Those of the login are of no interest.
+  tap.queries.length = 0;
   async function run(sql, values?) {
     const error = await connection.query(sql, values).then(
       () => undefined,
