@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { FusionError } from '../errors/fusion-error.js';
 import type { DryRun, Json } from './dry-run.js';
 import { cancelled, notFound } from './errors.js';
@@ -8,7 +8,7 @@ import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
 import { type Replacement, Replacements } from './replacements.js';
-import { listOf } from './schema.js';
+import { listOf, parseReply } from './schema.js';
 
 export type Progress =
   | { kind: 'transfer'; label: string; bytes: number; totalBytes?: number }
@@ -97,7 +97,7 @@ export class Api {
   async read<T>(read: Read, schema: z.ZodType<T>): Promise<T> {
     const request: ApiRequest = { ...read, method: 'GET' };
     const assumed = this.dryRun?.replyTo(request);
-    if (assumed === undefined) return check(request, schema, await this.#transport.json(request, this.signal));
+    if (assumed === undefined) return this.#call(request, schema);
     const result = schema.safeParse(assumed);
     if (result.success) return result.data;
     throw notFound(`There is no ${request.subject ?? request.path}.`);
@@ -111,20 +111,21 @@ export class Api {
   }
 
   download(read: Read, observer: BodyObserver): Promise<Readable> {
-    return this.#transport.stream({ ...read, method: 'GET' }, this.signal, observer);
+    return this.#transport.versions.route({ ...read, method: 'GET' }, (sent) =>
+      this.#transport.stream(sent, this.signal, observer),
+    );
   }
 
   /** Sends a change whose reply does not matter. */
   async send(request: ApiRequest): Promise<void> {
-    if (this.dryRun) this.#record(this.dryRun, request);
-    else await this.#transport.json(request, this.signal);
+    await (this.dryRun ? this.#record(this.dryRun, request) : this.#call(request, z.unknown()));
   }
 
   /** Sends a change and reads its reply. A dry run gets the reply from `standIn`, which is given an unused ID. */
   async change<T>(request: ApiRequest, schema: z.ZodType<T>, standIn: (id: string) => unknown): Promise<T> {
-    if (!this.dryRun) return check(request, schema, await this.#transport.json(request, this.signal));
-    this.#record(this.dryRun, request);
-    return check(request, schema, standIn(this.dryRun.standInId()));
+    if (!this.dryRun) return this.#call(request, schema);
+    await this.#record(this.dryRun, request);
+    return this.#check(request, schema, standIn(this.dryRun.standInId()));
   }
 
   /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
@@ -150,18 +151,34 @@ export class Api {
     }
   }
 
-  #record(dryRun: DryRun, request: ApiRequest): void {
+  #call<T>(request: ApiRequest, schema: z.ZodType<T>): Promise<T> {
+    return this.#transport.versions.route(request, async (sent) =>
+      this.#check(sent, schema, await this.#transport.json(sent, this.signal)),
+    );
+  }
+
+  async #record(dryRun: DryRun, request: ApiRequest): Promise<void> {
     this.throwIfCancelled(nameOf(request));
-    dryRun.record(request);
+    await this.#transport.versions.route(request, async (planned) => dryRun.record(planned));
+  }
+
+  #check<T>(request: ApiRequest, schema: z.ZodType<T>, json: unknown): T {
+    const parsed = parseReply(schema, json);
+    if ('issue' in parsed) {
+      throw badReply(request, json === undefined ? 'is not JSON' : `has the wrong shape${describe(parsed.issue)}`);
+    }
+    const [first] = parsed.skipped;
+    if (first) {
+      const count =
+        parsed.skipped.length === 1 ? 'An unreadable value was' : `${parsed.skipped.length} unreadable values were`;
+      this.warn(`${count} left out of the reply to ${nameOf(request)}, first${describe(first)}.`);
+    }
+    return parsed.data;
   }
 }
 
-function check<T>(request: ApiRequest, schema: z.ZodType<T>, json: unknown): T {
-  const result = schema.safeParse(json);
-  if (result.success) return result.data;
-  if (json === undefined) throw badReply(request, 'is not JSON');
-  const [issue] = result.error.issues;
+function describe(issue: z.core.$ZodIssue | undefined): string {
   const field = issue?.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   const place = field ? ` at ${field.replace(/^\./, '')}` : '';
-  throw badReply(request, `has the wrong shape${place}: ${issue?.message.replace('Invalid input: ', '')}`);
+  return `${place}: ${issue?.message.replace('Invalid input: ', '')}`;
 }

@@ -30,6 +30,26 @@ export class ManagementError extends FusionError {
   }
 }
 
+type Route = Pick<RequestFacts, 'method' | 'path'>;
+
+/** `404 page not found`: the service lacks the route, which says nothing about the object that was asked for. */
+export class MissingRouteError extends ManagementError {
+  constructor(tried: [Route, ...Route[]]) {
+    const [{ method, path }] = tried;
+    const routes = tried.map((route) => `${route.method} ${route.path}`).join(' or ');
+    const advice = 'It may not serve that version of the API, or the base URL may be wrong.';
+    const message = `The Management API has no route ${routes} (HTTP 404: page not found). ${advice}`;
+    super('FUSION_API_ERROR', message, { method, path, status: 404 });
+  }
+}
+
+export function isMissingRoute(error: unknown): error is MissingRouteError {
+  return error instanceof MissingRouteError;
+}
+
+/** A create was refused because another one is running in the organization. Nothing was made. */
+export class CreationLockError extends ManagementError {}
+
 export function invalidValue(message: string): FusionError {
   return new FusionError('FUSION_INVALID_VALUE', message);
 }

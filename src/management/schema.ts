@@ -1,28 +1,75 @@
 import { z } from 'zod';
 import { invalidValue } from './errors.js';
 
-const NO_TIME = /^$|^0001-01-01T00:00:00/;
-const RFC_3339 = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/i;
+const NO_TIME = /^$|^0001-01-01[T ]00:00:00/;
+/** RFC 3339, or the way that Go prints a time: `2026-09-17 14:42:41.445984 +0000 UTC`. */
+const TIME =
+  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z| UTC| ?([+-]\d\d):?(\d\d)(?: [\w+-]+)?(?: m=\S+)?)?$/i;
 
-/** Absent and null both become `undefined`. */
-export function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
-  return schema.nullish().transform((value) => value ?? undefined);
+/** Optional, but their absence means something: that an object is alive, or that a listing is complete. */
+const DECISIVE_FIELDS = new Set<unknown>(['terminatedAt', 'deletedAt', 'nextToken', 'metadata', 'hasNextPage']);
+
+/** True during the second pass of `parseReply`. zod hands a schema no context of the caller's. */
+let isForgiving = false;
+
+export type Parsed<T> = { data: T; skipped: z.core.$ZodIssue[] } | { issue: z.core.$ZodIssue | undefined };
+
+/** Reads a reply. Optional values that cannot be read count as absent, and are listed in `skipped`. */
+export function parseReply<T>(schema: z.ZodType<T>, json: unknown): Parsed<T> {
+  const strict = schema.safeParse(json);
+  if (strict.success) return { data: strict.data, skipped: [] };
+  const { issues } = strict.error;
+  const decisive = issues.find(({ path }) => DECISIVE_FIELDS.has(path.at(-1)) && !saysTerminated(json, path));
+  if (decisive) return { issue: decisive };
+  isForgiving = true;
+  try {
+    const { success, data, error } = schema.safeParse(json);
+    return success ? { data, skipped: issues } : { issue: error.issues[0] };
+  } finally {
+    isForgiving = false;
+  }
 }
 
-/** Absent and null both become an empty array. */
-export function many<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+/** Whether the object that holds a field has a state which makes the time of its end a mere detail. */
+function saysTerminated(json: unknown, path: PropertyKey[]): boolean {
+  const holder = path.slice(0, -1).reduce((value, key) => Object(value)[key], json);
+  return isObject(holder) && holder.state === 'TERMINATED';
+}
+
+/** Absent, null and unreadable all become `undefined`. */
+export function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
+  const forgive = (value: unknown): unknown => (isForgiving && !schema.safeParse(value).success ? null : value);
   return z
-    .array(item)
-    .nullish()
+    .preprocess(forgive, schema.nullish())
+    .optional()
+    .transform((value) => value ?? undefined);
+}
+
+/** An optional list among an object's details. An object in it that cannot be read still fails the reply. */
+export function many<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  const isKept = (value: unknown): boolean => isObject(value) || item.safeParse(value).success;
+  const forgive = (value: unknown): unknown => {
+    if (!isForgiving) return value;
+    return Array.isArray(value) ? value.map((entry) => (isKept(entry) ? entry : null)) : null;
+  };
+  return z
+    .preprocess(forgive, contents(item))
+    .optional()
     .transform((items) => items ?? []);
 }
 
-/** A whole reply that is an array, null, or an array wrapped in an object. */
+/** The list that was asked for, which must never pass for empty because it is unreadable. Nulls in it are left out. */
+export function contents<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return listOf(item)
+    .optional()
+    .transform((items) => items ?? []);
+}
+
+/** A whole reply that is an array, null, `""`, or one of those wrapped in an object. */
 export function listOf<T>(item: z.ZodType<T>, wrapper?: string): z.ZodType<T[]> {
   const list = z
-    .array(item)
-    .nullable()
-    .transform((items) => items ?? []);
+    .preprocess((json) => (json === '' ? null : json), z.array(item.nullable()).nullable())
+    .transform((items) => (items ?? []).filter((entry) => entry !== null));
   return wrapper === undefined ? list : unwrapped(wrapper, list);
 }
 
@@ -41,17 +88,16 @@ export const number = optional(z.number());
 export const flag = optional(z.boolean());
 export const state = z.string().transform((value) => value.toUpperCase());
 
-export const time: z.ZodType<Date | undefined> = z
-  .string()
-  .nullish()
-  .transform((value, context) => {
-    if (value === null || value === undefined || NO_TIME.test(value)) return undefined;
-    const parts = RFC_3339.exec(value);
-    const date = new Date(parts?.[2] ? value : `${value}Z`);
-    if (parts && !Number.isNaN(date.getTime())) return date;
+export const time: z.ZodType<Date | undefined> = optional(
+  z.string().transform((value, context) => {
+    if (NO_TIME.test(value)) return undefined;
+    const [, day, clock, hours = '+00', minutes = '00'] = TIME.exec(value) ?? [];
+    const date = new Date(`${day}T${clock}${hours}:${minutes}`);
+    if (day && !Number.isNaN(date.getTime())) return date;
     context.addIssue('expected an RFC 3339 time');
     return z.NEVER;
-  });
+  }),
+);
 
 /** A time as requests carry it: UTC, with a fraction only if there is one. */
 export function formatTime(date: Date, name: string): string {

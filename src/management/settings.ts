@@ -1,4 +1,4 @@
-import { configError } from '../config/environment.js';
+import { configError, readVariable, VARIABLE_PREFIX } from '../config/environment.js';
 import { managementSettings } from '../config/management.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { cancelled } from './errors.js';
@@ -9,10 +9,10 @@ export interface ManagementOptions {
   /** An API key or JWT, or a function that is asked before each request. Default: SINGLESTOREDB_MANAGEMENT_TOKEN. */
   token?: string | (() => string | Promise<string>);
   baseUrl?: string;
-  /** Replaces `v1` in paths. */
+  /** The version to try first for routes that both v1 and v2 have. It also replaces `v1` in a path given to `request`. */
   version?: string;
   organizationId?: string;
-  /** How long a request may take, or a transfer may stay silent. Default: 30 s. */
+  /** How long a request may take, or a transfer may stay silent. Default: 180 s. */
   requestTimeoutMs?: number;
   /** How often a request that is safe to repeat is repeated. Default: 4. */
   maxRetries?: number;
@@ -20,7 +20,17 @@ export interface ManagementOptions {
   maxReplyBytes?: number;
 }
 
-type Limit = 'requestTimeoutMs' | 'maxRetries' | 'maxReplyBytes';
+export interface Limits {
+  connectTimeoutMs: number;
+  requestTimeoutMs: number;
+  maxRetries: number;
+  /** The first pause before a request is repeated. Each later one is twice as long. */
+  backoffMs: number;
+  lockRetries: number;
+  /** Likewise, for a create that met the creation lock. */
+  lockPauseMs: number;
+  maxReplyBytes: number;
+}
 
 /** The options and the environment, read and checked when a request needs them: making a client never fails. */
 export class Settings {
@@ -31,18 +41,28 @@ export class Settings {
   }
 
   /** All are checked together, so that a bad one stops a request before it is sent. */
-  get limits(): Record<Limit, number> {
+  get limits(): Limits {
     return {
-      requestTimeoutMs: Math.min(this.#number('requestTimeoutMs', 30_000, 1), LONGEST_TIMER_MS),
-      maxRetries: this.#number('maxRetries', 4, 0),
-      maxReplyBytes: this.#number('maxReplyBytes', 128 * 1024 * 1024, 1),
+      connectTimeoutMs: readDuration('CONNECT_TIMEOUT', 1) ?? 10_000,
+      requestTimeoutMs: Math.min(
+        this.#option('requestTimeoutMs', 1) ?? readDuration('READ_TIMEOUT', 1) ?? 180_000,
+        LONGEST_TIMER_MS,
+      ),
+      maxRetries: this.#option('maxRetries', 0) ?? readCount('RETRIES') ?? 4,
+      backoffMs: readDuration('RETRY_BACKOFF', 0) ?? 200,
+      lockRetries: readCount('LOCK_RETRIES') ?? 9,
+      lockPauseMs: readDuration('LOCK_RETRY_INTERVAL', 0) ?? 1000,
+      maxReplyBytes: this.#option('maxReplyBytes', 1) ?? 128 * 1024 * 1024,
     };
   }
 
+  get service(): { baseUrl: string; version: string } {
+    return managementSettings(this.#options);
+  }
+
   url({ path, query }: ApiRequest): URL {
-    const { baseUrl, version, organizationId } = managementSettings(this.#options);
-    const versioned = path.replace(/^\/v1\//, `/${version}/`);
-    return new URL(baseUrl + withQuery(versioned, { ...query, organizationID: organizationId }));
+    const { baseUrl, organizationId } = managementSettings(this.#options);
+    return new URL(baseUrl + withQuery(path, { ...query, organizationID: organizationId }));
   }
 
   /** A token function may hang, so it runs under the time-out and the signal too. */
@@ -67,9 +87,27 @@ export class Settings {
     }
   }
 
-  #number(name: Limit, fallback: number, least: number): number {
-    const value = this.#options[name] ?? fallback;
-    if (typeof value === 'number' && value >= least) return value;
+  #option(name: keyof Limits & keyof ManagementOptions, least: number): number | undefined {
+    const value = this.#options[name] ?? undefined;
+    if (value === undefined || (typeof value === 'number' && value >= least)) return value;
     throw configError(`The option ${name} must be a number, ${least} or more.`);
   }
+}
+
+/** The variable is in seconds, and the result in milliseconds. */
+function readDuration(name: string, leastMs: number): number | undefined {
+  const expected = `a number of seconds, ${leastMs > 0 ? 'more than 0' : '0 or more'}`;
+  const seconds = readNumber(name, (value) => value * 1000 >= leastMs, expected);
+  return seconds && Math.min(seconds * 1000, LONGEST_TIMER_MS);
+}
+
+function readCount(name: string): number | undefined {
+  return readNumber(name, (value) => Number.isInteger(value) && value >= 0, 'a whole number, 0 or more');
+}
+
+function readNumber(name: string, isValid: (value: number) => boolean, expected: string): number | undefined {
+  const text = readVariable(`MANAGEMENT_${name}`)?.trim();
+  if (!text) return undefined;
+  if (isValid(Number(text))) return Number(text);
+  throw configError(`${VARIABLE_PREFIX}MANAGEMENT_${name} must be ${expected}.`);
 }

@@ -48,7 +48,7 @@ describe('tolerance', () => {
 describe('a reply that cannot be used', () => {
   it.each([
     [JSON.stringify([GROUP, { ...GROUP, name: 7 }]), 'has the wrong shape at [1].name: expected string'],
-    [JSON.stringify([{ ...GROUP, createdAt: 'May 4' }]), 'at [0].createdAt: expected an RFC 3339 time'],
+    [JSON.stringify([{ ...GROUP, terminatedAt: 'May 4' }]), 'at [0].terminatedAt: expected an RFC 3339 time'],
     ['{}', 'has the wrong shape: expected array'],
     ['[{"name":', 'is incomplete or damaged JSON'],
     ['', 'is not JSON'],

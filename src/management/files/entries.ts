@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { flag, many, number, text, time } from '../schema.js';
+import { contents, flag, number, text, time } from '../schema.js';
 
 export interface FileEntry {
   name: string;
@@ -35,7 +35,7 @@ const child = entryReply
   }))
   .refine(({ name }) => !/^\.{0,2}$|\//.test(name), { path: ['name'], error: 'expected the name of one file' });
 
-export const listingReply = z.object({ type: z.string().nullable(), content: many(child) });
+export const listingReply = z.object({ type: z.string().nullable(), content: contents(child) });
 
 /** The path is built here, never taken from the reply, so that no reply can point outside the folder asked for. */
 export function toEntry(json: EntryReply, folder: string, name: string): FileEntry {

@@ -24,8 +24,15 @@ export interface RecursiveOptions extends CallOptions {
 export type Download = Readable & { size: number };
 
 export function openStage(api: Api, deployment: { id: string; name: string }): FileSpace {
-  const root = route`/v1/stage/${deployment.id}/fs`;
-  return new FileSpace(new Store(api, { root, title: `the Stage of ${quote(deployment.name)}`, hasFolders: true }));
+  return stageAt(api, route`/v1/stage/${deployment.id}/fs`, deployment.name);
+}
+
+export function openClusterStage(api: Api, cluster: { id: string; name: string }): FileSpace {
+  return stageAt(api, route`/v2/clusters/${cluster.id}/stage/fs`, cluster.name);
+}
+
+function stageAt(api: Api, root: string, owner: string): FileSpace {
+  return new FileSpace(new Store(api, { root, title: `the Stage of ${quote(owner)}`, hasFolders: true }));
 }
 
 export function openSpace(api: Api, name: 'personal' | 'shared' | 'models'): FileSpace {

@@ -1,13 +1,16 @@
 import type { ErrorCode } from '../../errors/codes.js';
 import { proxyVariableFor } from '../../http/proxy-variables.js';
 import { webAssemblyFailure } from '../../http/webassembly.js';
-import { ManagementError, type RequestFacts } from '../errors.js';
+import { CreationLockError, ManagementError, MissingRouteError, type RequestFacts } from '../errors.js';
 import { formatDuration } from '../timing.js';
 import type { Fault, Reply } from './exchange.js';
 import { maskBody, redact } from './redaction.js';
 import type { ApiRequest } from './request.js';
 
 const MAX_REASON_LENGTH = 500;
+const MISSING_ROUTE = /^\s*(404:? )?page not found\.?\s*$/i;
+const MALFORMED_ID = /\buuid: (incorrect|invalid) UUID|\binvalid UUID (length|format)/i;
+const CREATION_LOCK = /could not acquire lock/i;
 
 /** Where a request went. A redirect can take it away from the API, and the token does not go along. */
 export interface Hop {
@@ -62,19 +65,28 @@ export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeou
 
 export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text: string): ManagementError {
   const { status } = reply;
-  const reason = printable(redact(reasonIn(text, reply), [hop.token, ...maskBody(request).secrets]));
+  const said = reasonIn(text, reply);
+  const reason = printable(redact(said, [hop.token, ...maskBody(request).secrets]));
   const answer = `HTTP ${status}${reason && `: ${reason}`}`;
   if (hop.isApi && status === 401) {
     const advice = 'Check the token option or SINGLESTOREDB_MANAGEMENT_TOKEN.';
     const message = `The Management API at ${hop.url.origin} refused the token (${answer}). ${advice}`;
     return failure(request, 'FUSION_UNAUTHORIZED', message, { status });
   }
+  if (hop.isApi && status === 404 && MISSING_ROUTE.test(said)) return new MissingRouteError([request]);
+  // With a body, the malformed ID may be one of those in it.
+  const isMalformedId = status === 400 && MALFORMED_ID.test(said) && !(request.body && isUuidIn(request.path));
   // A web page is some other server's 404, and must not pass for "it does not exist".
-  if (hop.isApi && status === 404 && request.subject && !isHtml(text, reply)) {
+  if (hop.isApi && (status === 404 || isMalformedId) && request.subject && !isHtml(text, reply)) {
     return failure(request, 'FUSION_NOT_FOUND', `There is no ${request.subject}.`, { status });
   }
   const peer = hop.isApi ? 'The Management API' : `The server at ${hop.url.origin}`;
   const message = `${peer} answered ${nameOf(request)} with ${answer}.`;
+  if (hop.isApi && status === 500 && request.method === 'POST' && CREATION_LOCK.test(said)) {
+    const advice = 'Another creation is running in the organization, so nothing was made. Try again later.';
+    const { method, path } = request;
+    return new CreationLockError('FUSION_API_ERROR', `${message} ${advice}`, { method, path, status });
+  }
   if (status >= 500 && mayHaveActed(request)) return outcomeUnknown(request, message, status);
   const retryAfterMs = parseRetryAfter(reply.headers['retry-after']);
   const advice = retryAfterMs ? ` It asks for a pause of ${formatDuration(retryAfterMs)}.` : '';
@@ -84,6 +96,10 @@ export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text:
 
 export function isHtml(text: string, reply: Reply): boolean {
   return /^\s*</.test(text) && /html/i.test(`${reply.headers['content-type']} ${text.slice(0, 200)}`);
+}
+
+function isUuidIn(path: string): boolean {
+  return /\/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}(\/|$)/i.test(path);
 }
 
 function mayHaveActed(request: ApiRequest): boolean {

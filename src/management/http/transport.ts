@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { readFlag } from '../../config/environment.js';
-import { ManagementError } from '../errors.js';
+import type { ManagementError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import { sleep } from '../timing.js';
 import { borrowConnection } from './connections.js';
@@ -8,17 +8,19 @@ import { type BodyObserver, exchange, type Reply } from './exchange.js';
 import { badReply, explainFault, explainStatus, failure, type Hop, isHtml, nameOf } from './failures.js';
 import { maskBody } from './redaction.js';
 import type { ApiRequest } from './request.js';
+import { Retries } from './retries.js';
+import { Versions } from './versions.js';
 
-const FIRST_BACKOFF_MS = 200;
-const LONGEST_PAUSE_MS = 60_000;
 const MAX_REDIRECTS = 5;
 
 /** Sends requests: authentication, redirects, retries and the limit on a reply's size. */
 export class Transport {
+  readonly versions: Versions;
   readonly #settings: Settings;
 
   constructor(settings: Settings) {
     this.#settings = settings;
+    this.versions = new Versions(settings);
   }
 
   /** The reply's JSON, or `undefined` when the body is empty or plain text. */
@@ -42,15 +44,14 @@ export class Transport {
   }
 
   async #retrying<T>(request: ApiRequest, signal: AbortSignal | undefined, attempt: () => Promise<T>): Promise<T> {
-    for (let retries = 0; ; retries++) {
+    const retries = new Retries(this.#settings.limits);
+    for (;;) {
       try {
         return await attempt();
       } catch (error) {
-        if (!(error instanceof ManagementError && error.transient) || request.upload?.repeatable === false) throw error;
-        const { retryAfterMs = 0 } = error;
-        if (retries >= this.#settings.limits.maxRetries || retryAfterMs > LONGEST_PAUSE_MS) throw error;
-        const backoffMs = Math.min(FIRST_BACKOFF_MS * 2 ** retries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
-        await sleep(retryAfterMs + backoffMs, signal, nameOf(request));
+        const pauseMs = request.upload?.repeatable === false ? undefined : retries.pauseAfter(error);
+        if (pauseMs === undefined) throw error;
+        await sleep(pauseMs, signal, nameOf(request));
       }
     }
   }

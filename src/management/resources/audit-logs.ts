@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
 import type { Query } from '../http/request.js';
-import { formatTime, many, optional, text, time } from '../schema.js';
+import { contents, formatTime, many, optional, text, time } from '../schema.js';
 
 const auditLog = z
   .object({
@@ -35,7 +35,7 @@ const auditLog = z
     sessionId: sessionID,
   }));
 
-const page = z.object({ auditLogs: many(auditLog), nextToken: text });
+const page = z.object({ auditLogs: contents(auditLog), nextToken: text });
 
 export type AuditLog = z.output<typeof auditLog>;
 

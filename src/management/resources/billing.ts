@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
-import { formatTime, many, optional, text, time } from '../schema.js';
+import { contents, formatTime, optional, text, time } from '../schema.js';
 
 const amount = z
   .union([z.number(), z.string()])
@@ -32,7 +32,9 @@ const row = z
   }));
 
 const report = z
-  .object({ billingUsage: many(z.object({ metric: text, description: text, usage: many(row), Usage: many(row) })) })
+  .object({
+    billingUsage: contents(z.object({ metric: text, description: text, usage: contents(row), Usage: contents(row) })),
+  })
   .transform(({ billingUsage }) =>
     billingUsage.flatMap(({ metric, description, usage, Usage }) =>
       (usage.length > 0 ? usage : Usage).map((item) => ({ metric, description, ...item })),

@@ -3,7 +3,7 @@ import type { Api, CallOptions } from '../api.js';
 import { badReply } from '../http/failures.js';
 import { route } from '../http/request.js';
 import { withId } from '../lookup.js';
-import { flag, id, many, optional, text, time } from '../schema.js';
+import { contents, flag, id, optional, text, time } from '../schema.js';
 
 const COLLECTION = '/v1/cloudfunctions';
 
@@ -20,7 +20,7 @@ const cloudFunction = z
   })
   .transform(({ serviceID, lastUpdatedAt, ...rest }) => ({ id: serviceID, ...rest, updatedAt: lastUpdatedAt }));
 
-const page = z.object({ cloudFunctions: many(cloudFunction), metadata: optional(z.object({ hasNextPage: flag })) });
+const page = z.object({ cloudFunctions: contents(cloudFunction), metadata: optional(z.object({ hasNextPage: flag })) });
 
 export type CloudFunction = z.output<typeof cloudFunction>;
 
