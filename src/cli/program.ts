@@ -101,6 +101,8 @@ function declareSandbox(program: Command): void {
     .description('run the stand-in for the Management API on its own')
     .option('--port <port>', 'the port to listen on (default: a free one)', parsePort)
     .option('--database <url>', 'also serve the Data API, in front of this database')
+    .option('--versions <list>', 'the API versions to serve (default: v1,v2)', (list) => list.split(','))
+    .option('--strict', "give v1 the service's stale reads, lagging lists and creation lock, as v2 has")
     .action(async (flags: SandboxFlags) => {
       const { runSandboxCommand } = await import('./sandbox-command.js');
       await runSandboxCommand(flags);

@@ -1,15 +1,20 @@
 import { formatAddress } from '../config/endpoint.js';
 import { resolveSettings } from '../config/settings.js';
-import { startSandbox } from '../sandbox.js';
+import { type SandboxOptions, startSandbox } from '../sandbox.js';
 import type { SandboxFlags } from './flags.js';
 import { onSignals } from './signals.js';
 
 /** Standard output holds only the two settings, so that it can be saved as an env file. */
-export async function runSandboxCommand({ port, database }: SandboxFlags): Promise<void> {
+export async function runSandboxCommand(
+  flags: SandboxFlags & Pick<SandboxOptions, 'versions' | 'strict'>,
+): Promise<void> {
+  const { port, database, versions, strict } = flags;
   const address = database === undefined ? undefined : resolveSettings(database);
   const sandbox = await startSandbox({
     port,
     database,
+    versions,
+    strict,
     endpoint: address && formatAddress(address.host, address.port),
   });
   const stopped = new Promise((resolve) => onSignals(resolve));

@@ -6,7 +6,8 @@ const DURATION_PART = /(\d+(?:\.\d+)?)(ms|h|m|s)/g;
 const dateTime = z.iso.datetime({ offset: true, local: true });
 
 /** The moment that a date, a time (UTC unless it says otherwise) or a duration such as `3h30m` stands for. */
-export function readExpiry(text: string, now: number): number {
+export function readExpiry(text: string | undefined, now: number): number | undefined {
+  if (text === undefined) return undefined;
   const moment = new Date(momentOf(text, now)).getTime();
   if (Number.isNaN(moment)) throw new Refusal(400, 'expiresAt: must be a date, a time or a duration such as 3h30m');
   if (moment <= now) throw new Refusal(400, 'expiresAt: must be in the future');

@@ -1,4 +1,6 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomInt } from 'node:crypto';
+
+const PUNCTUATION = '[]}#%&?@';
 
 /** What the service has against an admin password, if anything. */
 export function passwordProblem(password: string): string | undefined {
@@ -16,9 +18,19 @@ function hasSequence(password: string): boolean {
   return codes.some((code, index) => codes[index + 1] === code + 1 && codes[index + 2] === code + 2);
 }
 
-export function generatePassword(): string {
+/** A strict caller gets one like the service's: 20 to 26 characters, some of which need escaping in a URL or a shell. */
+export function generatePassword({ strict }: { strict: boolean }): string {
   for (;;) {
-    const password = randomBytes(18).toString('base64url');
+    const plain = randomBytes(18).toString('base64url');
+    const password = strict ? punctuate(plain.slice(0, randomInt(17, 24))) : plain;
     if (!passwordProblem(password)) return password;
   }
+}
+
+function punctuate(text: string): string {
+  const characters = [...text];
+  for (const mark of ['{', PUNCTUATION.charAt(randomInt(PUNCTUATION.length)), '*']) {
+    characters.splice(randomInt(1, characters.length), 0, mark);
+  }
+  return characters.join('');
 }

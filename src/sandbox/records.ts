@@ -75,7 +75,7 @@ export interface Job {
   createdAt: string;
   terminatedAt: string | null;
   schedule: { mode: 'Once' | 'Recurring'; startAt: string | null; executionIntervalInMinutes: number | null };
-  targetConfig: object | null;
+  targetConfig: { targetType: string } | null;
   executionConfig: { notebookPath: string; createSnapshot: boolean; maxAllowedExecutionDurationInMinutes: number };
   parameters: { name: string; value: string; type: string }[];
   executions: Execution[];

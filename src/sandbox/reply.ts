@@ -5,9 +5,12 @@ import { pipeline } from 'node:stream/promises';
 /** Thrown by a route to answer with an error status. */
 export class Refusal extends Error {
   readonly status: number;
+  /** The service's own words, which say less. Strict callers get these. */
+  readonly terseMessage: string;
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, terseMessage = message) {
     super(message);
+    this.terseMessage = terseMessage;
     this.status = status;
   }
 }

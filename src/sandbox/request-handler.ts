@@ -3,11 +3,12 @@ import { messageOf } from '../errors/fusion-error.js';
 import { Faults, pause, sendSpoiled, spoilsReply } from './faults.js';
 import { Refusal, Reply } from './reply.js';
 import { type RequestBody, readBody } from './request-body.js';
-import { dispatch } from './router.js';
+import { dispatch, NO_ROUTE } from './router.js';
 import { recordChange } from './routes/audit-logs.js';
 import { DOWNLOADS } from './routes/files.js';
 import { ROUTES } from './routes/index.js';
 import type { State } from './state.js';
+import { isWithdrawn, versionOf } from './versions.js';
 
 export interface RequestDetails {
   method: string;
@@ -58,15 +59,20 @@ export class RequestHandler {
   }
 
   #perform({ method, path, query, headers }: RequestDetails, body: RequestBody | Refusal): Reply {
+    const { settings } = this.#state;
+    const version = versionOf(path) ?? 'v1';
+    const strict = version === 'v2' || Boolean(settings.strict);
     try {
       if (!path.startsWith(DOWNLOADS)) this.#authenticate(headers.authorization);
+      if (isWithdrawn(path, settings.versions)) throw new Refusal(404, NO_ROUTE);
       if (body instanceof Refusal) throw body;
       this.#state.timeline.catchUp();
-      const reply = dispatch(ROUTES, method, path, { state: this.#state, query, ...body });
+      const reply = dispatch(ROUTES, method, path, { state: this.#state, version, strict, query, ...body });
       if (method !== 'GET') recordChange(this.#state, method, path, reply);
       return reply;
     } catch (error) {
-      return Reply.error(error instanceof Refusal ? error.status : 500, messageOf(error));
+      if (!(error instanceof Refusal)) return Reply.error(500, messageOf(error));
+      return Reply.error(error.status, strict ? error.terseMessage : error.message);
     }
   }
 

@@ -1,9 +1,15 @@
 import { Refusal, Reply } from './reply.js';
 import type { RequestBody } from './request-body.js';
 import type { State } from './state.js';
+import { VERSIONS, type Version } from './versions.js';
+
+export const NO_ROUTE = '404 page not found';
 
 export interface Call extends RequestBody {
   state: State;
+  version: Version;
+  /** Whether to show the service's quirks: always in v2, and in v1 by the option of this name. */
+  strict: boolean;
   query: Record<string, string>;
   /** The decoded values of the pattern's first and second placeholders. */
   id: string;
@@ -24,9 +30,19 @@ export function route(line: string, answer: Route['answer']): Route {
   return { method, pattern: new RegExp(`^${source}$`), answer };
 }
 
+/** The same routes in both versions, by lines such as `GET /{id}`. `base` is what follows the version in their paths. */
+export function twins(base: string | Record<Version, string>, answers: Record<string, Route['answer']>): Route[] {
+  return VERSIONS.flatMap((version) =>
+    Object.entries(answers).map(([line, answer]) => {
+      const [method, path = ''] = line.split(' ');
+      return route(`${method} /${version}${typeof base === 'string' ? base : base[version]}${path}`, answer);
+    }),
+  );
+}
+
 export function dispatch(routes: Route[], method: string, path: string, call: Omit<Call, 'id' | 'rest'>): Reply {
   const candidates = routes.filter(({ pattern }) => pattern.test(path));
-  if (candidates.length === 0) throw new Refusal(404, `no route matches ${path}`);
+  if (candidates.length === 0) throw new Refusal(404, `${NO_ROUTE}: no route matches ${path}`, NO_ROUTE);
   const chosen = candidates.find((candidate) => candidate.method === method);
   if (!chosen) throw new Refusal(405, `${method} is not allowed on ${path}`);
 

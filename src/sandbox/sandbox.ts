@@ -9,6 +9,7 @@ import { type FileStore, isFolder, newFile, newFolder, StorePath } from './file-
 import type { JobFailure } from './records.js';
 import { type RequestDetails, RequestHandler } from './request-handler.js';
 import { type Settings, State } from './state.js';
+import { VERSIONS } from './versions.js';
 
 export interface SandboxOptions extends Settings {
   /** Default: a free one. */
@@ -32,11 +33,11 @@ export interface Sandbox {
   /** Spoils matching requests. Returns a function that withdraws the fault. */
   inject(fault: Fault): () => void;
   clearFaults(): void;
-  /** The next creation, resize, suspension or resumption of a workspace with this name ends in FAILED. */
+  /** The next creation, resize, suspension or resumption of a workspace or cluster with this name ends in FAILED. */
   failWorkspace(name: string): void;
   /** Runs of this notebook end badly from now on. */
   failJob(notebookPath: string, status?: JobFailure): void;
-  /** `space` is 'personal', 'shared', 'models' or the ID of a Stage's owner. A path ending in `/` makes a folder. */
+  /** `space` is 'personal', 'shared', 'models' or a deployment's ID for its Stage. A path ending in `/` makes a folder. */
   putFile(space: string, path: string, content?: string | Uint8Array): void;
   /** The content of a space by path. Folders end in `/` and are empty buffers. */
   files(space: string): Map<string, Buffer>;
@@ -48,6 +49,10 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   const token = options.token ?? randomBytes(32).toString('hex');
   if (!/^[!-~]+$/.test(token)) {
     throw new FusionError('FUSION_CONFIG_ERROR', "The sandbox's token must be printable ASCII without spaces.");
+  }
+  const { versions = VERSIONS } = options;
+  if (!Array.isArray(versions) || versions.length === 0 || !versions.every((version) => VERSIONS.includes(version))) {
+    throw new FusionError('FUSION_CONFIG_ERROR', "The sandbox's versions must be a list of v1, v2 or both.");
   }
   const dataApi = options.database ? (await import('./data-api/index.js')).createDataApi(options.database) : undefined;
   // An upload may take any time, and an idle connection is the client's to close.
@@ -107,7 +112,9 @@ async function listen(server: Server, port: number): Promise<string> {
 
 function storeOf(state: State, space: string): FileStore {
   const isSpace = space === 'personal' || space === 'shared' || space === 'models';
-  const store = isSpace ? state.spaces[space] : state.stages.get(space);
+  const store = isSpace
+    ? state.spaces[space]
+    : state.stages.get(state.workspaces.get(space)?.workspaceGroupID ?? space);
   if (!store) throw new FusionError('FUSION_NOT_FOUND', `The sandbox has no file space or Stage '${space}'.`);
   return store;
 }

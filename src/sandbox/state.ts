@@ -1,16 +1,24 @@
 import { demo } from './demo-ids.js';
 import { FileStore, type StoredFile } from './file-store.js';
+import { Lag } from './lag.js';
 import type * as records from './records.js';
 import { Timeline } from './timeline.js';
+import type { Version } from './versions.js';
 
 export interface Settings {
+  /** The versions of the API to serve. Default: both. */
+  versions?: readonly Version[];
+  /** Makes v1 as awkward as the service, as v2 always is: stale reads, lagging lists, the creation lock. */
+  strict?: boolean;
   /** How long a change of state takes. Default: 50. With `Infinity`, nothing pending ever ends. */
   transitionMs?: number;
+  /** How far lists and firewalls trail behind. Default: half of `transitionMs`, and at most 500. */
+  lagMs?: number;
   /** The `host` or `host:port` that active workspaces report. Default: a name under example.test. */
   endpoint?: string | ((workspace: { id: string; name: string; groupId?: string }) => string);
   /** The default page size of audit logs and cloud functions. Default: 100. */
   pageSize?: number;
-  /** Whose spelling billing replies follow: the vendor's clients disagree. Default: 'typescript'. */
+  /** Whose spelling v1's billing replies follow: the vendor's clients disagree. Default: 'typescript'. */
   billingSpelling?: 'typescript' | 'go' | 'python';
 }
 
@@ -40,6 +48,7 @@ export class State {
   readonly url: string;
   readonly settings: Settings;
   readonly timeline: Timeline;
+  readonly lag: Lag;
 
   readonly groups = new Map<string, records.Group>();
   readonly workspaces = new Map<string, records.Workspace>();
@@ -63,8 +72,15 @@ export class State {
   };
   /** By the ID of a live group or starter workspace. */
   readonly stages = new Map<string, FileStore>();
-  /** Stage files by the key in their download URL. */
+  /** Files by the key in their download URL. */
   readonly downloads = new Map<string, StoredFile>();
+
+  /** Workspaces that have not yet been ACTIVE. */
+  readonly neverReady = new Set<records.Workspace>();
+  /** Workspaces whose deletion was asked for, whether or not it shows yet. */
+  readonly dropped = new Set<records.Workspace>();
+  /** The groups of new clusters that still read as closed to everyone. */
+  readonly unappliedFirewalls = new Set<records.Group>();
 
   readonly failingWorkspaces = new Set<string>();
   readonly failingNotebooks = new Map<string, records.JobFailure>();
@@ -72,7 +88,8 @@ export class State {
   constructor(url: string, settings: Settings) {
     this.url = url;
     this.settings = settings;
-    this.timeline = new Timeline(settings.transitionMs ?? 50);
+    this.timeline = new Timeline(settings.transitionMs ?? 50, settings.lagMs);
+    this.lag = new Lag(this.timeline);
   }
 
   get pageSize(): number {

@@ -3,13 +3,25 @@ interface Change {
   apply(): void;
 }
 
+const MAX_DEFAULT_LAG_MS = 500;
+
+/** A time as Go prints it, such as `2026-09-17 14:42:41.445 +0000 UTC`. */
+export function goTime(moment: number): string {
+  return new Date(moment)
+    .toISOString()
+    .replace('T', ' ')
+    .replace(/\.?0*Z$/, ' +0000 UTC');
+}
+
 /** Changes that fall due later. They are applied when a request arrives, so the sandbox needs no timer. */
 export class Timeline {
   readonly #transitionMs: number;
+  readonly #lagMs: number;
   #pending: Change[] = [];
   #now = Date.now();
 
-  constructor(transitionMs: number) {
+  constructor(transitionMs: number, lagMs = Math.min(transitionMs / 2, MAX_DEFAULT_LAG_MS)) {
+    this.#lagMs = lagMs;
     this.#transitionMs = transitionMs;
   }
 
@@ -29,6 +41,10 @@ export class Timeline {
 
   afterTransition(apply: () => void): void {
     this.at(this.#now + this.#transitionMs, apply);
+  }
+
+  afterLag(apply: () => void): void {
+    this.at(this.#now + this.#lagMs, apply);
   }
 
   catchUp(): void {

@@ -11,7 +11,7 @@ const MAX_BODY_BYTES = 1_048_576;
 
 export async function readSqlRequest(request: IncomingMessage): Promise<SqlRequest> {
   if (!/^application\/json\b/i.test(request.headers['content-type'] ?? '')) {
-    throw new Refusal(400, 'Content-Type must be application/json.');
+    throw new Refusal(415, 'Content-Type must be application/json.');
   }
   const { sql, args, database } = parseObject(await readBody(request));
   if (typeof sql !== 'string' || sql === '') throw new Refusal(400, '"sql" must be a statement.');

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { fields, read, time } from '../input.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
+import { goTime } from '../timeline.js';
 
 const HOUR_MS = 3_600_000;
 const MAX_PERIODS = 10_000;
@@ -10,6 +11,7 @@ const SPELLINGS = {
   typescript: { rows: 'Usage', owner: 'ownerID', resource: 'resourceID', type: 'resourceType' },
   go: { rows: 'usage', owner: 'ownerId', resource: 'resourceId', type: 'resourceType' },
   python: { rows: 'Usage', owner: 'ownerId', resource: 'resourceId', type: 'resource_type' },
+  v2: { rows: 'usage', owner: 'ownerID', resource: 'resourceID', type: 'resourceType' },
 };
 
 const unit = z.enum(['hour', 'day', 'month']);
@@ -76,15 +78,16 @@ function periodsOf(start: number, end: number, by: z.output<typeof unit>): [from
   return periods;
 }
 
-function usage({ state, query }: Call): object {
+function usage({ state, query, version, strict }: Call): object {
   const asked = read(usageQuery, query);
   const periods = periodsOf(asked.startTime, asked.endTime, asked.aggregateBy ?? asked.aggregate_by);
-  const { billingSpelling = 'typescript' } = state.settings;
-  const keys = SPELLINGS[billingSpelling];
+  const spelling = version === 'v2' ? version : (state.settings.billingSpelling ?? 'typescript');
+  const timeOf = (moment: number): string => (strict ? goTime(moment) : new Date(moment).toISOString());
+  const keys = SPELLINGS[spelling];
   const rowsOf = (consumer: Consumer): object[] =>
     periods.map(([from, to]) => ({
-      startTime: new Date(from).toISOString(),
-      endTime: new Date(to).toISOString(),
+      startTime: timeOf(from),
+      endTime: timeOf(to),
       [keys.owner]: consumer.owner,
       [keys.resource]: consumer.id,
       resourceName: consumer.name,
@@ -95,12 +98,10 @@ function usage({ state, query }: Call): object {
   const wanted = METRICS.filter(({ metric }) => metric.toLowerCase() === (asked.metric ?? metric).toLowerCase());
   return {
     billingUsage: wanted.map(({ metric, description, consumers }) => ({
-      ...(billingSpelling === 'go'
-        ? { metric: metric.replace('ComputeCredit', 'compute-hour') }
-        : { metric, description }),
+      ...(spelling === 'go' ? { metric: metric.replace('ComputeCredit', 'compute-hour') } : { metric, description }),
       [keys.rows]: consumers(state).flatMap(rowsOf),
     })),
   };
 }
 
-export const billingRoutes = [route('GET /v1/billing/usage', usage)];
+export const billingRoutes = twins('/billing/usage', { GET: usage });

@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { fields, find, read, text } from '../input.js';
+import { findLiveGroup } from '../group-lifecycle.js';
+import { bodyOf, fields, find, text } from '../input.js';
 import type { Export } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import type { State } from '../state.js';
-import { findLiveGroup } from './groups.js';
+import { findLiveWorkspace } from '../workspace-lifecycle.js';
 
-const BASE = '/v1/workspaceGroups/{id}/egress';
+const BASES = { v1: '/workspaceGroups/{id}/egress', v2: '/clusters/{id}/egress' };
 const anyObject = z.looseObject({});
 const column = {
   name: text,
@@ -31,28 +32,34 @@ const startBody = fields({
   refreshInterval: z.number().min(0).optional(),
 });
 const exportBody = fields({ egressID: text });
-const scopeBody = fields({ scope: z.literal('all').optional() });
+const scopeBody = fields({ egressID: z.unknown().optional(), scope: z.literal('all').optional() });
 
 function present({ egressID, status, statusMsg }: Export): object {
   return { egressID, status, statusMsg };
 }
 
-function findExport({ state, id, json }: Call): Export {
-  const { workspaceGroupID } = findLiveGroup(state, id);
-  const found = find(state.exports, read(exportBody, json).egressID, 'export');
+/** Exports belong to the group, which v2 reaches through any of its clusters. */
+function ownerOf(call: Call): { workspaceGroupID: string } {
+  return call.version === 'v2' ? findLiveWorkspace(call) : findLiveGroup(call.state, call.id);
+}
+
+function findExport(call: Call): Export {
+  const { workspaceGroupID } = ownerOf(call);
+  const found = find(call.state.exports, bodyOf(call, exportBody).egressID, 'export');
   if (found.workspaceGroupID !== workspaceGroupID) throw new Refusal(404, `export ${found.egressID} not found`);
   return found;
 }
 
-function createIdentity({ state, id, json }: Call): object {
-  const { workspaceGroupID } = findLiveGroup(state, id);
-  read(identityBody, json);
+function createIdentity(call: Call): object {
+  const { workspaceGroupID } = ownerOf(call);
+  bodyOf(call, identityBody);
   return { identity: `arn:aws:iam::000000000000:role/sandbox-${workspaceGroupID}` };
 }
 
-function start({ state, id, json }: Call): object {
-  const { workspaceGroupID } = findLiveGroup(state, id);
-  const { databaseName, tableName, incremental } = read(startBody, json);
+function start(call: Call): object {
+  const { state } = call;
+  const { workspaceGroupID } = ownerOf(call);
+  const { databaseName, tableName, incremental } = bodyOf(call, startBody);
   const statusMsg = `Export of ${databaseName}.${tableName}`;
   const started: Export = { egressID: randomUUID(), workspaceGroupID, incremental, status: 'Running', statusMsg };
   state.exports.set(started.egressID, started);
@@ -69,8 +76,8 @@ function run({ timeline }: State, item: Export): void {
 }
 
 function status(call: Call): object {
-  if (!read(scopeBody, call.json).scope) return present(findExport(call));
-  const { workspaceGroupID } = findLiveGroup(call.state, call.id);
+  if (!bodyOf(call, scopeBody).scope) return present(findExport(call));
+  const { workspaceGroupID } = ownerOf(call);
   return [...call.state.exports.values()].filter((item) => item.workspaceGroupID === workspaceGroupID).map(present);
 }
 
@@ -92,11 +99,11 @@ function drop(call: Call): object {
   return { egressID };
 }
 
-export const exportRoutes = [
-  route(`POST ${BASE}/createEgressClusterIdentity`, createIdentity),
-  route(`POST ${BASE}/startTableEgress`, start),
-  route(`GET ${BASE}/tableEgressStatus`, status),
-  route(`POST ${BASE}/suspendTableEgress`, suspend),
-  route(`POST ${BASE}/resumeTableEgress`, resume),
-  route(`DELETE ${BASE}/dropTableEgress`, drop),
-];
+export const exportRoutes = twins(BASES, {
+  'POST /createEgressClusterIdentity': createIdentity,
+  'POST /startTableEgress': start,
+  'GET /tableEgressStatus': status,
+  'POST /suspendTableEgress': suspend,
+  'POST /resumeTableEgress': resume,
+  'DELETE /dropTableEgress': drop,
+});

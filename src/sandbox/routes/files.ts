@@ -9,12 +9,13 @@ import {
   type StoredFile,
   StorePath,
 } from '../file-store.js';
-import { fields, find, queryFlag, read, text } from '../input.js';
+import { bodyOf, fields, find, queryFlag, read, text } from '../input.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, type Route, route } from '../router.js';
+import { type Call, type Route, route, twins } from '../router.js';
 import type { State } from '../state.js';
+import { findLiveWorkspace } from '../workspace-lifecycle.js';
 
-/** Where Stage downloads are sent. Like a signed storage URL, it needs no token. */
+/** Where downloads are sent. Like a signed storage URL, it needs no token. */
 export const DOWNLOADS = '/downloads/';
 const DOWNLOAD_LIFETIME_MS = 10 * 60_000;
 
@@ -41,7 +42,7 @@ function entry(store: FileStore, name: string, path: string, stored: Stored): ob
   return { ...common, type, size: stored.size, format: null, mimetype: mimeTypeOf(name) };
 }
 
-const get: Operation = (store, path, { state, query }) => {
+const get: Operation = (store, path, { state, query, version }) => {
   const stored = store.get(path);
   const own = entry(store, path.name, `${path}`, stored);
   if (isFolder(stored)) {
@@ -52,26 +53,26 @@ const get: Operation = (store, path, { state, query }) => {
     return { ...own, content };
   }
   if (read(flags, query).metadata) return own;
-  return isStage(store)
+  return isStage(store) || version === 'v2'
     ? redirect(state, stored)
     : new Reply(200, { 'content-type': mimeTypeOf(path.name) }, stored.chunks);
 };
 
-const put: Operation = (store, path, { state, query, json, upload }) => {
+const put: Operation = (store, path, { state, query, json, upload, version }) => {
   const { timestamp } = state.timeline;
   if (path.isFolder && !isStage(store)) throw new Refusal(400, 'folders cannot be created in this file space');
   if (!upload && (json !== undefined || !isStage(store))) {
     throw new Refusal(400, 'an upload must be multipart/form-data with a part named "file"');
   }
-  const isFile = upload !== undefined || read(flags, query).isFile;
+  const isFile = upload !== undefined || (version === 'v2' ? !path.isFolder : read(flags, query).isFile);
   if (isFile && path.isFolder) throw new Refusal(400, 'the path of a file may not end in "/"');
   const target = isFile ? path : new StorePath(`${path}/`);
   store.add(target, isFile ? newFile(upload ?? [], timestamp) : newFolder(timestamp));
   return receipt(target);
 };
 
-const move: Operation = (store, path, { json }) => {
-  const target = new StorePath(read(moveBody, json).newPath);
+const move: Operation = (store, path, call) => {
+  const target = new StorePath(bodyOf(call, moveBody).newPath);
   store.move(path, target);
   return receipt(target);
 };
@@ -97,14 +98,20 @@ function findSpace({ state, id }: Call): FileStore {
   throw new Refusal(404, `there is no file space named ${id}`);
 }
 
-function storeRoutes(root: string, findStore: (call: Call) => FileStore): Route[] {
-  return Object.entries({ GET: get, PUT: put, PATCH: move, DELETE: remove }).map(([method, operation]) =>
-    route(`${method} ${root}*`, (call) => operation(findStore(call), new StorePath(call.rest), call)),
-  );
+/** v2 reaches a group's Stage through any of its clusters, and never by the group's own ID. */
+function findStage(call: Call): FileStore {
+  const { state, id, version } = call;
+  const isOwner = version === 'v1' || state.starters.has(id.toLowerCase());
+  return find(state.stages, isOwner ? id : findLiveWorkspace(call).workspaceGroupID, 'deployment');
+}
+
+function storeAnswers(findStore: (call: Call) => FileStore): Record<string, Route['answer']> {
+  const on = (operation: Operation) => (call: Call) => operation(findStore(call), new StorePath(call.rest), call);
+  return { GET: on(get), PUT: on(put), PATCH: on(move), DELETE: on(remove) };
 }
 
 export const fileRoutes = [
-  ...storeRoutes('/v1/stage/{id}/fs', ({ state, id }) => find(state.stages, id, 'deployment')),
-  ...storeRoutes('/v1/files/fs/{space}', findSpace),
+  ...twins({ v1: '/stage/{id}/fs*', v2: '/clusters/{id}/stage/fs*' }, storeAnswers(findStage)),
+  ...twins('/files/fs/{space}*', storeAnswers(findSpace)),
   route(`GET ${DOWNLOADS}{key}`, download),
 ];

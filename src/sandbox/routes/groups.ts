@@ -1,30 +1,27 @@
-import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { firewallRange, groupFields } from '../deployment-fields.js';
 import { readExpiry } from '../expiry.js';
-import { fields, find, queryFlag, read, text, uuid, withFields } from '../input.js';
+import {
+  changeFirewall,
+  createGroup,
+  expireGroup,
+  findGroup,
+  findLiveGroup,
+  terminateGroup,
+} from '../group-lifecycle.js';
+import { bodyOf, fields, queryFlag, read, text, uuid, withFields } from '../input.js';
 import { generatePassword, passwordProblem } from '../passwords.js';
 import type { Group } from '../records.js';
 import { Refusal } from '../reply.js';
 import { type Call, route } from '../router.js';
-import type { State } from '../state.js';
 import { findRegion } from './regions.js';
 
-export const deploymentType = z.enum(['PRODUCTION', 'NON-PRODUCTION']);
-const firewallRanges = z.array(z.union([z.cidrv4(), z.cidrv6()], 'must be a CIDR range such as 192.0.2.0/24'));
-const changeable = {
-  name: text.optional(),
-  firewallRanges: firewallRanges.optional(),
-  allowAllTraffic: z.boolean().optional(),
-  adminPassword: z.string().optional(),
-  expiresAt: z.string().max(100).optional(),
-  updateWindow: fields({ day: z.int().min(0).max(6), hour: z.int().min(0).max(23) }).optional(),
-  deploymentType: deploymentType.optional(),
-};
-const patchBody = fields(changeable);
+const firewallRanges = z.array(firewallRange);
+const patchBody = fields({ name: text.optional(), firewallRanges: firewallRanges.optional(), ...groupFields });
 const createBody = fields({
-  ...changeable,
   name: text,
   firewallRanges,
+  ...groupFields,
   regionID: uuid.optional(),
   provider: text.optional(),
   regionName: text.optional(),
@@ -35,64 +32,30 @@ const createBody = fields({
 const listQuery = fields({ includeTerminated: queryFlag });
 const deleteQuery = fields({ force: queryFlag });
 
-export function findGroup(state: State, id: string): Group {
-  return find(state.groups, id, 'workspace group');
-}
-
-export function findLiveGroup(state: State, id: string): Group {
-  const group = findGroup(state, id);
-  if (group.terminatedAt) throw new Refusal(404, `workspace group ${id} is terminated`);
-  return group;
-}
-
-function list({ state, query }: Call): Group[] {
+function list({ state, query, strict }: Call): Group[] {
   const { includeTerminated } = read(listQuery, query);
-  return [...state.groups.values()].filter((group) => includeTerminated || !group.terminatedAt);
+  const groups = [...state.groups.values()];
+  return (strict ? state.lag.listed(groups) : groups).filter((group) => includeTerminated || !group.terminatedAt);
 }
 
-function create({ state, json }: Call): object {
-  const body = read(createBody, json);
-  const { regionID, provider, regionName } = findRegion(body);
-  if (body.optInPreviewFeature && body.deploymentType !== 'NON-PRODUCTION') {
-    throw new Refusal(400, 'optInPreviewFeature: needs the deployment type NON-PRODUCTION');
-  }
-  const group: Group = {
-    workspaceGroupID: randomUUID(),
-    name: body.name,
-    state: 'PENDING',
-    createdAt: state.timeline.timestamp,
-    regionID,
-    provider,
-    regionName,
-    ...firewall(body.firewallRanges, body.allowAllTraffic),
-    updateWindow: body.updateWindow,
-    deploymentType: body.deploymentType ?? 'PRODUCTION',
-    highAvailabilityTwoZones: body.highAvailabilityTwoZones,
-    optInPreviewFeature: body.optInPreviewFeature,
-    projectID: body.projectID,
-    projectName: body.projectID && find(state.projects, body.projectID, 'project').name,
-  };
-  if (body.expiresAt !== undefined) expire(state, group, body.expiresAt);
-  state.addGroup(group);
-  state.timeline.afterTransition(() => {
-    if (group.state === 'PENDING') group.state = 'ACTIVE';
-  });
-  const adminPassword = passwordProblem(body.adminPassword ?? '') ? generatePassword() : undefined;
-  return { workspaceGroupID: group.workspaceGroupID, adminPassword };
+function create(call: Call): object {
+  const body = bodyOf(call, createBody);
+  const { workspaceGroupID } = createGroup(call, findRegion(body), body);
+  const adminPassword = passwordProblem(body.adminPassword ?? '') ? generatePassword(call) : undefined;
+  return { workspaceGroupID, adminPassword };
 }
 
-function patch({ state, id, json }: Call): object {
-  const group = findLiveGroup(state, id);
-  const { adminPassword, expiresAt, firewallRanges, allowAllTraffic, ...plain } = read(patchBody, json);
+function patch(call: Call): object {
+  const { state } = call;
+  const group = findLiveGroup(state, call.id);
+  const { adminPassword, expiresAt, firewallRanges, allowAllTraffic, ...plain } = bodyOf(call, patchBody);
   const problem = adminPassword === undefined ? undefined : passwordProblem(adminPassword);
   if (problem) throw new Refusal(400, problem);
-  if (expiresAt !== undefined) expire(state, group, expiresAt);
-  Object.assign(group, plain);
-  if (firewallRanges || allowAllTraffic !== undefined) {
-    state.timeline.afterTransition(() => {
-      Object.assign(group, firewall(firewallRanges ?? group.firewallRanges ?? [], allowAllTraffic));
-    });
-  }
+  const expiry = readExpiry(expiresAt, state.timeline.now);
+  const apply = (): void => expireGroup(state, Object.assign(group, plain), expiry);
+  if (call.strict) state.timeline.afterTransition(apply);
+  else apply();
+  changeFirewall(call, group, { firewallRanges, allowAllTraffic });
   return { workspaceGroupID: group.workspaceGroupID };
 }
 
@@ -101,30 +64,8 @@ function remove({ state, id, query }: Call): object {
   if (!read(deleteQuery, query).force && state.workspacesOf(group).some((workspace) => !workspace.terminatedAt)) {
     throw new Refusal(400, 'the workspace group still has workspaces: terminate them first, or use force');
   }
-  state.timeline.afterTransition(() => terminate(state, group));
+  state.timeline.afterTransition(() => terminateGroup(state, group));
   return { workspaceGroupID: group.workspaceGroupID };
-}
-
-function firewall(ranges: string[], allowAll = false): Pick<Group, 'firewallRanges' | 'allowAllTraffic'> {
-  const allowAllTraffic = allowAll || ranges.includes('0.0.0.0/0');
-  return { allowAllTraffic, firewallRanges: allowAllTraffic ? undefined : ranges.toSorted() };
-}
-
-function expire(state: State, group: Group, expiry: string): void {
-  const moment = readExpiry(expiry, state.timeline.now);
-  const expiresAt = new Date(moment).toISOString();
-  group.expiresAt = expiresAt;
-  state.timeline.at(moment, () => {
-    if (group.expiresAt === expiresAt) terminate(state, group);
-  });
-}
-
-function terminate(state: State, group: Group): void {
-  for (const item of [group, ...state.workspacesOf(group)]) {
-    item.state = 'TERMINATED';
-    item.terminatedAt ??= state.timeline.timestamp;
-  }
-  state.stages.delete(group.workspaceGroupID);
 }
 
 export const groupRoutes = [

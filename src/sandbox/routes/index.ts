@@ -1,6 +1,7 @@
 import { auditLogRoutes } from './audit-logs.js';
 import { billingRoutes } from './billing.js';
 import { cloudFunctionRoutes } from './cloud-functions.js';
+import { clusterRoutes } from './clusters.js';
 import { exportRoutes } from './exports.js';
 import { fileRoutes } from './files.js';
 import { groupRoutes } from './groups.js';
@@ -19,6 +20,7 @@ export const ROUTES = [
   ...regionRoutes,
   ...groupRoutes,
   ...workspaceRoutes,
+  ...clusterRoutes,
   ...starterRoutes,
   ...fileRoutes,
   ...jobRoutes,

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { StorePath } from '../file-store.js';
-import { fields, find, queryInteger, read, text, time, uuid } from '../input.js';
+import { bodyOf, fields, find, queryInteger, read, text, time, uuid } from '../input.js';
 import { cancelRuns, planRun, summarize } from '../job-runs.js';
 import type { Job } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import { CURRENT_USER } from '../state.js';
 
 const RUNTIMES = [
@@ -14,7 +14,7 @@ const RUNTIMES = [
   { name: 'notebooks-gpu-t4', description: 'A container with one GPU' },
 ];
 
-const createBody = fields({
+const jobFields = {
   name: z.string().optional(),
   description: z.string().optional(),
   schedule: fields({
@@ -27,28 +27,39 @@ const createBody = fields({
     createSnapshot: z.boolean(),
     runtimeName: z.enum(RUNTIMES.map(({ name }) => name)).optional(),
   }),
-  targetConfig: fields({
-    targetID: uuid,
-    targetType: z.enum(['Workspace', 'Cluster', 'VirtualWorkspace']),
-    resumeTarget: z.boolean().default(false),
-    databaseName: z.string().optional(),
-  }).optional(),
   parameters: z
     .array(fields({ name: text, value: z.string(), type: z.enum(['string', 'integer', 'float', 'boolean']) }))
     .default([]),
-});
+};
+const targetFields = { targetID: uuid, resumeTarget: z.boolean().default(false), databaseName: z.string().optional() };
+/** Jobs are kept in v1's words, where `Cluster` is a self-managed cluster. */
+const targetTypes = {
+  v1: z.enum(['Workspace', 'Cluster', 'VirtualWorkspace']),
+  v2: z
+    .enum(['Cluster', 'VirtualCluster'])
+    .transform((type) => (type === 'Cluster' ? 'Workspace' : 'VirtualWorkspace')),
+};
+const createBodies = {
+  v1: fields({ ...jobFields, targetConfig: fields({ ...targetFields, targetType: targetTypes.v1 }).optional() }),
+  v2: fields({ ...jobFields, targetConfig: fields({ ...targetFields, targetType: targetTypes.v2 }).optional() }),
+};
 const rangeQuery = fields({ start: queryInteger, end: queryInteger });
 
 function findJob({ state, id }: Call): Job {
   return find(state.jobs, id, 'job');
 }
 
-function present({ parameters: _parameters, executions, ...job }: Job): object {
+function present({ version }: Call, { parameters: _parameters, executions, ...job }: Job): object {
+  if (version === 'v2' && job.targetConfig) {
+    const targetType = job.targetConfig.targetType === 'VirtualWorkspace' ? 'VirtualCluster' : 'Cluster';
+    job.targetConfig = { ...job.targetConfig, targetType };
+  }
   return { ...job, ...summarize(executions) };
 }
 
-function create({ state, json }: Call): object {
-  const { name = null, description = null, targetConfig = null, ...body } = read(createBody, json);
+function create(call: Call): object {
+  const { state } = call;
+  const { name = null, description = null, targetConfig = null, ...body } = bodyOf(call, createBodies[call.version]);
   const { mode, startAt, executionIntervalInMinutes = null } = body.schedule;
   const { notebookPath, createSnapshot } = body.executionConfig;
   if (mode === 'Recurring' && !executionIntervalInMinutes) {
@@ -77,7 +88,7 @@ function create({ state, json }: Call): object {
   };
   state.jobs.set(job.jobID, job);
   planRun(state, job, Math.max(startAt ?? 0, state.timeline.now));
-  return present(job);
+  return present(call, job);
 }
 
 function remove(call: Call): boolean {
@@ -97,11 +108,11 @@ function executions(call: Call): object {
   };
 }
 
-export const jobRoutes = [
-  route('GET /v1/jobs/runtimes', () => RUNTIMES),
-  route('POST /v1/jobs', create),
-  route('GET /v1/jobs/{id}', (call) => present(findJob(call))),
-  route('DELETE /v1/jobs/{id}', remove),
-  route('GET /v1/jobs/{id}/executions', executions),
-  route('GET /v1/jobs/{id}/parameters', (call) => findJob(call).parameters),
-];
+export const jobRoutes = twins('/jobs', {
+  POST: create,
+  'GET /runtimes': () => RUNTIMES,
+  'GET /{id}': (call) => present(call, findJob(call)),
+  'DELETE /{id}': remove,
+  'GET /{id}/executions': executions,
+  'GET /{id}/parameters': (call) => findJob(call).parameters,
+});

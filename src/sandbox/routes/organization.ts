@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { demo } from '../demo-ids.js';
-import { fields, find, matchesFilter, read, text, uuid, withFields } from '../input.js';
+import { bodyOf, fields, find, matchesFilter, text, uuid, withFields } from '../input.js';
 import type { Invitation, Project, User } from '../records.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 
 const projectBody = fields({
@@ -23,14 +23,15 @@ export function userWithEmail(state: State, email: string): User | undefined {
   return [...state.users.values()].find((user) => user.email.toLowerCase() === email.toLowerCase());
 }
 
-function createProject({ state, json }: Call): object {
+function createProject(call: Call): object {
+  const { state } = call;
   const projectID = randomUUID();
-  state.projects.set(projectID, { projectID, ...read(projectBody, json), createdAt: state.timeline.timestamp });
+  state.projects.set(projectID, { projectID, ...bodyOf(call, projectBody), createdAt: state.timeline.timestamp });
   return { projectID };
 }
 
 function renameProject(call: Call): object {
-  const { projectID } = Object.assign(findProject(call), read(renameBody, call.json));
+  const { projectID } = Object.assign(findProject(call), bodyOf(call, renameBody));
   return { projectID };
 }
 
@@ -44,8 +45,9 @@ function listUsers({ state, query }: Call): User[] {
   return [...state.users.values()].filter(({ email }) => matchesFilter(email, query.email));
 }
 
-function addUser({ state, json }: Call): Reply {
-  const { email } = read(userBody, json);
+function addUser(call: Call): Reply {
+  const { state } = call;
+  const { email } = bodyOf(call, userBody);
   if (userWithEmail(state, email)) throw new Refusal(409, `${email} is already in the organization`);
   const userID = randomUUID();
   state.users.set(userID, { userID, email, firstName: '', lastName: '', userKind: 'Standard' });
@@ -66,8 +68,9 @@ function listInvitations({ state, query }: Call): Invitation[] {
   );
 }
 
-function invite({ state, json }: Call): Invitation {
-  const { email, teamIDs } = read(invitationBody, json);
+function invite(call: Call): Invitation {
+  const { state } = call;
+  const { email, teamIDs } = bodyOf(call, invitationBody);
   for (const teamID of teamIDs) find(state.teams, teamID, 'team');
   const createdAt = state.timeline.timestamp;
   const invitation: Invitation = { invitationID: randomUUID(), email, state: 'Pending', teamIDs, createdAt };
@@ -83,29 +86,27 @@ function revoke(call: Call): object {
 }
 
 export const organizationRoutes = [
-  route('GET /v1/organizations/current', () => ({
-    orgID: demo.organization,
-    name: 'Demo Organization',
-    firewallRanges: [],
-  })),
-
-  route('GET /v1/projects', ({ state }) => [...state.projects.values()]),
-  route('GET /v1/projects/{id}', findProject),
-  route('POST /v1/projects', createProject),
-  route('PATCH /v1/projects/{id}', renameProject),
-  route('DELETE /v1/projects/{id}', removeProject),
-
-  route('GET /v1/users', withFields(listUsers)),
-  route(
-    'GET /v1/users/current',
-    withFields(() => CURRENT_USER),
-  ),
-  route('GET /v1/users/{id}', withFields(findUser)),
-  route('POST /v1/users', addUser),
-  route('DELETE /v1/users/{id}', removeUser),
-
-  route('GET /v1/invitations', withFields(listInvitations)),
-  route('GET /v1/invitations/{id}', withFields(findInvitation)),
-  route('POST /v1/invitations', invite),
-  route('DELETE /v1/invitations/{id}', revoke),
+  ...twins('/organizations/current', {
+    GET: () => ({ orgID: demo.organization, name: 'Demo Organization', firewallRanges: [] }),
+  }),
+  ...twins('/projects', {
+    GET: ({ state }) => [...state.projects.values()],
+    POST: createProject,
+    'GET /{id}': findProject,
+    'PATCH /{id}': renameProject,
+    'DELETE /{id}': removeProject,
+  }),
+  ...twins('/users', {
+    GET: withFields(listUsers),
+    POST: addUser,
+    'GET /current': withFields(() => CURRENT_USER),
+    'GET /{id}': withFields(findUser),
+    'DELETE /{id}': removeUser,
+  }),
+  ...twins('/invitations', {
+    GET: withFields(listInvitations),
+    POST: invite,
+    'GET /{id}': withFields(findInvitation),
+    'DELETE /{id}': revoke,
+  }),
 ];

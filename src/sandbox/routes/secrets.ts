@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { fields, find, read } from '../input.js';
+import { bodyOf, fields, find } from '../input.js';
 import type { Secret } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import { CURRENT_USER } from '../state.js';
 
 const createBody = fields({
@@ -23,8 +23,9 @@ function list({ state, query }: Call): object {
   return { secrets: all.map(({ value: _value, ...secret }) => secret) };
 }
 
-function create({ state, json }: Call): object {
-  const { name, value } = read(createBody, json);
+function create(call: Call): object {
+  const { state } = call;
+  const { name, value } = bodyOf(call, createBody);
   if ([...state.secrets.values()].some((other) => other.name === name)) {
     throw new Refusal(409, `a secret named ${name} already exists`);
   }
@@ -39,7 +40,7 @@ function create({ state, json }: Call): object {
 function patch(call: Call): object {
   const secret = findSecret(call);
   return {
-    secret: Object.assign(secret, read(patchBody, call.json), { lastUpdatedAt: call.state.timeline.timestamp }),
+    secret: Object.assign(secret, bodyOf(call, patchBody), { lastUpdatedAt: call.state.timeline.timestamp }),
   };
 }
 
@@ -49,10 +50,10 @@ function remove(call: Call): object {
   return { secretID };
 }
 
-export const secretRoutes = [
-  route('GET /v1/secrets', list),
-  route('GET /v1/secrets/{id}', (call) => ({ secret: findSecret(call) })),
-  route('POST /v1/secrets', create),
-  route('PATCH /v1/secrets/{id}', patch),
-  route('DELETE /v1/secrets/{id}', remove),
-];
+export const secretRoutes = twins('/secrets', {
+  GET: list,
+  POST: create,
+  'GET /{id}': (call) => ({ secret: findSecret(call) }),
+  'PATCH /{id}': patch,
+  'DELETE /{id}': remove,
+});

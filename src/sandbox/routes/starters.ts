@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { fields, find, read, text, uuid } from '../input.js';
+import { creationFailure } from '../group-lifecycle.js';
+import { bodyOf, fields, find, text, uuid } from '../input.js';
 import { generatePassword } from '../passwords.js';
 import type { Starter } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
-import type { State } from '../state.js';
+import { type Call, twins } from '../router.js';
+import { REGIONS } from '../state.js';
 import { findRegion } from './regions.js';
 
-const BASE = '/v1/sharedtier/virtualWorkspaces';
+const BASES = { v1: '/sharedtier/virtualWorkspaces', v2: '/sharedtier/virtualClusters' };
+const ID_KEYS = { v1: 'virtualWorkspaceID', v2: 'virtualClusterID' };
+const NOUNS = { v1: 'starter workspace', v2: 'starter cluster' };
 const createBody = fields({
   name: text,
   databaseName: text,
@@ -18,28 +21,50 @@ const createBody = fields({
 const userBody = fields({ userName: text, password: text.optional() });
 const passwordBody = fields({ password: text.optional() });
 
-function findStarter({ state, id }: Call): Starter {
-  return find(state.starters, id, 'starter workspace');
+function findStarter({ state, id, version }: Call): Starter {
+  return find(state.starters, id, NOUNS[version]);
 }
 
-function present(state: State, { users: _users, ...starter }: Starter): object {
-  const address = state.endpointOf({ id: starter.virtualWorkspaceID, name: starter.name });
-  const [, endpoint = address, port = 3333] = /^(.+):(\d+)$/.exec(address) ?? [];
-  return { ...starter, endpoint, mysqlDmlPort: Number(port), websocketPort: 443 };
+function present({ state, version, strict }: Call, starter: Starter): object {
+  const { virtualWorkspaceID: id, name, databaseName, projectID } = starter;
+  const address = state.endpointOf({ id, name });
+  const [, host = address, port = 3333] = /^(.+):(\d+)$/.exec(address) ?? [];
+  const endpoint = strict ? `${host}:${port}` : host;
+  return {
+    [ID_KEYS[version]]: id,
+    name,
+    databaseName,
+    projectID,
+    endpoint,
+    mysqlDmlPort: Number(port),
+    websocketPort: 443,
+  };
 }
 
-function create({ state, json }: Call): object {
-  const { provider, regionName, ...starter } = read(createBody, json);
-  if (!findRegion({ provider, regionName }).sharedTier) {
+function create(call: Call): object {
+  const { state, version } = call;
+  const { provider, regionName, ...starter } = bodyOf(call, createBody);
+  if (version === 'v2') checkPlaceAsV2(starter.name, provider, regionName);
+  else if (!findRegion({ provider, regionName }).sharedTier) {
     throw new Refusal(400, `the region ${regionName} has no starter workspaces`);
   }
   if (starter.projectID) find(state.projects, starter.projectID, 'project');
   if ([...state.starters.values()].some(({ name }) => name === starter.name)) {
+    if (version === 'v2') throw creationFailure(starter.name, 'the name is already in use');
     throw new Refusal(409, `a starter workspace named ${starter.name} already exists`);
   }
   const virtualWorkspaceID = randomUUID();
   state.addStarter({ virtualWorkspaceID, ...starter, users: new Map() });
-  return { virtualWorkspaceID };
+  return { [ID_KEYS[version]]: virtualWorkspaceID };
+}
+
+/** The service answers these mistakes of the caller with 500, and wants the provider in capitals. */
+function checkPlaceAsV2(name: string, provider: string, regionName: string): void {
+  const offered = REGIONS.filter((region) => region.provider.toUpperCase() === provider);
+  if (offered.length === 0) throw creationFailure(name, 'Unspecified is not a valid CloudServiceProvider');
+  if (!offered.some((region) => region.sharedTier && region.regionName === regionName)) {
+    throw creationFailure(name, `no shared tier region found for provider ${provider} and region ${regionName}`);
+  }
 }
 
 function remove(call: Call): boolean {
@@ -50,7 +75,7 @@ function remove(call: Call): boolean {
 
 function addUser(call: Call): object {
   const { users } = findStarter(call);
-  const { userName, password = generatePassword() } = read(userBody, call.json);
+  const { userName, password = generatePassword(call) } = bodyOf(call, userBody);
   if ([...users.values()].some((user) => user.userName === userName)) {
     throw new Refusal(409, `a user named ${userName} already exists`);
   }
@@ -61,7 +86,7 @@ function addUser(call: Call): object {
 
 function patchUser(call: Call): boolean {
   find(findStarter(call).users, call.rest, 'user');
-  read(passwordBody, call.json);
+  bodyOf(call, passwordBody);
   return true;
 }
 
@@ -71,12 +96,12 @@ function removeUser(call: Call): boolean {
   return users.delete(call.rest.toLowerCase());
 }
 
-export const starterRoutes = [
-  route(`GET ${BASE}`, ({ state }) => [...state.starters.values()].map((starter) => present(state, starter))),
-  route(`GET ${BASE}/{id}`, (call) => present(call.state, findStarter(call))),
-  route(`POST ${BASE}`, create),
-  route(`DELETE ${BASE}/{id}`, remove),
-  route(`POST ${BASE}/{id}/users`, addUser),
-  route(`PATCH ${BASE}/{id}/users/{userID}`, patchUser),
-  route(`DELETE ${BASE}/{id}/users/{userID}`, removeUser),
-];
+export const starterRoutes = twins(BASES, {
+  GET: (call) => [...call.state.starters.values()].map((starter) => present(call, starter)),
+  POST: create,
+  'GET /{id}': (call) => present(call, findStarter(call)),
+  'DELETE /{id}': remove,
+  'POST /{id}/users': addUser,
+  'PATCH /{id}/users/{userID}': patchUser,
+  'DELETE /{id}/users/{userID}': removeUser,
+});

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { fields, find, matchesFilter, read, text, uuid } from '../input.js';
+import { bodyOf, fields, find, matchesFilter, text, uuid } from '../input.js';
 import type { Team } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route } from '../router.js';
+import { type Call, twins } from '../router.js';
 import type { State } from '../state.js';
 import { userWithEmail } from './organization.js';
 
@@ -39,9 +39,10 @@ function list({ state, query }: Call): object[] {
     .map((team) => present(state, team));
 }
 
-function create({ state, json }: Call): object {
+function create(call: Call): object {
+  const { state } = call;
   const members = { userIDs: new Set<string>(), teamIDs: new Set<string>() };
-  const team = { teamID: randomUUID(), ...read(createBody, json), createdAt: state.timeline.timestamp, ...members };
+  const team = { teamID: randomUUID(), ...bodyOf(call, createBody), createdAt: state.timeline.timestamp, ...members };
   state.teams.set(team.teamID, team);
   return present(state, team);
 }
@@ -58,7 +59,7 @@ function resolveUsers(state: State, userIDs: string[], addresses: string[]): str
 function patch(call: Call): object {
   const { state } = call;
   const team = findTeam(call);
-  const body = read(patchBody, call.json);
+  const body = bodyOf(call, patchBody);
   const joining = resolveUsers(state, body.addMemberUserIDs, body.addMemberUserEmails);
   const leaving = resolveUsers(state, body.removeMemberUserIDs, body.removeMemberUserEmails);
   for (const id of [...body.addMemberTeamIDs, ...body.removeMemberTeamIDs]) find(state.teams, id, 'team');
@@ -81,10 +82,10 @@ function remove(call: Call): object {
   return { teamID };
 }
 
-export const teamRoutes = [
-  route('GET /v1/teams', list),
-  route('GET /v1/teams/{id}', (call) => present(call.state, findTeam(call))),
-  route('POST /v1/teams', create),
-  route('PATCH /v1/teams/{id}', patch),
-  route('DELETE /v1/teams/{id}', remove),
-];
+export const teamRoutes = twins('/teams', {
+  GET: list,
+  POST: create,
+  'GET /{id}': (call) => present(call.state, findTeam(call)),
+  'PATCH /{id}': patch,
+  'DELETE /{id}': remove,
+});
