@@ -58,6 +58,7 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_STARTER_WORKSPACE,
     params: z.object({ if_exists: z.boolean(), starter: referenceParam }),
+    destroys: () => ({ message: 'This terminates the starter workspace and deletes its database.', evident: true }),
     async run({ if_exists, starter }, { management }) {
       await ifExists(if_exists, async () => (await management.starterWorkspaces.find(starter)).delete());
     },

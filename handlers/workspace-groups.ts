@@ -128,6 +128,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
       wait_on_terminated: z.boolean(),
       force: z.boolean(),
     }),
+    destroys: () => ({ message: 'This terminates the workspace group and deletes its data.', evident: true }),
     async run(params, context) {
       const group = await ifExists(params.if_exists, async () => {
         const found = await resolveGroup(context, params.group);

@@ -146,6 +146,7 @@ export const workspaceHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_WORKSPACE,
     params: z.object({ ...target, if_exists: z.boolean(), wait_on_terminated: z.boolean() }),
+    destroys: () => ({ message: 'This terminates the workspace.', evident: true }),
     async run(params, context) {
       const workspace = await ifExists(params.if_exists, async () => {
         const found = await resolveWorkspace(context, params.workspace, params.in_group);

@@ -3,7 +3,6 @@ import type { Fusion } from './backend/fusion.js';
 import { SessionMode } from './backend/session-mode.js';
 import type { ShellConnection } from './backend/shell-connection.js';
 import { fusionValue } from './backend/values.js';
-import { destructionWarning } from './destructive.js';
 import type { FormatName, ShellFlags } from './flags.js';
 import { note, warn } from './output/messages.js';
 import { Printer, writeOutput } from './output/printer.js';
@@ -57,7 +56,8 @@ export class Shell {
 
   async execute(sql: string, signal: AbortSignal, { vertical = false, paged = true } = {}): Promise<void> {
     const isFusion = this.parts.fusion.claims(sql);
-    if (isFusion && !(await this.#isConfirmed(sql))) throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
+    if (isFusion && !(await this.#isConfirmed(sql, signal)))
+      throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
     signal.throwIfAborted();
 
     const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
@@ -97,12 +97,11 @@ export class Shell {
     if (this.summarizes) note(summary);
   }
 
-  async #isConfirmed(sql: string): Promise<boolean> {
+  async #isConfirmed(sql: string, signal: AbortSignal): Promise<boolean> {
     const { confirm } = this.attendant;
-    const handler = (await this.parts.fusion.session()).registry.match(sql);
-    if (!confirm || !handler || this.parts.flags.yes) return true;
-    const warning = destructionWarning(handler, sql, this.sqlMode.known());
-    return warning === undefined || confirm(warning, sql);
+    if (!confirm || this.parts.flags.yes) return true;
+    const destruction = await (await this.parts.fusion.session()).destruction(sql, { signal }, this.sqlMode.known());
+    return destruction === undefined || confirm(destruction.message, sql);
   }
 
   async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {

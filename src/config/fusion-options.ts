@@ -14,7 +14,16 @@ export interface Guards {
 export type Checked<Options> = Options & { localFiles?: LocalAccess };
 
 const GUARDS = ['registry', 'enabled', 'localFiles'] as const;
-const FUSION_OPTIONS = ['token', 'baseUrl', 'organizationId', ...GUARDS, 'requestTimeoutMs', 'onProgress', 'onWarning'];
+const FUSION_OPTIONS = [
+  'token',
+  'baseUrl',
+  'organizationId',
+  ...GUARDS,
+  'requestTimeoutMs',
+  'waitTimeoutMs',
+  'onProgress',
+  'onWarning',
+];
 const NO_LOCAL_FILES = 'Local files may not be used here: the localFiles option allows none.';
 
 /** The `fusion` option of a connection, a pool or the proxy. */

@@ -1,9 +1,12 @@
 import type { z } from 'zod';
 import { FusionError, hasCode } from '../errors/fusion-error.js';
 import { compileGrammar, type Params } from '../grammar/index.js';
+import { asDestruction, type Destruction, impliedDestruction } from './destruction.js';
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
+
+type Declared = Destruction | string | undefined;
 
 export interface CommandDefinition<Checked> {
   /** The docstring: statement, rules and help. */
@@ -16,6 +19,8 @@ export interface CommandDefinition<Checked> {
   hidden?: boolean;
   /** Warns each time it runs. */
   preview?: boolean;
+  /** What the statement would destroy, if anything. Its context is a dry run's. */
+  destroys?(params: Checked, context: Context): Declared | Promise<Declared>;
 }
 
 export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
@@ -46,6 +51,11 @@ export function bindGrammar<Checked>(
     ...grammar,
     hidden,
     preview,
+    async destruction(sql, context) {
+      const parsed = grammar.parse(sql, context.sqlMode);
+      if (!definition.destroys) return impliedDestruction(command, parsed);
+      return asDestruction(await definition.destroys(await checkParams(command, parsed, definition), context));
+    },
     async execute(sql, context) {
       const parsed = grammar.parse(sql, context.sqlMode);
       const advice = escapeAdvice(sql, context.sqlMode);

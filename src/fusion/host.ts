@@ -24,6 +24,8 @@ export interface FusionOptions extends Listeners {
   localFiles?: LocalAccess | false;
   /** How long one Management API request may take. */
   requestTimeoutMs?: number;
+  /** How long a WAIT ON clause may take. Default: SINGLESTOREDB_MANAGEMENT_WAIT_TIMEOUT in seconds, else an hour. */
+  waitTimeoutMs?: number;
 }
 
 export interface SessionOptions extends FusionOptions {

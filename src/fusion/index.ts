@@ -3,6 +3,7 @@ export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from '../grammar/index.js';
 export type { Cell, Column, ColumnType } from './cells.js';
 export type { CurrentWorkspace } from './context.js';
+export type { Destruction } from './destruction.js';
 export { defineHandler, type HandlerDefinition } from './handler.js';
 export type { FusionOptions, HostConnection, Progress, RunOptions, SessionOptions } from './host.js';
 export { defineListing, type ListingColumn, type ListingColumns, type ListingDefinition, tabulate } from './listing.js';

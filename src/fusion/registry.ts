@@ -3,6 +3,7 @@ import type { Grammar } from '../grammar/index.js';
 import { needsArguments } from '../sql/command-key.js';
 import type { Guarded } from '../sql/secret-guard.js';
 import type { StatementContext } from './context.js';
+import type { Destruction } from './destruction.js';
 import type { FusionSQLResult } from './result.js';
 import { hiddenCommandsEnabled, type Routable, Router } from './router.js';
 
@@ -14,6 +15,11 @@ export type Outcome = FusionSQLResult | undefined | void;
 /** All that a handler can reach, for the length of one statement. Under EXPLAIN, nothing here changes anything. */
 export interface Context extends StatementContext {
   readonly registry: Registry;
+  /**
+   * For a result that cannot be had again, such as a generated password. If the statement fails or is cancelled from
+   * here on, it waits for this result and gives it, and its error becomes a warning.
+   */
+  keep(result: FusionSQLResult | Promise<FusionSQLResult>): void;
 }
 
 /** A compiled grammar, bound to the code that carries out its statements. `parse` checks the syntax alone. */
@@ -22,6 +28,8 @@ export interface SQLHandler extends Grammar {
   readonly preview: boolean;
   /** Parses the statement, checks its values and runs it. */
   execute(sql: string, context: Context): Promise<Outcome>;
+  /** What the statement would destroy. The context must be a dry run's. */
+  destruction?(sql: string, context: Context): Promise<Destruction | undefined>;
 }
 
 export interface Route {

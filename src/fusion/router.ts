@@ -65,9 +65,9 @@ export class Router<Entry extends Routable = Routable> {
   }
 }
 
-/** `USE workspace` selects a database of that name. */
+/** `USE workspace` and `USE cluster` select the database of that name. */
 function selectsDatabase({ command }: Routable, sql: string, from: number): boolean {
-  return command === 'USE WORKSPACE' && endsAfterWords(sql, from, 2);
+  return (command === 'USE WORKSPACE' || command === 'USE CLUSTER') && endsAfterWords(sql, from, 2);
 }
 
 /** `EXPLAIN start model` describes a column of the table `start`, and is no whole command. */

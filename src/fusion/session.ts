@@ -8,6 +8,7 @@ import { Replacements } from '../management/replacements.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { kindOf } from './cells.js';
 import type { CurrentWorkspace } from './context.js';
+import type { Destruction } from './destruction.js';
 import type { Progress, RunOptions, SessionOptions } from './host.js';
 import { tabulate } from './listing.js';
 import { LocalFiles } from './local-files/index.js';
@@ -16,12 +17,17 @@ import { FusionSQLResult } from './result.js';
 import { SecretValues } from './secret-values.js';
 import { statementConnection } from './statement-connection.js';
 
+const KEPT = 'The result is given all the same, because it cannot be read again.';
+
 type StatementOptions = RunOptions & {
   sqlMode: SqlMode;
   secrets: SecretValues;
   replacements: Replacements;
   warn(message: string): void;
+  keep: Context['keep'];
 };
+
+type Work = (route: Route, signal: AbortSignal, options: StatementOptions) => Promise<FusionSQLResult | undefined>;
 
 /** Runs the Fusion statements of one connection, and remembers its current workspace. */
 export class CommandSession {
@@ -34,17 +40,36 @@ export class CommandSession {
 
   constructor(defaultRegistry: Registry, given: SessionOptions) {
     const options = readFusionOptions(given, ['connection', 'signal']);
-    const { token, baseUrl, organizationId, requestTimeoutMs } = options;
+    const { token, baseUrl, organizationId, requestTimeoutMs, waitTimeoutMs } = options;
     this.registry = options.registry ?? defaultRegistry;
-    this.management = createManagementClient({ token, baseUrl, organizationId, requestTimeoutMs });
+    this.management = createManagementClient({ token, baseUrl, organizationId, requestTimeoutMs, waitTimeoutMs });
     this.#options = options;
   }
 
   /**
    * Rejects only with a FusionError. When the signal aborts it waits for nothing that the handler is doing, except for
-   * a file that is being replaced.
+   * a file that is being replaced and a result that it keeps.
    */
-  async run(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
+  run(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
+    return this.#statement(sql, options, sqlMode, (...parts) => this.#execute(...parts));
+  }
+
+  /** What the statement would destroy, if anything. This may read from the API, and changes nothing. */
+  async destruction(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<Destruction | undefined> {
+    let found: Destruction | undefined;
+    await this.#statement(sql, options, sqlMode, async (route, signal, options) => {
+      if (!route.dryRun) found = await this.#destruction(route, signal, options);
+      return undefined;
+    });
+    return found;
+  }
+
+  async #statement(
+    sql: string,
+    options: RunOptions,
+    sqlMode: SqlMode,
+    work: Work,
+  ): Promise<FusionSQLResult | undefined> {
     if (this.#closed) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
     this.#checkGuards(options);
     const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
@@ -65,7 +90,11 @@ export class CommandSession {
     const secrets = new SecretValues(route, sqlMode);
     let isOver = false;
     const warn = (message: string): void => (isOver ? undefined : onWarning?.(secrets.inText(message)));
-    const running = this.#execute(route, statement.signal, { ...options, sqlMode, replacements, secrets, warn });
+    let kept: Promise<FusionSQLResult | undefined> | undefined;
+    const keep: Context['keep'] = (result) => {
+      kept = Promise.resolve(result).catch(() => undefined);
+    };
+    const running = work(route, statement.signal, { ...options, sqlMode, replacements, secrets, warn, keep });
     const [outcome] = await Promise.allSettled([Promise.race([cancelled, running])]);
 
     signal?.removeEventListener('abort', cancel);
@@ -73,7 +102,10 @@ export class CommandSession {
     // Work that the handler left behind must not reach a connection that has moved on.
     statement.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
     await replacements.finish();
+    const rescued = outcome.status === 'rejected' && checkOutcome(command, await kept);
+    if (rescued) warn(`${asFusionError(command, outcome.reason).message} ${KEPT}`);
     isOver = true;
+    if (rescued) return rescued;
     if (outcome.status === 'fulfilled') return outcome.value;
     const error = replacements.explain(asFusionError(command, outcome.reason));
     // The parser's own errors quote nothing, and parsing again would be costly.
@@ -108,7 +140,15 @@ export class CommandSession {
   async #execute(route: Route, signal: AbortSignal, options: StatementOptions): Promise<FusionSQLResult | undefined> {
     const dryRun = route.dryRun ? new DryRun() : undefined;
     const outcome = await route.handler.execute(route.sql, this.#context(route.sql, signal, dryRun, options));
-    return dryRun ? dryRunResult(dryRun, options.secrets) : checkOutcome(route.handler.command, outcome);
+    if (!dryRun) return checkOutcome(route.handler.command, outcome);
+    const destruction = await this.#destruction(route, signal, options);
+    if (destruction && !destruction.evident) options.warn(destruction.message);
+    return dryRunResult(dryRun, options.secrets);
+  }
+
+  async #destruction(route: Route, signal: AbortSignal, options: StatementOptions): Promise<Destruction | undefined> {
+    const found = await route.handler.destruction?.(route.sql, this.#context(route.sql, signal, new DryRun(), options));
+    return found && { ...found, message: options.secrets.inText(found.message) };
   }
 
   #context(statement: string, signal: AbortSignal, dryRun: DryRun | undefined, options: StatementOptions): Context {
@@ -140,6 +180,7 @@ export class CommandSession {
       },
       progress,
       warn,
+      keep: dryRun ? (result) => void Promise.resolve(result).catch(() => {}) : options.keep,
     };
   }
 }

@@ -14,6 +14,8 @@ export interface ManagementOptions {
   organizationId?: string;
   /** How long a request may take, or a transfer may stay silent. Default: 180 s. */
   requestTimeoutMs?: number;
+  /** How long a wait may take. Default: SINGLESTOREDB_MANAGEMENT_WAIT_TIMEOUT in seconds, else an hour. */
+  waitTimeoutMs?: number;
   /** How often a request that is safe to repeat is repeated. Default: 4. */
   maxRetries?: number;
   /** The largest JSON reply to accept. Default: 128 MiB. */

@@ -1,12 +1,11 @@
 import picocolors from 'picocolors';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
-import { destructionWarning } from '../../src/cli/destructive.js';
 import { lookAlikeHint } from '../../src/cli/look-alikes.js';
 import { renderMarkdown } from '../../src/cli/output/markdown.js';
 import { describeProgress } from '../../src/cli/output/progress.js';
 import { wrapCode } from '../../src/cli/output/wrap.js';
-import { registry } from '../../src/engine.js';
+import { FusionSession, registry } from '../../src/engine.js';
 import { nearMiss } from '../../src/sql/near-miss.js';
 
 const plain = picocolors.createColors(false);
@@ -43,8 +42,8 @@ test.each([
   ["RENAME STAGE FOLDER 'a' TO 'b'", false],
   ["DROP STAGE FILE 'a'", false],
   ['SHOW STAGE FILES RECURSIVE', false],
-])('whether %s asks first: %s', (sql, asks) => {
-  expect(destructionWarning(registry.match(sql), sql) !== undefined).toBe(asks);
+])('whether %s asks first: %s', async (sql, asks) => {
+  expect((await new FusionSession().destruction(sql)) !== undefined).toBe(asks);
 });
 
 test.each([
