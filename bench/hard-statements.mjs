@@ -76,6 +76,7 @@ export const HARD_STATEMENTS = [
   ['a text of 4 MiB', 'ok', () => `KEEP '${filled('x')}'`],
   ['a text of 4 MiB in a condition', 'ok', () => terms(1, () => `Name = '${filled('я')}'`)],
   ['a text whose upper case is longer', LIMIT, () => terms(1, () => `Name = '${filled('ß')}'`)],
+  ['a remote path of 4 MiB', LIMIT, () => `SHOW PERSONAL FILES AT '${filled('x/')}'`],
   ['2 million escapes', 'ok', () => `KEEP '${filled('\\n')}'`],
   ['2 million bound quotes', 'ok', () => ['KEEP ?', ["'".repeat(2e6)]]],
   ['16 MB of bound quotes', LIMIT, () => ['KEEP ?', ["'".repeat(16e6)]]],

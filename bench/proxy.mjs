@@ -41,7 +41,12 @@ const RELAYS = {
   async commands(url) {
     const { startProxy } = await import('../dist/src/proxy.js');
     const { sampleRegistry } = await import('./hard-statements.mjs');
-    return (await startProxy({ url: { url, sslDisabled: true }, fusion: { registry: sampleRegistry() } })).port;
+    return (
+      await startProxy({
+        url: { url, sslDisabled: true },
+        fusion: { registry: sampleRegistry(), token: 'unused', baseUrl: 'http://127.0.0.1:1' },
+      })
+    ).port;
   },
 };
 

@@ -3,6 +3,8 @@ import { IN_COMMAND, Lexer } from '../sql/lexer.js';
 import { dropsBackslash, unquote } from '../sql/quoting.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 
+/** Nobody types more by hand, and parsing megabytes twice would hold up a proxy. */
+const LONGEST_JSON = 64 * 1024;
 const REMEDY = 'Write \\\\ for each backslash, or pass the value with a ? placeholder.';
 
 export const SPOILED_JSON = `A string is valid JSON as it was typed, but not once SQL has read its backslashes. ${REMEDY}`;
@@ -17,7 +19,8 @@ export function escapeAdvice(sql: string, mode: SqlMode): string | undefined {
     const { text, escapes } = lexer.token;
     const typed = text.slice(1, -1);
     if (!escapes || !typed.includes('\\')) continue;
-    if (/^\s*[{[]/.test(typed) && jsonFault(typed) < 0 && jsonFault(unquote(text, mode)) >= 0) return SPOILED_JSON;
+    const mayBeJson = typed.length <= LONGEST_JSON && /^\s*[{[]/.test(typed);
+    if (mayBeJson && jsonFault(typed) < 0 && jsonFault(unquote(text, mode)) >= 0) return SPOILED_JSON;
     if (dropsBackslash(typed)) advice = DROPPED_BACKSLASH;
   }
   return advice;

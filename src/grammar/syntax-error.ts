@@ -30,7 +30,8 @@ export class FusionSyntaxError extends FusionError {
   constructor(sql: string, { offset, expected, reason }: SyntaxFailure, syntax: string) {
     const before = sql.slice(0, offset);
     const line = countLineBreaks(before, 0, offset) + 1;
-    const column = before.slice(before.lastIndexOf('\n') + 1).replace(/[\u{10000}-\u{10ffff}]/gu, '_').length + 1;
+    let column = 1;
+    for (const _ of before.slice(before.lastIndexOf('\n') + 1)) column++;
     const place = `line ${line}, column ${column}${offset === sql.length ? ', where the text ends' : ''}`;
     const summary = `Syntax error at ${place}: expected ${listOf(expected)}.${reason ? ` ${reason}` : ''}`;
     super('FUSION_SYNTAX_ERROR', `${summary}\n\nSyntax:\n${syntax}`);

@@ -17,6 +17,27 @@ const ESCAPES: Record<string, string> = {
   '"': '"',
 };
 
+const ESCAPES_BY_CODE = Array.from({ length: 0x80 }, (_, code) => ESCAPES[String.fromCharCode(code)]);
+
+/** Builds a text outside the heap. Joining or replacing millions of pieces would take 100 MB of it. */
+class CodeUnits {
+  readonly #bytes: Buffer;
+  #size = 0;
+
+  constructor(capacity: number) {
+    this.#bytes = Buffer.allocUnsafe(capacity * 2);
+  }
+
+  add(code: number): void {
+    this.#bytes[this.#size++] = code;
+    this.#bytes[this.#size++] = code >> 8;
+  }
+
+  toString(): string {
+    return this.#bytes.toString('utf16le', 0, this.#size);
+  }
+}
+
 /** Whether a backslash starts an escape inside this kind of quote. */
 export function takesEscapes(quote: string | undefined, mode: SqlMode): boolean {
   return !mode.noBackslashEscapes && (quote === "'" || (quote === '"' && !mode.ansiQuotes));
@@ -47,29 +68,42 @@ export function unquote(text: string, mode: SqlMode = DEFAULT_MODE): string {
   if (quote !== "'" && quote !== '"' && quote !== '`') return text;
   const escapes = takesEscapes(quote, mode);
   const end = text.length - 1;
-  const pieces: string[] = [];
-  let copied = 1;
+  const inside = text.slice(1, end);
+  if (!inside.includes(quote) && !(escapes && inside.includes('\\'))) return inside;
+  const value = new CodeUnits(text.length);
+  const quoteCode = quote.charCodeAt(0);
   for (let at = 1; at < end; at++) {
-    const char = text[at];
-    if (char !== quote && !(escapes && char === '\\')) continue;
-    if (at > copied) pieces.push(text.slice(copied, at));
-    const next = text.charAt(++at);
-    pieces.push(char === quote ? quote : (ESCAPES[next] ?? next));
-    copied = at + 1;
+    const code = text.charCodeAt(at);
+    if (code !== quoteCode && !(escapes && code === BACKSLASH)) {
+      value.add(code);
+      continue;
+    }
+    const next = text.charCodeAt(++at);
+    const meaning = code === quoteCode ? quote : ESCAPES_BY_CODE[next];
+    if (meaning === undefined) value.add(next);
+    else for (let index = 0; index < meaning.length; index++) value.add(meaning.charCodeAt(index));
   }
-  return pieces.join('') + text.slice(copied, end);
+  return value.toString();
 }
 
 /** Whether the inside of a string has a backslash before a character that needs none, where the server drops it. */
 export function dropsBackslash(inside: string): boolean {
   for (let at = inside.indexOf('\\'); at >= 0; at = inside.indexOf('\\', at + 2)) {
-    if (ESCAPES[inside.charAt(at + 1)] === undefined) return true;
+    if (ESCAPES_BY_CODE[inside.charCodeAt(at + 1)] === undefined) return true;
   }
   return false;
 }
 
 /** Doubling, unlike `\'`, keeps the text inside its quotes even in a mode other than the one given. */
 export function quoteString(text: string, mode: SqlMode = DEFAULT_MODE, quote = "'"): string {
-  const inside = takesEscapes(quote, mode) ? text.replaceAll('\\', '\\\\') : text;
-  return quote + inside.replaceAll(quote, quote + quote) + quote;
+  const escapes = takesEscapes(quote, mode);
+  if (!text.includes(quote) && !(escapes && text.includes('\\'))) return quote + text + quote;
+  const inside = new CodeUnits(text.length * 2);
+  const quoteCode = quote.charCodeAt(0);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    inside.add(code);
+    if (code === quoteCode || (escapes && code === BACKSLASH)) inside.add(code);
+  }
+  return quote + inside.toString() + quote;
 }

@@ -1,4 +1,4 @@
-import { LIMITS, limitExceeded } from './limits.js';
+import { checkStatementLength, LIMITS, limitExceeded } from './limits.js';
 import { quoteString } from './quoting.js';
 import type { SqlMode } from './sql-mode.js';
 import { quoteName } from './text.js';
@@ -59,7 +59,13 @@ function jsonText(input: unknown, depth: number): string {
 }
 
 function listText(items: Iterable<unknown>, textOf: (item: unknown) => string): string {
-  const texts = Array.from(items, textOf);
+  let length = 0;
+  const texts = Array.from(items, (item) => {
+    const text = textOf(item);
+    length += text.length + 1;
+    checkStatementLength(length);
+    return text;
+  });
   if (texts.length === 0) throw new UnbindableValue('it is an empty list');
   return texts.join(', ');
 }

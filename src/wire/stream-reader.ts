@@ -1,8 +1,13 @@
 import type { Duplex } from 'node:stream';
+import { setImmediate as nextPass } from 'node:timers/promises';
 import { FusionError } from '../errors/fusion-error.js';
 
 /** Reading goes on this far beyond what is asked for, which is also how a peer's leaving is noticed meanwhile. */
 const READ_AHEAD = 128 * 1024;
+
+/** Runs of more bytes are handed out one in each pass of the event loop. Thirty that end together would hold it up. */
+const LONG_RUN = 512 * 1024;
+let longRuns: Promise<void> = Promise.resolve();
 
 export function connectionClosed(cause?: Error): FusionError {
   return new FusionError('FUSION_CONNECTION_ERROR', cause?.message ?? 'the connection was closed', { cause });
@@ -64,7 +69,10 @@ export class StreamReader {
     const waiter = this.#waiter;
     if (waiter && this.#buffered >= waiter.size) {
       this.#waiter = undefined;
-      waiter.resolve(this.#join(waiter.size));
+      if (waiter.size > LONG_RUN) {
+        longRuns = longRuns.then(() => nextPass());
+        void longRuns.then(() => waiter.resolve(this.#join(waiter.size)));
+      } else waiter.resolve(this.#join(waiter.size));
     } else if (!waiter && this.#buffered > READ_AHEAD) {
       this.#stream.pause();
     }

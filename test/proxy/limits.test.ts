@@ -19,7 +19,7 @@ const range = (length, make) => Array.from({ length }, (_, n) => make(n));
 const PROGRAM = `
   import { startProxy } from '${new URL('../../dist/src/proxy.js', import.meta.url)}';
   import { sampleRegistry } from '${new URL('../../bench/hard-statements.mjs', import.meta.url)}';
-  const fusion = { registry: sampleRegistry(), baseUrl: 'http://127.0.0.1:1' };
+  const fusion = { registry: sampleRegistry(), token: 'unused', baseUrl: 'http://127.0.0.1:1' };
   console.log(JSON.stringify(await startProxy({ url: process.argv[1], fusion })));`;
 
 const database = useDatabase();
@@ -39,7 +39,7 @@ test.each(HARD_STATEMENTS)('%s: %s', async (_, outcome, make) => {
   expect(await firstValue(connection, 'SELECT 1')).toBe(1);
 });
 
-test.each(['execute'])('sixty clients %s a long command at once', async (method) => {
+test.each(['query', 'execute'])('sixty clients %s a long command at once', async (method) => {
   const connections = await Promise.all(range(60, () => openMysql2(proxy)));
   const sql = `KEEP {"a": [${'{},'.repeat(90_000)}1]} FOR 100`;
   const replies = await Promise.all(connections.map((connection) => connection[method](sql)));

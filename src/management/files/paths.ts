@@ -1,7 +1,11 @@
+import { limitExceeded } from '../../errors/fusion-error.js';
 import { invalidValue, quote } from '../errors.js';
 import { encodeName } from '../http/request.js';
 
+const LONGEST_PATH = 16_384;
+
 function segmentsOf(path: string): string[] {
+  if (path.length > LONGEST_PATH) throw limitExceeded('The remote path is too long', LONGEST_PATH, 'characters');
   const segments = path.split('/').filter((segment) => segment !== '');
   while (segments[0] === '.') segments.shift();
   if (segments.some((segment) => segment === '.' || segment === '..')) {

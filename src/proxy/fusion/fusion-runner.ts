@@ -34,6 +34,8 @@ export class FusionRunner {
   /** Runs a client's request, which `cancel` can then stop however many statements it has. */
   async cancellable(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
     this.#running = new AbortController();
+    // The client may have left while its request waited to be read, when there was nothing to cancel.
+    if (this.#session.client.stream.destroyed) this.#running.abort();
     const watch = setInterval(() => this.#session.client.reader.checkPeer(), PEER_CHECK_MS);
     try {
       await work(this.#running.signal);

@@ -3,7 +3,7 @@ import { FusionError } from '../../errors/fusion-error.js';
 import { type Part, partsOf, semicolonBeforeCommand } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { COMMAND } from '../../wire/constants.js';
-import type { ClientSession } from '../client/client-session.js';
+import type { ClientSession, Outcome } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import type { ProxyContext } from '../context.js';
 import type { FusionRunner } from '../fusion/fusion-runner.js';
@@ -14,6 +14,7 @@ import { conditionQuery } from './diagnostics.js';
 import { parseKill, planKill } from './kill.js';
 import { answerProbe } from './no-database.js';
 import { isSingleStatement } from './statement-match.js';
+import { inTurn } from './turns.js';
 
 /** Decides who answers each COM_QUERY: Fusion, the proxy or the database. */
 export class Queries {
@@ -89,7 +90,8 @@ export class Queries {
   async #runCommand(text: Buffer, moreFollows: boolean, signal: AbortSignal, mode?: SqlMode): Promise<boolean> {
     const session = this.#session;
     await session.refreshCharsets();
-    return session.answer(() => this.#fusion.run(session.charset.decode(text), signal, mode), { moreFollows });
+    const run = (): Promise<Outcome> => this.#fusion.run(session.charset.decode(text), signal, mode);
+    return session.answer(() => inTurn(text.length, signal, run), { moreFollows });
   }
 
   async #runOther(text: Buffer, outline: string, moreFollows: boolean): Promise<boolean> {
