@@ -3,6 +3,7 @@ import type { SessionOptions } from '../fusion/host.js';
 import type { Registry } from '../fusion/registry.js';
 import { Router } from '../fusion/router.js';
 import type { CommandSession } from '../fusion/session.js';
+import type { FormKind } from '../sql/forms.js';
 import { BUILT_IN_KEYS } from './built-in-keys.js';
 import { resemblance } from './guard.js';
 import { loaded } from './loaded.js';
@@ -11,8 +12,13 @@ let builtIns: Router | undefined;
 
 /** Whether the statement that starts at `from` is Fusion's to run or, as a slip with a secret in it, to refuse. */
 export function claims(sql: string, from = 0, registry: Registry | undefined = loaded.defaultRegistry): boolean {
-  const isCommand = registry ? registry.claims(sql, from) : builtInRouter().route(sql, from) !== undefined;
+  const isCommand = (registry ?? builtInRouter()).claims(sql, from);
   return isCommand || resemblance(sql, from, registry) !== undefined;
+}
+
+export function formOf(sql: string, registry: Registry | undefined = loaded.defaultRegistry): FormKind | undefined {
+  // A registry from an older copy of this package has no forms.
+  return (registry ?? builtInRouter()).formOf?.(sql, 0);
 }
 
 function builtInRouter(): Router {

@@ -1,8 +1,11 @@
 // The one answer to "which part of this statement is secret", for errors, logs and the history.
+import type { Registry } from '../fusion/registry.js';
+import { type ForEachForm, parseForm } from '../sql/forms.js';
 import { afterSecretLabel, afterSecretWord } from '../sql/secret-words.js';
-import { DEFAULT_MODE } from '../sql/sql-mode.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { afterWords } from '../sql/text.js';
 import { resemblance } from './guard.js';
+import { formOf } from './index.js';
 import { loaded } from './loaded.js';
 
 export interface SecretPlace {
@@ -17,6 +20,7 @@ export function findSecret(
   mode = DEFAULT_MODE,
   registry = loaded.defaultRegistry,
 ): SecretPlace | undefined {
+  if (formOf(sql, registry) === 'for-each') return secretInLoop(sql, mode, registry);
   const route = registry?.route(sql);
   // A handler from an older copy of this package cannot say.
   const reading = route?.handler.readSecrets?.(route.sql, mode);
@@ -33,4 +37,20 @@ export function findSecret(
   const certain = places.filter((place) => place !== undefined);
   const offset = Math.min(...certain, reading?.offset ?? sql.length);
   return offset < sql.length ? { offset, isCertain: certain.length > 0 } : undefined;
+}
+
+function secretInLoop(sql: string, mode: SqlMode, registry: Registry | undefined): SecretPlace | undefined {
+  let body = { start: sql.search(/(?<=\bDO)\s|$/i), end: sql.length };
+  try {
+    ({ body } = parseForm(sql, mode) as ForEachForm);
+  } catch {
+    // The guess will do.
+  }
+  const inSource = afterSecretLabel(sql.slice(0, body.start));
+  if (inSource !== undefined) return { offset: inSource, isCertain: true };
+  const text = sql.slice(body.start, body.end);
+  // A loop in a loop is refused, and must not recurse here.
+  if (formOf(text, registry)) return { offset: body.start, isCertain: false };
+  const place = findSecret(text, mode, registry);
+  return place && { ...place, offset: body.start + place.offset };
 }

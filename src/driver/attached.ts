@@ -1,4 +1,5 @@
 import type { CommandSession } from '../fusion/session.js';
+import type { FormKind } from '../sql/forms.js';
 import type { Claims } from '../sql/script.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';
@@ -13,6 +14,7 @@ export interface Attached {
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
   readonly claims: Claims;
+  formOf(sql: string): FormKind | undefined;
   /** Whether the statement's text may hold several. */
   allowsScript(statement: Statement): boolean;
   session(): Promise<CommandSession>;

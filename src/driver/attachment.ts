@@ -1,8 +1,9 @@
-import { claims, openSession } from '../commands/index.js';
+import { claims, formOf, openSession } from '../commands/index.js';
 import { readResultsType } from '../config/results-type.js';
 import { isBsonLoaded } from '../decoder/bson.js';
 import type { CommandSession } from '../fusion/session.js';
-import { countPlaceholders } from '../sql/placeholders.js';
+import { countParameters, piecesToBind } from '../sql/form-values.js';
+import type { FormKind } from '../sql/forms.js';
 import { semicolonBeforeCommand } from '../sql/script.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
@@ -44,7 +45,7 @@ export class Attachment implements Attached {
 
     hookQueue(connection, {
       onStatement: (statement) => this.#onStatement(statement),
-      localParameterCount: (sql) => (this.claims(sql, 0) ? countPlaceholders(sql, knownMode(connection)) : undefined),
+      localParameterCount: (sql) => (this.claims(sql, 0) ? this.#parameterCount(sql) : undefined),
       rowState: (statement, packet) => this.#rowState(statement, packet),
       onSessionReset: () => setUpSession(connection, settings),
       onClose: (lost) => this.held?.connectionClosed(lost),
@@ -77,6 +78,15 @@ export class Attachment implements Attached {
 
   readonly claims = (sql: unknown, from: number): boolean =>
     this.settings.fusionEnabled && typeof sql === 'string' && claims(sql, from, this.settings.fusion.registry);
+
+  formOf(sql: string): FormKind | undefined {
+    return formOf(sql, this.settings.fusion.registry);
+  }
+
+  #parameterCount(sql: string): number {
+    const mode = knownMode(this.connection);
+    return countParameters(piecesToBind(sql, this.formOf(sql) !== undefined, mode), mode);
+  }
 
   #onStatement(statement: Statement): void {
     const { connection, settings } = this;

@@ -2,6 +2,8 @@
 import { loadBson } from '../decoder/bson.js';
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
+import { piecesToBind } from '../sql/form-values.js';
+import type { Piece } from '../sql/forms.js';
 import { modeOfCommand, type Part, partsOf } from '../sql/script.js';
 import { type ModeSource, mayChangeReading } from '../sql/sql-mode.js';
 import { encodeResult } from '../wire/result-encoding.js';
@@ -38,13 +40,19 @@ async function* partsOfStatement(attachment: Attached, held: HeldStatement, sql:
   else yield { start: 0, end: sql.length, claimed: true, mode: await modeOfCommand(sql, source), isLast: true };
 }
 
+function piecesIn(attachment: Attached, template: string, { claimed, mode }: Part): Piece[] {
+  if (!claimed) return [{ text: template, isCommand: false }];
+  return piecesToBind(template, attachment.formOf(template) !== undefined, mode);
+}
+
 /** Lets a value that a later command cannot take stop a script before it starts, as far as the mode is sure to last. */
-async function checkValues(parts: AsyncIterable<Part>, sql: string, binder: ValueBinder): Promise<void> {
-  for await (const part of parts) {
-    const template = sql.slice(part.start, part.end);
-    if (part.claimed) binder.bind(template, part);
-    else if (part.isLast || mayChangeReading(template)) return;
-    else binder.take(template, part);
+async function checkValues(attachment: Attached, held: HeldStatement, sql: string, values: unknown): Promise<void> {
+  const binder = new ValueBinder(held, values);
+  for await (const part of partsOfStatement(attachment, held, sql)) {
+    const text = sql.slice(part.start, part.end);
+    if (part.claimed) binder.bind(piecesIn(attachment, text, part), part.mode);
+    else if (part.isLast || mayChangeReading(text)) return;
+    else binder.take({ text, isCommand: false }, part.mode);
   }
 }
 
@@ -58,21 +66,23 @@ async function runFusion(
   const { options } = statement;
   const session = await attachment.session();
   const warn = options.onWarning ?? attachment.settings.fusion.onWarning ?? warnProcess;
-  let warnings = 0;
-  const result = await session.run(
-    sql,
-    {
-      signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
-      onProgress: options.onProgress,
-      onWarning(message) {
-        warnings++;
-        warn(message);
-      },
-    },
-    mode,
-  );
   // Times are written in the zone that mysql2 will read them in. Arrow's have no zone and are UTC.
   const timezone = options.resultsType === 'arrow' ? 'Z' : options.timezone || connection.config.timezone;
+  let warnings = 0;
+  const runOptions = {
+    signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
+    timezone,
+    onProgress: options.onProgress,
+    onWarning(message: string): void {
+      warnings++;
+      warn(message);
+    },
+  };
+  if (attachment.formOf(sql) === 'with') {
+    const expanded = await session.expand(sql, runOptions, mode);
+    return isExecute(statement) ? held.execute(expanded) : held.send({ sql: expanded, last: isLast });
+  }
+  const result = await session.run(sql, runOptions, mode);
   const encode = (): Buffer[] =>
     encodeResult(result, {
       binary: isExecute(statement),
@@ -97,16 +107,14 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
   if (!mayHoldCommand) return held.send({ last: true });
 
   const { sql, values } = templateOf(connection, statement);
-  const parts = (): AsyncIterable<Part> => partsOfStatement(attachment, held, sql);
-  if (attachment.allowsScript(statement) && sql.includes('?')) {
-    await checkValues(parts(), sql, new ValueBinder(held, values));
-  }
+  if (attachment.allowsScript(statement) && sql.includes('?')) await checkValues(attachment, held, sql, values);
   const binder = new ValueBinder(held, values);
-  for await (const part of parts()) {
+  for await (const part of partsOfStatement(attachment, held, sql)) {
     held.signal.throwIfAborted();
     const template = sql.slice(part.start, part.end);
-    if (part.claimed) await runFusion(attachment, held, binder.bind(template, part), part);
-    else await held.send({ sql: template === sql ? undefined : binder.bind(template, part), last: part.isLast });
+    const bound = (): string => binder.bind(piecesIn(attachment, template, part), part.mode);
+    if (part.claimed) await runFusion(attachment, held, bound(), part);
+    else await held.send({ sql: template === sql ? undefined : bound(), last: part.isLast });
     // A failure has ended the statement, and reading on could ask the server.
     held.signal.throwIfAborted();
   }

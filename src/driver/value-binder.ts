@@ -1,38 +1,49 @@
+import { FusionError } from '../errors/fusion-error.js';
+import { bindParameters } from '../sql/form-values.js';
+import type { Piece } from '../sql/forms.js';
 import { formatFor } from '../sql/mysql2-format.js';
 import { bindValues, countPlaceholders } from '../sql/placeholders.js';
-import type { Part } from '../sql/script.js';
+import type { PreparedValue } from '../sql/prepared-values.js';
 import type { SqlMode } from '../sql/sql-mode.js';
+import { wallClock } from '../wire/dates.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
 
-/** Deals a statement's values out to its parts, in order. They are bound after the split, so none can end a statement. */
+/** Deals a statement's values out to its pieces, in order. They are bound after the split, so none can end a statement. */
 export class ValueBinder {
   readonly #connection: Connection;
   readonly #values: unknown;
   readonly #list: unknown[];
-  readonly #hasOwnFormat: boolean;
+  readonly #isPrepared: boolean;
   #used = 0;
 
   constructor({ connection, statement }: HeldStatement, values: unknown) {
     this.#connection = connection;
     this.#values = values ?? [];
     this.#list = Array.isArray(this.#values) ? this.#values : [values];
-    this.#hasOwnFormat = typeof connection.config.queryFormat === 'function' && !isExecute(statement);
+    this.#isPrepared = isExecute(statement);
   }
 
-  take(template: string, { claimed, mode }: Part): unknown[] {
+  take({ text, isCommand }: Piece, mode: SqlMode): unknown[] {
     const first = this.#used;
     if (first >= this.#list.length) return [];
-    this.#used += claimed ? countPlaceholders(template, mode) : placeholdersForMysql2(template, mode);
+    this.#used += isCommand ? countPlaceholders(text, mode) : placeholdersForMysql2(text, mode);
     return this.#list.slice(first, this.#used);
   }
 
-  bind(template: string, part: Part): string {
-    const own = this.take(template, part);
-    if (part.claimed && !this.#hasOwnFormat) return bindValues(template, own.map(untyped), part.mode);
+  bind(pieces: readonly Piece[], mode: SqlMode): string {
+    if (!this.#isPrepared) return pieces.map((piece) => this.#format(piece, mode)).join('');
+    const forSql = (value: unknown): PreparedValue => asParameter(untyped(value), this.#connection.config.timezone);
+    return bindParameters(pieces, this.#list, mode, { forCommand: untyped, forSql });
+  }
+
+  #format(piece: Piece, mode: SqlMode): string {
+    const own = this.take(piece, mode);
+    const hasOwnFormat = typeof this.#connection.config.queryFormat === 'function';
+    if (piece.isCommand && !hasOwnFormat) return bindValues(piece.text, own.map(untyped), mode);
     // A program's own format may have another kind of placeholder, and then picks from all the values.
-    const picksItself = this.#hasOwnFormat && (this.#used === 0 || !Array.isArray(this.#values));
-    return this.#connection.format(template, picksItself ? this.#values : own, false);
+    const picksItself = hasOwnFormat && (this.#used === 0 || !Array.isArray(this.#values));
+    return this.#connection.format(piece.text, picksItself ? this.#values : own, false);
   }
 }
 
@@ -41,4 +52,16 @@ function placeholdersForMysql2(template: string, mode: SqlMode): number {
   const count = (text: string, char: string): number => text.split(char).length - 1;
   const marks = count(template, '?');
   return count(formatFor(mode, template, Array(marks).fill(7)), '7') - count(template, '7');
+}
+
+/** What `execute` sends for a value. */
+function asParameter(value: unknown, timezone = 'local'): PreparedValue {
+  if (value instanceof Date)
+    return wallClock(value, timezone)
+      .toISOString()
+      .replace('T', ' ')
+      .replace(/(\.000)?Z/, '');
+  if (typeof value === 'object') return value === null || value instanceof Uint8Array ? value : JSON.stringify(value);
+  if (['string', 'number', 'bigint', 'boolean'].includes(typeof value)) return value as PreparedValue;
+  throw new FusionError('FUSION_INVALID_VALUE', `Cannot bind a value of the type ${typeof value}.`);
 }

@@ -22,9 +22,9 @@ export function recordChange(dryRun: DryRun, change: Change): void {
 }
 
 /** Errs towards "no": a statement that is held back by mistake does no harm. */
-export function onlyReads(sql: string, mode = DEFAULT_MODE): boolean {
+export function onlyReads(sql: string, mode = DEFAULT_MODE, { trustsMode = false } = {}): boolean {
   // A program that lends its own connection tells us nothing of its mode.
-  if (/\\['"]/.test(sql)) return false;
+  if (!trustsMode && /\\['"]/.test(sql)) return false;
   const { tokens, isCertain } = read(sql, mode);
   const words = tokens.map(({ text }) => text.toUpperCase());
   if (words.at(-1) === ';') words.pop();

@@ -38,6 +38,7 @@ export function defineHandler<Checked = Params>(definition: HandlerDefinition<Ch
 export function bindGrammar<Checked>(
   definition: CommandDefinition<Checked>,
   run: (params: Checked, context: Context, parsed: Params) => Outcome | Promise<Outcome>,
+  checkMore?: (parsed: Params) => void,
 ): SQLHandler {
   if (typeof definition.grammar !== 'string') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `grammar` string.');
@@ -55,6 +56,11 @@ export function bindGrammar<Checked>(
       const parsed = grammar.parse(sql, context.sqlMode);
       if (!definition.destroys) return impliedDestruction(command, parsed);
       return asDestruction(await definition.destroys(await checkParams(command, parsed, definition), context));
+    },
+    async check(sql, mode) {
+      const parsed = grammar.parse(sql, mode);
+      await checkParams(command, parsed, definition);
+      checkMore?.(parsed);
     },
     async execute(sql, context) {
       const parsed = grammar.parse(sql, context.sqlMode);

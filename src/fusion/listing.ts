@@ -69,14 +69,18 @@ export function defineListing<Checked = Params, Item = unknown>(
     }
   }
 
-  return bindGrammar(definition, async (params, context, clauses: Clauses) => {
-    checkClauses(clauses);
-    const items = await definition.list(params, context);
-    if (!Array.isArray(items)) {
-      throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
-    }
-    return apply(tabulate(items, clauses.extended ? { ...columns, ...extended } : columns), clauses);
-  });
+  return bindGrammar(
+    definition,
+    async (params, context, clauses: Clauses) => {
+      checkClauses(clauses);
+      const items = await definition.list(params, context);
+      if (!Array.isArray(items)) {
+        throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
+      }
+      return apply(tabulate(items, clauses.extended ? { ...columns, ...extended } : columns), clauses);
+    },
+    checkClauses,
+  );
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {

@@ -1,7 +1,9 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Grammar } from '../grammar/index.js';
 import { needsArguments } from '../sql/command-key.js';
+import type { FormKind } from '../sql/forms.js';
 import type { Guarded } from '../sql/secret-guard.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import type { StatementContext } from './context.js';
 import type { Destruction } from './destruction.js';
 import type { FusionSQLResult } from './result.js';
@@ -26,6 +28,8 @@ export interface Context extends StatementContext {
 export interface SQLHandler extends Grammar {
   readonly hidden: boolean;
   readonly preview: boolean;
+  /** Parses the statement and checks its values, without running it. */
+  check(sql: string, mode?: SqlMode): Promise<void>;
   /** Parses the statement, checks its values and runs it. */
   execute(sql: string, context: Context): Promise<Outcome>;
   /** What the statement would destroy. The context must be a dry run's. */
@@ -107,9 +111,14 @@ export class Registry {
     return this.filter(() => true);
   }
 
-  /** Whether the statement that starts at `from` is Fusion's: a command, or EXPLAIN of one. */
+  /** Whether the statement that starts at `from` is Fusion's: a command, a form made of commands, or EXPLAIN of one. */
   claims(sql: string, from = 0): boolean {
-    return this.#router.route(sql, from) !== undefined;
+    return this.#router.claims(sql, from);
+  }
+
+  /** Which of the two forms the statement is, if either. They have no handler, so `match` and `route` do not find them. */
+  formOf(sql: string, from = 0): FormKind | undefined {
+    return this.#router.formOf(sql, from);
   }
 
   /** The handler that parses this statement. */

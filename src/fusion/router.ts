@@ -1,5 +1,6 @@
+import { type FormKind, firstTableBody, opensForEach } from '../sql/forms.js';
 import { KeyMatcher } from '../sql/key-matcher.js';
-import { afterWords, bareWordEnd, skipInert } from '../sql/text.js';
+import { afterWords, bareWordEnd, opensWithWord, skipInert } from '../sql/text.js';
 
 export interface Routable {
   readonly command: string;
@@ -56,6 +57,20 @@ export class Router<Entry extends Routable = Routable> {
     const explainEnd = bareWordEnd(sql, skipInert(sql, from));
     const entry = this.find(sql, explainEnd);
     return !entry || describesTable(entry, sql, explainEnd) ? undefined : { entry, explainEnd };
+  }
+
+  /** A program's own command with such a key comes first. */
+  formOf(sql: string, from: number): FormKind | undefined {
+    let at = skipInert(sql, from);
+    if (opensWithWord(sql, at, 'EXPLAIN')) at = skipInert(sql, at + 'EXPLAIN'.length);
+    const body = firstTableBody(sql, at);
+    const isListing = body !== undefined && this.find(sql, body)?.command.split(' ')[0] === 'SHOW';
+    const kind = isListing ? 'with' : opensForEach(sql, at) ? 'for-each' : undefined;
+    return kind && !this.find(sql, at) ? kind : undefined;
+  }
+
+  claims(sql: string, from: number): boolean {
+    return this.route(sql, from) !== undefined || this.formOf(sql, from) !== undefined;
   }
 
   #match(sql: string, from: number): Entry | typeof EXPLAIN | undefined {

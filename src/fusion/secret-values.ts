@@ -1,9 +1,27 @@
 import { redact, textsIn } from '../management/http/redaction.js';
+import { afterSecretLabel } from '../sql/secret-words.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import type { Route } from './registry.js';
+import { afterWords } from '../sql/text.js';
+import type { Route, SQLHandler } from './registry.js';
 
 /** Masking a shorter one wherever it occurs would garble a message, and so give the secret away. */
 const SHORTEST_IN_TEXT = 4;
+
+/** A command that parses, as it may be shown. It is cut where a secret follows that no slot marks, as in its JSON. */
+export function maskedStatement(handler: SQLHandler, sql: string, mode: SqlMode): string {
+  const spans = handler.secretClauses?.length ? handler.readSecrets(sql, mode).spans : [];
+  let masked = '';
+  let copied = afterWords(sql, 0, handler.command.split(' ').length);
+  const key = sql.slice(0, copied);
+  for (const { start, end } of [...spans, { start: sql.length, end: -1 }]) {
+    const plain = sql.slice(copied, start);
+    const label = afterSecretLabel(plain);
+    if (label !== undefined) return `${key}${masked}${plain.slice(0, label)} ***`;
+    masked += end < 0 ? plain : `${plain}'***'`;
+    copied = end;
+  }
+  return key + masked;
+}
 
 /** Keeps the values in a statement's secret slots out of what the statement says, however its handler passes them on. */
 export class SecretValues {

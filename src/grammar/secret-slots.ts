@@ -1,10 +1,11 @@
 import { hasCode } from '../errors/fusion-error.js';
+import type { Span } from '../sql/forms.js';
 import { LIMITS } from '../sql/limits.js';
 import { slipsFrom } from '../sql/near-miss.js';
 import { SECRET_NAME } from '../sql/secret-words.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import { bareWordEnd, hasNoStatement } from '../sql/text.js';
-import { type Match, tokenValue } from './cursor.js';
+import { type Lexeme, type Match, tokenValue } from './cursor.js';
 import type { Token } from './expression.js';
 import type { StatementParser } from './statement-parser.js';
 import type { Element } from './syntax-tree.js';
@@ -17,6 +18,8 @@ export interface SecretReading {
   /** False if only a syntax error is the reason for `offset`. */
   readonly isCertain: boolean;
   readonly values: readonly unknown[];
+  /** Where each of the values stands. */
+  readonly spans: readonly Span[];
 }
 
 /** Such a slot says which secret is meant, and is none itself. */
@@ -36,10 +39,10 @@ export function secretClauseAt(elements: readonly Element[], index: number): str
   return slot.isSecret || isNamed ? keywords.slice(-2).join(' ') : undefined;
 }
 
-function* valuesIn(match: Match, secrets: ReadonlyMap<Token, string>): Generator<[offset: number, value: unknown]> {
+function* valuesIn(match: Match, secrets: ReadonlyMap<Token, string>): Generator<Lexeme> {
   for (const child of match.children) {
     if ('children' in child) yield* valuesIn(child, secrets);
-    else if (secrets.has(child.token)) yield [child.startOffset, tokenValue(child)];
+    else if (secrets.has(child.token)) yield child;
   }
 }
 
@@ -49,7 +52,13 @@ export function readSecrets(
   sql: string,
   mode: SqlMode,
 ): SecretReading {
-  const unreadable = { parses: false, offset: secrets.size > 0 ? 0 : undefined, isCertain: true, values: [] };
+  const unreadable = {
+    parses: false,
+    offset: secrets.size > 0 ? 0 : undefined,
+    isCertain: true,
+    values: [],
+    spans: [],
+  };
   if (sql.length > LIMITS.statementLength) return unreadable;
   try {
     return read(parser, secrets, sql, mode);
@@ -63,7 +72,8 @@ function read(parser: StatementParser, secrets: ReadonlyMap<Token, string>, sql:
   const match = parser.match(sql, mode);
   if (match) {
     const found = [...valuesIn(match, secrets)];
-    return { parses: true, offset: found[0]?.[0], isCertain: true, values: found.map(([, value]) => value) };
+    const spans = found.map(({ startOffset, image }) => ({ start: startOffset, end: startOffset + image.length }));
+    return { parses: true, offset: spans[0]?.start, isCertain: true, values: found.map(tokenValue), spans };
   }
 
   let firstSlot = Number.POSITIVE_INFINITY;
@@ -86,5 +96,11 @@ function read(parser: StatementParser, secrets: ReadonlyMap<Token, string>, sql:
   const isKeyword = [...keywords].some((keyword) => slipsFrom(keyword, word) !== undefined);
   const offset = Math.min(firstSlot, isKeyword ? wordEnd : furthest);
   const hasRest = secrets.size > 0 && !hasNoStatement(sql, offset);
-  return { parses: false, offset: hasRest ? offset : undefined, isCertain: offset === firstSlot, values: [] };
+  return {
+    parses: false,
+    offset: hasRest ? offset : undefined,
+    isCertain: offset === firstSlot,
+    values: [],
+    spans: [],
+  };
 }

@@ -22,6 +22,8 @@ export interface LexerOptions {
    * Asked only at those.
    */
   isCommand?(offset: number): boolean;
+  /** Whether that command has server SQL in it, whose comments and brackets are then the server's. */
+  isForm?(offset: number): boolean;
   /** Whether to look out for a `doubt`. Either way, what the mode leaves unknown is read as servers do by default. */
   doubts?: boolean;
 }
@@ -37,6 +39,7 @@ interface Enclosure {
 }
 
 export const IN_COMMAND: LexerOptions = { isCommand: () => true };
+export const IN_FORM: LexerOptions = { ...IN_COMMAND, isForm: () => true };
 
 const LONGEST_WEIGHED = 64 * 1024;
 const CODE_MARK = /\/\*M?!(\d{5,6})?/y;
@@ -136,6 +139,10 @@ export class Lexer {
     return this.#options.isCommand?.(this.start) ?? false;
   }
 
+  #hasSql(): boolean {
+    return !this.#isCommand() || (this.#options.isForm?.(this.start) ?? false);
+  }
+
   /** Whether a fact is both missing and wanted. */
   #lacks(fact: boolean | undefined): boolean {
     return fact === undefined && this.#options.doubts === true && this.doubt === undefined;
@@ -161,8 +168,8 @@ export class Lexer {
   #bracket(): true {
     const { start } = this;
     const { bracketQuotes, doubleBytes } = this.#mode;
-    if (bracketQuotes && !this.#isCommand()) return this.#enclose({ kind: 'name', opener: '[' }, start + 1);
-    if (start >= this.#bracketsCheckedTo && this.#lacks(bracketQuotes) && !this.#isCommand()) {
+    if (bracketQuotes && this.#hasSql()) return this.#enclose({ kind: 'name', opener: '[' }, start + 1);
+    if (start >= this.#bracketsCheckedTo && this.#lacks(bracketQuotes) && this.#hasSql()) {
       const end = quoteEnd(this.#text, start + 1, ']', false, doubleBytes);
       if (end < 0 || !this.#standsAlone(start, end, this.#mode, ';')) this.doubt = '[';
       this.#bracketsCheckedTo = end;
@@ -174,7 +181,7 @@ export class Lexer {
     const { start } = this;
     CODE_MARK.lastIndex = start;
     const [mark, version] = CODE_MARK.exec(this.#text) ?? [];
-    if (mark === undefined || this.#isCommand()) return this.#enclose({ kind: 'comment', opener: '/*' }, start + 2);
+    if (mark === undefined || !this.#hasSql()) return this.#enclose({ kind: 'comment', opener: '/*' }, start + 2);
     const inside = start + mark.length;
     const runs = mark === '/*!' || this.#mode.codeComments?.get(mark);
     const skipped: Enclosure = { kind: 'comment', opener: '/*', nesting: version ? 'allowed' : undefined };

@@ -17,6 +17,11 @@ export const LIMITS = {
   matchDepth: 400,
   /** Matches of no text in one statement, beyond one for each of its characters. */
   emptyMatches: 100_000,
+  /** Rows of the listings in one WITH, or of one FOR EACH. The database takes about 7 KB for each row of a table. */
+  formRows: 20_000,
+  formTables: 100,
+  /** Characters in all of a FOR EACH's statements, or of a WITH's tables. */
+  formLength: 16 * 1024 * 1024,
   grammarLength: 1024 * 1024,
   groupDepth: 50,
   /** Rules and groups that open one another with no text between them. */

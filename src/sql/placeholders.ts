@@ -40,7 +40,12 @@ function separator(neighbour: string | undefined, identifier: boolean): string {
 }
 
 /** Writes values into a Fusion statement so that each is read back as that one value. Spare values are ignored. */
-export function bindValues(sql: string, values: readonly unknown[], mode = DEFAULT_MODE): string {
+export function bindValues(
+  sql: string,
+  values: readonly unknown[],
+  mode = DEFAULT_MODE,
+  names?: readonly string[],
+): string {
   const count = countPlaceholders(sql, mode);
   if (values.length < count) {
     throw new FusionError(
@@ -60,7 +65,10 @@ export function bindValues(sql: string, values: readonly unknown[], mode = DEFAU
       copied = end;
     } catch (error) {
       if (!(error instanceof UnbindableValue)) throw error;
-      throw new FusionError('FUSION_INVALID_VALUE', `Cannot bind value ${index}: ${error.message}.`);
+      throw new FusionError(
+        'FUSION_INVALID_VALUE',
+        `Cannot bind ${names?.[index - 1] ?? `value ${index}`}: ${error.message}.`,
+      );
     }
   }
   return bound + sql.slice(copied);

@@ -1,6 +1,7 @@
 // Cuts a text of several statements into those that the client answers and the stretches for the server between them.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { IN_COMMAND, Lexer } from './lexer.js';
+import { opensAsForm } from './forms.js';
+import { IN_COMMAND, IN_FORM, Lexer } from './lexer.js';
 import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from './sql-mode.js';
 import { type Statement, StatementSplitter } from './statement-splitter.js';
 import { afterWords, hasNoStatement, skipEmptyStatements } from './text.js';
@@ -40,15 +41,18 @@ export function semicolonBeforeCommand(sql: string, from: number, claims: Claims
   return -1;
 }
 
-/** The mode for a text that is one command. */
+/** The mode for a text that is one command or form. */
 export async function modeOfCommand(sql: string, source: ModeSource): Promise<SqlMode> {
   const mode = source.known();
-  if (!sql.includes('"') || !sql.includes('\\')) return mode;
-  const lexer = new Lexer(mode, { ...IN_COMMAND, doubts: true }).read(sql);
+  const isForm = opensAsForm(sql, 0);
+  if (!isForm && !(sql.includes('"') && sql.includes('\\'))) return mode;
+  const lexer = new Lexer(mode, { ...(isForm ? IN_FORM : IN_COMMAND), doubts: true }).read(sql);
   for (let stopAt = SLICE; !lexer.doubt && lexer.next(); ) {
     if (lexer.end > stopAt) stopAt = await nextTurn(lexer.end + SLICE);
   }
-  return lexer.doubt ? settleDoubt(lexer.doubt, mode, source.ask) : mode;
+  if (!lexer.doubt) return mode;
+  const settled = await settleDoubt(lexer.doubt, mode, source.ask);
+  return modeOfCommand(sql, { ...source, known: () => settled });
 }
 
 /**

@@ -1,4 +1,5 @@
 import { BlockTracker } from './block-tracker.js';
+import { opensAsForm } from './forms.js';
 import { Lexer } from './lexer.js';
 import type { SqlMode } from './sql-mode.js';
 import { skipInert, startsCodeComment, trimSpaceEnd } from './text.js';
@@ -26,7 +27,8 @@ interface Unfinished {
   readonly start: number;
   readonly lexer: Lexer;
   readonly blocks: BlockTracker;
-  isFusion: boolean | undefined;
+  isFusion?: boolean;
+  isForm?: boolean;
   /** What earlier pieces held of it. */
   text: string;
 }
@@ -139,8 +141,11 @@ export class StatementSplitter {
       this.#at += length;
       return { sql: trimSpaceEnd(this.#text.slice(at, this.#at)), start, terminator: '\n' };
     }
-    const lexer = new Lexer(this.mode, { doubts, isCommand: this.#isFusion }).read(this.#text, at);
-    this.#unfinished = { start, lexer, blocks: new BlockTracker(), isFusion: undefined, text: '' };
+    const lexer = new Lexer(this.mode, { doubts, isCommand: this.#isFusion, isForm: this.#isForm }).read(
+      this.#text,
+      at,
+    );
+    this.#unfinished = { start, lexer, blocks: new BlockTracker(), text: '' };
     return undefined;
   }
 
@@ -149,6 +154,12 @@ export class StatementSplitter {
     const unfinished = this.#unfinished as Unfinished;
     unfinished.isFusion ??= this.#options.isFusion?.(unfinished.text + this.#text.slice(this.#at, offset), 0) ?? false;
     return unfinished.isFusion;
+  };
+
+  readonly #isForm = (offset: number): boolean => {
+    const unfinished = this.#unfinished as Unfinished;
+    unfinished.isForm ??= opensAsForm(unfinished.text + this.#text.slice(this.#at, offset), 0);
+    return unfinished.isForm;
   };
 
   #continue(unfinished: Unfinished, stopAt: number): Statement | undefined {

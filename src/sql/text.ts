@@ -44,6 +44,14 @@ export function continuesBareWord(sql: string, at: number): boolean {
   return isAsciiWordCode(code) || code === DOT || (code === DASH && !startsDashComment(sql, at));
 }
 
+/** Whether this word, given in upper case, stands here in any case. */
+export function opensWithWord(sql: string, at: number, word: string): boolean {
+  for (let index = 0; index < word.length; index++) {
+    if ((sql.charCodeAt(at + index) & ~0x20) !== word.charCodeAt(index)) return false;
+  }
+  return !isNameCode(sql.charCodeAt(at + word.length));
+}
+
 export function bareWordEnd(sql: string, from: number): number {
   let at = from;
   while (continuesBareWord(sql, at)) at++;

@@ -47,7 +47,7 @@ function bytesText(bytes: Uint8Array): string {
 }
 
 /** Unlike JSON.stringify, this keeps a bigint exact and refuses what would silently become null. */
-function jsonText(input: unknown, depth: number): string {
+export function jsonText(input: unknown, depth = 0): string {
   if (input instanceof Date) return JSON.stringify(dateText(input));
   const value = hasMethod(input, 'toJSON') ? input.toJSON() : input;
   if (value === null || typeof value === 'string') return JSON.stringify(value);
@@ -86,7 +86,7 @@ export function valueText(value: unknown, inCondition: boolean, mode: SqlMode, d
     return depth === 0 ? list : `(${list})`;
   }
   if (!isPlainObject(value)) return scalarText(value);
-  const json = jsonText(value, 0);
+  const json = jsonText(value);
   if (!json.startsWith('{')) throw new UnbindableValue('its toJSON method does not give an object');
   return json;
 }

@@ -2,7 +2,16 @@ import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { SESSION_STATUS } from '../../wire/constants.js';
 import { framePackets } from '../../wire/framing.js';
 import { encodeOk } from '../../wire/status-packets.js';
-import { type Connection, core, ownOptions, parserOf, type State, type Statement } from './internals.js';
+import {
+  type Command,
+  type Connection,
+  core,
+  ownOptions,
+  type PreparedStatement,
+  parserOf,
+  type State,
+  type Statement,
+} from './internals.js';
 
 /**
  * A statement at the head of its connection's queue whose reply is made on the client, in one or more steps. Whatever
@@ -97,14 +106,32 @@ export class HeldStatement {
   }
 
   /** As `query`, for a text that is ready, with the row options of the caller's choice. */
-  async run<Rows>(options: { sql: string; [option: string]: unknown }): Promise<[Rows, unknown]> {
+  run<Rows>(options: { sql: string; [option: string]: unknown }): Promise<[Rows, unknown]> {
+    return this.#ahead((settle) => core.createQuery(options, settle));
+  }
+
+  /** For an execution: prepares `sql`, which has no placeholders, and executes that in its place. */
+  async execute(sql: string): Promise<void> {
+    const { statement, connection } = this;
+    // mysql2 exports no class for the command, so it is caught on its way to the queue.
+    const catcher = { addCommand: (command: Command): Command => command };
+    const [prepared] = await this.#ahead<PreparedStatement>((settle) => connection.prepare.call(catcher, sql, settle));
+    Object.assign(statement, { statement: prepared, parameters: [] });
+    // A command that is added now runs after this one.
+    if (!connection._closing) prepared.close();
+    await this.send({ last: true });
+  }
+
+  async #ahead<Rows>(
+    create: (settle: (error: Error | null, rows: Rows, fields: unknown) => void) => Command,
+  ): Promise<[Rows, unknown]> {
     const { statement, connection } = this;
     let outcome: Promise<[Rows, unknown]> | undefined;
     await this.#step(() => {
       outcome = new Promise((resolve, reject) => {
         const settle = (error: Error | null, rows: Rows, fields: unknown): void =>
           error ? reject(error) : resolve([rows, fields]);
-        const query = core.createQuery(options, settle);
+        const query = create(settle);
         this.#feed(() => {
           connection._commands.unshift(statement);
           connection._command = query;

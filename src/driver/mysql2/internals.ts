@@ -94,6 +94,7 @@ export interface Command extends EventEmitter {
 export interface PreparedStatement {
   id: number;
   query: string;
+  close(): void;
 }
 
 export interface PrepareCommand extends Command {
@@ -149,6 +150,7 @@ export interface Connection extends EventEmitter {
   addCommand(command: Command): Command;
   handlePacket(packet?: Packet): void;
   format(sql: string, values: unknown, namedPlaceholders?: boolean): string;
+  prepare(sql: string, callback: (...results: never[]) => void): Command;
   ping(callback: (error: Error | null) => void): void;
   close(): void;
   _command: Command | null | undefined;
@@ -171,7 +173,6 @@ export interface Connection extends EventEmitter {
   _canPipeline(command: Command): boolean;
   _isSessionNeutral(command: Command): boolean;
   _sqlMode(): { noBackslashEscapes: boolean };
-  _formatForSqlMode(mode: { noBackslashEscapes: boolean }, sql: string, values: unknown, named: boolean): string;
   _resolveNamedPlaceholders(statement: { sql: string; values: unknown; namedPlaceholders?: boolean }): void;
 }
 

@@ -1,6 +1,8 @@
-import { claims, openSession } from '../../commands/index.js';
+import { claims, formOf, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
+import { ForEachError } from '../../fusion/forms/for-each-error.js';
 import type { CommandSession } from '../../fusion/session.js';
+import type { FormKind } from '../../sql/forms.js';
 import { modeOfCommand } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';
@@ -45,25 +47,52 @@ export class FusionRunner {
     }
   }
 
-  async run(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Outcome> {
+  formOf(sql: string): FormKind | undefined {
+    return formOf(sql, this.#context.fusion.registry);
+  }
+
+  run(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Outcome> {
+    return this.#withEngine('run', sql, signal, mode);
+  }
+
+  /** The SQL that a WITH stands for. */
+  expand(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<string> {
+    return this.#withEngine('expand', sql, signal, mode);
+  }
+
+  async #withEngine<Method extends 'run' | 'expand'>(
+    method: Method,
+    sql: string,
+    signal: AbortSignal,
+    mode: SqlMode | undefined,
+  ): Promise<Awaited<ReturnType<CommandSession[Method]>>> {
     const { fusion, log } = this.#context;
     this.#engine ??= await openSession({ ...fusion, connection: this.#host });
-    const onWarning = (message: string): void => {
+    const addCondition = (message: string): unknown =>
       this.#session.conditions?.push({ level: 'Warning', code: WARNING_CODE, message });
+    const onWarning = (message: string): void => {
+      addCondition(message);
       fusion.onWarning?.(message);
     };
     // A statement or an error message may hold a password, so the log gets only the command's key.
     const route = this.#engine.registry.route(sql);
-    const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${route?.handler.command ?? 'a mistyped command'}`;
+    const name = route?.handler.command ?? this.formOf(sql)?.toUpperCase().replace('-', ' ') ?? 'a mistyped command';
+    const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${name}`;
     try {
       const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
-      const result = await this.#engine.run(sql, { signal, onWarning }, sqlMode);
+      const result = await this.#engine[method](sql, { signal, onWarning }, sqlMode);
       log(subject);
-      return result;
+      return result as Awaited<ReturnType<CommandSession[Method]>>;
     } catch (error) {
       log(`${subject} failed with ${error instanceof FusionError ? error.code : errorFields(error).errno}`);
       // The client may be gone, and then only the log can say where an old file is.
       if (signal.aborted && hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) log(`${subject}: ${error.message}`);
+      // An error packet has no room for rows.
+      if (error instanceof ForEachError) {
+        for (const { Statement, Result } of error.result.toObjects()) {
+          if (Result) addCondition(`${Statement} returned ${JSON.stringify(Result)}`);
+        }
+      }
       throw error;
     } finally {
       await this.#host.settle();

@@ -1,19 +1,22 @@
 import type { FusionError } from '../../errors/fusion-error.js';
+import { bindParameters, countParameters, piecesToBind } from '../../sql/form-values.js';
+import type { FormKind } from '../../sql/forms.js';
 import { jsonObjectEnd } from '../../sql/json-end.js';
 import { checkStatementLength } from '../../sql/limits.js';
-import { bindValues, countPlaceholders } from '../../sql/placeholders.js';
+import type { PreparedValue } from '../../sql/prepared-values.js';
 import { modeOfCommand } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { ownCopy } from '../../wire/byte-reader.js';
 import { COMMAND, TYPE } from '../../wire/constants.js';
 import { EmulatedStatement, STATEMENT_LIMITS, valuesTooLong } from '../../wire/emulated-statement.js';
-import { isBlob } from '../../wire/execute-parameters.js';
-import type { ClientSession, Outcome } from '../client/client-session.js';
+import { isBlob, type Parameter } from '../../wire/execute-parameters.js';
+import type { ClientSession } from '../client/client-session.js';
 import type { Command } from '../client/command.js';
 import type { FusionRunner } from '../fusion/fusion-runner.js';
 import { replyFormat } from '../protocol/capabilities.js';
 import type { Charset } from '../protocol/charset.js';
 import { mysqlError } from '../protocol/mysql-error.js';
+import { relayExpanded } from './relay-expanded.js';
 import { inTurn } from './turns.js';
 
 /** As on a server, the text is read in the character set and the mode that held when it was prepared. */
@@ -22,6 +25,7 @@ interface Source {
   bytes: Buffer;
   charset: Charset;
   mode: SqlMode;
+  form: FormKind | undefined;
 }
 
 /** A prepared Fusion command. It is parsed when it is executed, with its values written in. */
@@ -36,8 +40,9 @@ export class FusionStatement {
     const sql = charset.decode(text);
     checkStatementLength(sql.length);
     const mode = await modeOfCommand(sql, session.sqlMode);
-    const statement = new EmulatedStatement(countPlaceholders(sql, mode));
-    return new FusionStatement({ bytes: ownCopy(text), charset, mode }, statement, session, fusion);
+    const form = fusion.formOf(sql);
+    const statement = new EmulatedStatement(countParameters(piecesToBind(sql, form !== undefined, mode), mode));
+    return new FusionStatement({ bytes: ownCopy(text), charset, mode, form }, statement, session, fusion);
   }
 
   private constructor(source: Source, statement: EmulatedStatement, session: ClientSession, fusion: FusionRunner) {
@@ -70,7 +75,7 @@ export class FusionStatement {
         return payload ? this.#statement.addLongData(payload) : this.#statement.fail(valuesTooLong());
       case COMMAND.STMT_EXECUTE:
         await session.refreshCharsets();
-        await this.#fusion.cancellable((signal) => session.answer(() => this.#run(payload, signal), { binary: true }));
+        await this.#fusion.cancellable((signal) => this.#execute(payload, signal));
         break;
       case COMMAND.STMT_RESET:
         await session.answer(() => undefined, { keepConditions: true });
@@ -81,26 +86,43 @@ export class FusionStatement {
     this.#statement.reset();
   }
 
-  #run(payload: Buffer | undefined, signal: AbortSignal): Promise<Outcome> {
-    if (!payload) throw valuesTooLong();
-    return inTurn(this.size + payload.length, signal, () =>
-      this.#fusion.run(this.#bind(payload), signal, this.#source.mode),
-    );
+  #execute(payload: Buffer | undefined, signal: AbortSignal): Promise<boolean> {
+    const { mode, form } = this.#source;
+    const bound = <Result>(use: (sql: string) => Promise<Result>): Promise<Result> => {
+      if (!payload) throw valuesTooLong();
+      return inTurn(this.size + payload.length, signal, () => use(this.#bind(payload)));
+    };
+    return form === 'with'
+      ? relayExpanded(this.#session, () => bound((sql) => this.#fusion.expand(sql, signal, mode)), { binary: true })
+      : this.#session.answer(() => bound((sql) => this.#fusion.run(sql, signal, mode)), { binary: true });
   }
 
   #bind(payload: Buffer): string {
-    const { bytes, charset, mode } = this.#source;
+    const { bytes, charset, mode, form } = this.#source;
+    const { encode, decode } = this.#session.charset;
     let length = 0;
-    const values = this.#statement.takeParameters(payload).map((parameter) => {
-      const { value } = parameter;
-      if (!Buffer.isBuffer(value)) return value;
-      const text = isBlob(parameter) ? value.toString() : this.#session.charset.decode(value);
+    const textOf = (parameter: Parameter, value: Buffer): string => {
+      const text = isBlob(parameter) ? value.toString() : decode(value);
       // Quoting values that can only be refused would cost more than reading them.
       length += text.length;
       checkStatementLength(length);
-      return isBlob(parameter) ? value : valueOfText(text, parameter.type);
+      return text;
+    };
+    const pieces = piecesToBind(charset.decode(bytes), form !== undefined, mode);
+    return bindParameters(pieces, this.#statement.takeParameters(payload), mode, {
+      forCommand(parameter): unknown {
+        const { value, type } = parameter;
+        if (!Buffer.isBuffer(value)) return value;
+        const text = textOf(parameter, value);
+        return isBlob(parameter) ? value : valueOfText(text, type);
+      },
+      forSql(parameter): PreparedValue {
+        const { value } = parameter;
+        if (!Buffer.isBuffer(value)) return value;
+        const text = textOf(parameter, value);
+        return isBlob(parameter) || !encode(text).equals(value) ? value : text;
+      },
     });
-    return bindValues(charset.decode(bytes), values, mode);
   }
 }
 

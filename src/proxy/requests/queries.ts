@@ -13,6 +13,7 @@ import { commandPayload } from '../upstream/upstream.js';
 import { conditionQuery } from './diagnostics.js';
 import { parseKill, planKill } from './kill.js';
 import { answerProbe } from './no-database.js';
+import { relayExpanded, wholeText } from './relay-expanded.js';
 import { isSingleStatement } from './statement-match.js';
 import { inTurn } from './turns.js';
 
@@ -90,6 +91,10 @@ export class Queries {
   async #runCommand(text: Buffer, moreFollows: boolean, signal: AbortSignal, mode?: SqlMode): Promise<boolean> {
     const session = this.#session;
     await session.refreshCharsets();
+    if (this.#fusion.formOf(session.charset.outline(text)) === 'with') {
+      const expand = (): Promise<string> => this.#fusion.expand(wholeText(text, session.charset), signal, mode);
+      return relayExpanded(session, () => inTurn(text.length, signal, expand), { moreFollows });
+    }
     const run = (): Promise<Outcome> => this.#fusion.run(session.charset.decode(text), signal, mode);
     return session.answer(() => inTurn(text.length, signal, run), { moreFollows });
   }

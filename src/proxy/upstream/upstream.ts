@@ -97,9 +97,9 @@ export class Upstream {
   }
 
   /** For the commands that have no reply. */
-  async pass(client: PacketChannel): Promise<void> {
+  async pass(from: PacketChannel | Buffer): Promise<void> {
     this.#channel.sequenceId = 0;
-    await client.forward(this.#channel);
+    await (Buffer.isBuffer(from) ? this.#channel.write(from) : from.forward(this.#channel));
   }
 
   /** Runs a command for the proxy itself. A refusal is a MysqlError; any other failure closes the connection. */
