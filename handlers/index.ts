@@ -1,3 +1,4 @@
+import { FIRST_KEYS } from '../grammars/first-keys.js';
 import type { SQLHandler } from '../src/fusion/index.js';
 import { customModelHandlers } from './custom-models.js';
 import { exportHandlers } from './exports.js';
@@ -12,7 +13,7 @@ import { starterWorkspaceHandlers } from './starter-workspaces.js';
 import { workspaceGroupHandlers } from './workspace-groups.js';
 import { workspaceHandlers } from './workspaces.js';
 
-export const builtInHandlers: readonly SQLHandler[] = [
+const handlers = [
   ...introspectionHandlers,
   ...workspaceGroupHandlers,
   ...workspaceHandlers,
@@ -26,3 +27,8 @@ export const builtInHandlers: readonly SQLHandler[] = [
   ...organizationHandlers,
   ...exportHandlers,
 ];
+
+export const builtInHandlers: readonly SQLHandler[] = handlers.map((handler) => ({
+  ...handler,
+  builtIn: FIRST_KEYS.has(handler.command) ? 'first' : 'later',
+}));

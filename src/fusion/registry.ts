@@ -28,6 +28,8 @@ export interface Context extends StatementContext {
 export interface SQLHandler extends Grammar {
   readonly hidden: boolean;
   readonly preview: boolean;
+  /** Absent from a program's own commands. A `later` key was free in an earlier release. */
+  readonly builtIn?: 'first' | 'later';
   /** Parses the statement and checks its values, without running it. */
   check(sql: string, mode?: SqlMode): Promise<void>;
   /** Parses the statement, checks its values and runs it. */
@@ -81,6 +83,9 @@ export class Registry {
       throw refusal('Only a handler made by defineHandler() or defineListing() can be registered.');
     }
     if (handler.command === 'EXPLAIN') throw refusal('EXPLAIN cannot be a command: it asks for a dry run of one.');
+    const others = [...this.#handlers.values()];
+    if (!overwrite && others.some((other) => givesWay(handler, other))) return this;
+    for (const other of others) if (givesWay(other, handler)) this.unregister(other.command);
     if (this.#handlers.has(handler.command) && !overwrite) {
       throw refusal(`${handler.command} is already registered. Pass { overwrite: true } to replace it.`);
     }
@@ -145,6 +150,11 @@ export class Registry {
   find(text: string): SQLHandler | undefined {
     return this.#router.find(text)?.handler;
   }
+}
+
+/** A key that a release adds takes no statement from a program's own command, even from one with a shorter key. */
+function givesWay(added: SQLHandler, own: SQLHandler): boolean {
+  return added.builtIn === 'later' && own.builtIn === undefined && `${added.command} `.startsWith(`${own.command} `);
 }
 
 function refusal(message: string): FusionError {
