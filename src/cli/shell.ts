@@ -1,4 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
+import type { FormOptions } from '../fusion/forms/form-host.js';
+import { PartialResultError } from '../fusion/partial-result.js';
+import type { FusionSQLResult } from '../fusion/result.js';
 import type { Fusion } from './backend/fusion.js';
 import { SessionMode } from './backend/session-mode.js';
 import type { ShellConnection } from './backend/shell-connection.js';
@@ -85,6 +88,7 @@ export class Shell {
       summary = printer.summary();
     } catch (error) {
       printer.endLine();
+      if (error instanceof PartialResultError) await this.#printWhole(error.result, printer);
       throw signal.aborted && isServerInterruption(error) ? cancellation() : error;
     } finally {
       signal.removeEventListener('abort', cancel);
@@ -106,18 +110,40 @@ export class Shell {
 
   async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
     const session = await this.parts.fusion.session();
-    const result = await session.run(
-      sql,
-      {
-        signal,
-        onProgress: (progress) => printer.progress.update(progress),
-        onWarning: (message) => {
-          printer.progress.clear();
-          warn(`Warning: ${message}`);
-        },
+    const mode = this.sqlMode.known();
+    const confirm = this.parts.flags.yes ? undefined : this.attendant.confirm;
+    const options: FormOptions = {
+      signal,
+      failsWithResult: true,
+      onProgress: (progress) => printer.progress.update(progress),
+      onWarning: (message) => {
+        printer.progress.clear();
+        warn(`Warning: ${message}`);
       },
-      this.sqlMode.known(),
-    );
+      confirm:
+        confirm &&
+        ((warning) => {
+          printer.progress.clear();
+          return confirm(warning, sql);
+        }),
+    };
+    if (session.registry.formOf(sql) === 'with') {
+      const expanded = await session.expand(sql, options, mode);
+      printer.progress.clear();
+      return this.#runOnServer(expanded, printer, signal);
+    }
+    await this.#print(await session.run(sql, options, mode), printer);
+  }
+
+  /** Even after Ctrl-C, and past the pager: it may hold a password that cannot be read again. */
+  async #printWhole(result: FusionSQLResult, stopped: Printer): Promise<void> {
+    stopped.progress.stop();
+    const printer = stopped.uncancellable();
+    await this.#print(result, printer);
+    printer.endResultSet();
+  }
+
+  async #print(result: FusionSQLResult | undefined, printer: Printer): Promise<void> {
     if (!result) return;
     const { columns, rows } = result;
     printer.columns(columns.map(({ name }) => name));

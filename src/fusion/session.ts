@@ -14,6 +14,7 @@ import { runForEach } from './forms/for-each.js';
 import { connectionOf, type FormHost, type FormOptions } from './forms/form-host.js';
 import { expandListings } from './forms/with-listings.js';
 import type { RunOptions, SessionOptions } from './host.js';
+import { PartialResultError } from './partial-result.js';
 import type { Registry } from './registry.js';
 import type { FusionSQLResult } from './result.js';
 
@@ -44,6 +45,7 @@ export class CommandSession {
     if (!route) return this.#runForm(sql, host);
     const { result, error } = await new CommandRun(route, host).execute();
     if (error && !result) throw error;
+    if (error && result && options.failsWithResult) throw new PartialResultError(error, error.message, result);
     if (error) host.onWarning?.(`${error.message} ${KEPT}`);
     return result;
   }

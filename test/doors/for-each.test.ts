@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { findSecret } from '../../src/commands/secrets.js';
 import { defineHandler, registry, runFusion } from '../../src/engine.js';
-import { askServer, testSandbox } from '../cli/support.js';
+import { askServer, KEY, openTerminal, runCli, testSandbox } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';
 import { DOORS, openDoor } from '../support/every-door.js';
 
@@ -154,6 +154,43 @@ test('it reports progress, and a cancellation says what was done, also under CON
     code: 'FUSION_CANCELLED',
     message: expect.stringContaining('1 not run, 1 already done'),
   });
+});
+
+test('the shell prints what was returned before it reports a failure', async () => {
+  const { env } = await testSandbox();
+  const { code, stdout, stderr } = await runCli([database.url, '-e', GROUPS], { env });
+  expect([code, stdout, stderr]).toEqual([
+    1,
+    expect.stringContaining('AdminPassword'),
+    expect.stringContaining('stopped at statement 2'),
+  ]);
+});
+
+test('the prompt asks once, with the count, and only before something is destroyed', async () => {
+  const { env, sandbox } = await testSandbox();
+  const terminal = openTerminal([], { env });
+  const deletions = () => sandbox.requests.filter(({ method }) => method === 'DELETE');
+  expect(await terminal.run(`${SUSPEND};`)).toContain('2 rows');
+  for (const answer of ['n', 'y']) {
+    await terminal.waitForPrompt();
+    terminal.type(`${KEY.ctrl('l')}FOR EACH w IN (SHOW WORKSPACES IN GROUP prod LIMIT 2) DO DROP WORKSPACE ID w.ID;\r`);
+    await terminal.waitFor(/This runs DROP WORKSPACE 2 times\.[^>]*\[y\/N\]$/);
+    expect(deletions()).toEqual([]);
+    terminal.type(`${answer}\r`);
+    await terminal.waitFor(answer === 'n' ? 'Nothing was run' : /DROP WORKSPACE ID '.*OK/);
+  }
+  expect(deletions()).toHaveLength(2);
+});
+
+test('Ctrl-C ends a loop at the prompt, which shows what was done', async () => {
+  const { env, sandbox } = await testSandbox({ transitionMs: 600_000 });
+  const terminal = openTerminal([], { env });
+  await terminal.waitForPrompt();
+  terminal.type(`${SUSPEND} WAIT ON SUSPENDED;\r`);
+  await terminal.waitFor('to become suspended');
+  terminal.type(KEY.ctrl('c'));
+  await terminal.waitFor(/NOT RUN.*stopped at statement 1 of 2/s);
+  expect(sandbox.requests.filter(({ method }) => method === 'POST')).toHaveLength(1);
 });
 
 test.each([

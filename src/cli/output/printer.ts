@@ -40,6 +40,11 @@ export class Printer implements ReplySink {
     this.#options = options;
   }
 
+  /** A printer of the same style that nothing stops or holds back. */
+  uncancellable(): Printer {
+    return new Printer({ ...this.#options, signal: new AbortController().signal, collect: false });
+  }
+
   get hasResultSet(): boolean {
     return this.#rowCount !== undefined;
   }

@@ -12,6 +12,8 @@ export interface FormOptions extends RunOptions {
   timezone?: string;
   /** Is asked once, before a FOR EACH whose commands destroy something. */
   confirm?(warning: string): Promise<boolean>;
+  /** For a door that can show both: a command that fails after it has kept a result gives a PartialResultError. */
+  failsWithResult?: boolean;
 }
 
 export type FormHost = Surroundings & FormOptions;

@@ -1,8 +1,8 @@
 import type { FusionError } from '../../errors/fusion-error.js';
 import { type Cell, type ColumnType, cellText } from '../cells.js';
 import { tabulate } from '../listing.js';
+import { PartialResultError } from '../partial-result.js';
 import type { FusionSQLResult } from '../result.js';
-import { ForEachError } from './for-each-error.js';
 
 interface Item {
   statement: string;
@@ -39,7 +39,7 @@ export class Report {
     });
   }
 
-  stoppedBy(error: FusionError): ForEachError {
+  stoppedBy(error: FusionError): PartialResultError {
     const items = this.#items;
     const short = ({ statement }: Item): string =>
       statement.length > NAMED_LENGTH ? `${statement.slice(0, NAMED_LENGTH)}…` : statement;
@@ -52,7 +52,7 @@ export class Report {
       items.some(({ returned }) => returned) &&
         "What they returned is printed by the shell, listed by the proxy's SHOW WARNINGS, and in this error's `result`.",
     ];
-    return new ForEachError(error, lines.filter(Boolean).join('\n'), this.result());
+    return new PartialResultError(error, lines.filter(Boolean).join('\n'), this.result());
   }
 }
 

@@ -1,6 +1,6 @@
 import { claims, formOf, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
-import { ForEachError } from '../../fusion/forms/for-each-error.js';
+import { PartialResultError } from '../../fusion/partial-result.js';
 import type { CommandSession } from '../../fusion/session.js';
 import type { FormKind } from '../../sql/forms.js';
 import { modeOfCommand } from '../../sql/script.js';
@@ -88,7 +88,7 @@ export class FusionRunner {
       // The client may be gone, and then only the log can say where an old file is.
       if (signal.aborted && hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) log(`${subject}: ${error.message}`);
       // An error packet has no room for rows.
-      if (error instanceof ForEachError) {
+      if (error instanceof PartialResultError) {
         for (const { Statement, Result } of error.result.toObjects()) {
           if (Result) addCondition(`${Statement} returned ${JSON.stringify(Result)}`);
         }

@@ -1,8 +1,8 @@
-import { FusionError } from '../../errors/fusion-error.js';
-import type { FusionSQLResult } from '../result.js';
+import { FusionError } from '../errors/fusion-error.js';
+import type { FusionSQLResult } from './result.js';
 
-/** A FOR EACH that stopped part way. Its code is that of the statement which failed. */
-export class ForEachError extends FusionError {
+/** The failure of a statement that has rows to give all the same, such as a FOR EACH that stopped part way. */
+export class PartialResultError extends FusionError {
   // Private, so that logging the error shows no password that a statement returned.
   readonly #result: FusionSQLResult;
 
@@ -11,7 +11,6 @@ export class ForEachError extends FusionError {
     this.#result = result;
   }
 
-  /** A row for each item, as a FOR EACH that ends gives them. */
   get result(): FusionSQLResult {
     return this.#result;
   }
