@@ -23,7 +23,7 @@ const JSON_ARGUMENT = `* \`<json>\`: a JSON object in quotes. A catalog's usual 
   masked in errors and in \`EXPLAIN\`.`;
 
 const GROUP_REMARK =
-  '* The workspace group is that of the last `USE WORKSPACE`, or else `SINGLESTOREDB_WORKSPACE_GROUP`.';
+  '* It acts on the last `USE CLUSTER` or `USE WORKSPACE`, or else on `SINGLESTOREDB_WORKSPACE_GROUP` or\n  `SINGLESTOREDB_WORKSPACE`.';
 
 const START_HELP = `Arguments
 ---------
@@ -111,7 +111,7 @@ START INCREMENTAL EXPORT from_table
 ${EXPORT}
 refresh_interval = REFRESH INTERVAL _amount _unit
 _amount = <integer>
-_unit = { SECONDS | MINUTES | HOURS | DAYS }
+_unit = { SECONDS | MINUTES | HOURS | DAYS | SECOND | MINUTE | HOUR | DAY }
 
 Description
 -----------

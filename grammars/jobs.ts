@@ -7,7 +7,8 @@ const NOTEBOOK_ARGUMENTS = `* \`<notebook-path>\`: a notebook in the shared spac
 * \`<json>\`: an object of strings, numbers and booleans. A number's type follows how it is written: \`1\` is an
   integer and \`1.0\` a float.`;
 
-const TARGET_REMARK = `* The job connects to a database only if \`SINGLESTOREDB_DEFAULT_DATABASE\` is set. Its target is then the first
+const TARGET_REMARK = `* After \`USE CLUSTER\` or \`USE WORKSPACE\`, the job connects there, to this connection's current database.
+* Otherwise it connects to a database only if \`SINGLESTOREDB_DEFAULT_DATABASE\` is set. Its target is then the first
   that is set of \`SINGLESTOREDB_VIRTUAL_WORKSPACE\`, \`SINGLESTOREDB_WORKSPACE\` and \`SINGLESTOREDB_CLUSTER\`.`;
 
 const JOB_ID = `job_id = '<job-id>'`;
@@ -31,7 +32,7 @@ with_name = WITH NAME '<job-name>'
 with_description = WITH DESCRIPTION '<description>'
 execute_every = EXECUTE EVERY _amount _unit
 _amount = <integer>
-_unit = { MINUTES | HOURS | DAYS }
+_unit = { MINUTES | HOURS | DAYS | MINUTE | HOUR | DAY }
 start_at = START AT '<yyyy-MM-dd HH:mm:ss>'
 resume_target = RESUME TARGET
 
@@ -92,7 +93,7 @@ WAIT ON JOBS job_ids [ with_timeout ];
 ${JOB_IDS}
 with_timeout = WITH TIMEOUT _amount [ _unit ]
 _amount = <integer>
-_unit = { SECONDS | MINUTES | HOURS }
+_unit = { SECONDS | MINUTES | HOURS | SECOND | MINUTE | HOUR }
 
 Description
 -----------

@@ -1,6 +1,7 @@
 const MODEL_NAME = `model_name = '<model-name>'`;
 
-const PROJECT_REMARK = '* The model is looked up in the project whose ID is in `SINGLESTOREDB_PROJECT`.';
+const PROJECT_REMARK =
+  '* The model is looked up in the inference project `SINGLESTOREDB_PROJECT`, which is not an ID from `SHOW PROJECTS`.';
 
 export const SHOW_MODELS = `
 SHOW MODELS [ <like> ] [ <where> ]

@@ -160,7 +160,8 @@ Remarks
 -------
 * Columns: \`CreatedAt\`, \`Type\`, \`UserEmail\`, \`Source\`, \`Reason\`. \`EXTENDED\` adds \`ID\`, \`UserID\`,
   \`UserType\`, \`WorkspaceID\`, \`Error\`, \`Labels\`, \`Attributes\`.
-* Every page of the period is read before the other clauses apply, so give \`FROM\` when the log is long.
+* Reading stops once \`LIMIT\` rows match. \`ORDER BY\` needs the whole period, so give \`FROM\` when the log is long.
+* A service without API v1 takes a group only by ID, and gives the events of its clusters.
 * \`LIKE\` tests \`Reason\`.
 
 Examples
@@ -190,6 +191,7 @@ Remarks
 * Columns: \`ServiceName\`, \`ID\`, \`Type\`, \`Status\`, \`Endpoint\`, \`WorkspaceID\`. \`EXTENDED\` adds
   \`AllowList\`, \`OutboundAllowList\`, \`SQLPort\`, \`WebSocketPort\`, \`CreatedAt\`, \`ActiveAt\`.
 * Without \`IN GROUP\`, the group is that of the last \`USE WORKSPACE\`, or else \`SINGLESTOREDB_WORKSPACE_GROUP\`.
+* A service without API v1 takes a group only by ID, and \`FOR WORKSPACE\` takes a cluster.
 * \`LIKE\` tests \`ServiceName\`.
 
 Examples

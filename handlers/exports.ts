@@ -10,7 +10,8 @@ import {
   type SQLHandler,
   tabulate,
 } from '../src/fusion/index.js';
-import type { ExportSettings, ExportStatus } from '../src/management/index.js';
+import type { ExportOptions, ExportSettings, ExportStatus } from '../src/management/index.js';
+import { singularOrPlural } from './durations.js';
 import { destinationParams, exportIdParams, exportParams } from './export-params.js';
 
 const STATUS_COLUMNS = {
@@ -25,7 +26,7 @@ export const exportHandlers: SQLHandler[] = [
     hidden: true,
     params: destinationParams,
     async run({ catalog, link: storage }, context) {
-      const identity = await context.management.exports.createIdentity({ catalog, storage }, inGroup(context));
+      const identity = await context.management.exports.createIdentity({ catalog, storage }, owner(context));
       return tabulate([identity], { Identity: (value) => value });
     },
   }),
@@ -40,7 +41,7 @@ export const exportHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.START_INCREMENTAL_EXPORT,
     hidden: true,
-    params: exportParams.extend({ refresh_interval: durationParam.optional() }),
+    params: exportParams.extend({ refresh_interval: singularOrPlural(durationParam).optional() }),
     run: (params, context) =>
       start(params, context, { incremental: true, refreshIntervalSeconds: params.refresh_interval }),
   }),
@@ -56,7 +57,7 @@ export const exportHandlers: SQLHandler[] = [
     grammar: grammar.SHOW_EXPORTS,
     hidden: true,
     params: z.object({ for_scope: z.string().optional() }),
-    list: ({ for_scope: scope }, context) => context.management.exports.list({ scope, ...inGroup(context) }),
+    list: ({ for_scope: scope }, context) => context.management.exports.list({ scope, ...owner(context) }),
     columns: STATUS_COLUMNS,
   }),
 
@@ -65,7 +66,7 @@ export const exportHandlers: SQLHandler[] = [
     hidden: true,
     params: exportIdParams,
     async run({ export_id }, context) {
-      await context.management.exports.suspend(export_id, inGroup(context));
+      await context.management.exports.suspend(export_id, owner(context));
       return statusOf(export_id, context);
     },
   }),
@@ -75,7 +76,7 @@ export const exportHandlers: SQLHandler[] = [
     hidden: true,
     params: exportIdParams,
     async run({ export_id }, context) {
-      await context.management.exports.resume(export_id, inGroup(context));
+      await context.management.exports.resume(export_id, owner(context));
       return statusOf(export_id, context);
     },
   }),
@@ -84,17 +85,17 @@ export const exportHandlers: SQLHandler[] = [
     grammar: grammar.DROP_EXPORT,
     hidden: true,
     params: exportIdParams,
-    run: ({ export_id }, context) => context.management.exports.delete(export_id, inGroup(context)),
+    run: ({ export_id }, context) => context.management.exports.delete(export_id, owner(context)),
   }),
 ];
 
-/** Without a current workspace the client takes the group from the environment. */
-function inGroup(context: Context): { groupId: string | undefined } {
-  return { groupId: context.workspace?.groupId };
+/** Without a current workspace or cluster the client takes the environment's. */
+function owner({ workspace }: Context): ExportOptions {
+  return { groupId: workspace?.groupId, clusterId: workspace?.id };
 }
 
 async function statusOf(id: string, context: Context): Promise<FusionSQLResult> {
-  return tabulate([await context.management.exports.get(id, inGroup(context))], STATUS_COLUMNS);
+  return tabulate([await context.management.exports.get(id, owner(context))], STATUS_COLUMNS);
 }
 
 async function start(
@@ -108,5 +109,5 @@ async function start(
     context.warn('The service may ignore the number in BUCKET or TRUNCATE. Check the layout of the exported table.');
   }
   const settings = { database, table, catalog, storage, partitionBy, orderBy, properties, ...refresh };
-  return tabulate([await context.management.exports.start(settings, inGroup(context))], { ExportID: (id) => id });
+  return tabulate([await context.management.exports.start(settings, owner(context))], { ExportID: (id) => id });
 }

@@ -1,16 +1,19 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/jobs.js';
 import {
+  type Context,
   defineHandler,
   defineListing,
   durationParam,
+  hasCode,
   jsonMemberSources,
   keywordParam,
   type SQLHandler,
   tabulate,
   timeParam,
 } from '../src/fusion/index.js';
-import { type Job, type ManagementClient, toJobParameter } from '../src/management/index.js';
+import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
+import { singularOrPlural } from './durations.js';
 import { withProgress } from './shared.js';
 
 const MILLISECONDS_IN = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000 };
@@ -44,7 +47,9 @@ export const jobHandlers: SQLHandler[] = [
         create_snapshot: z.boolean(),
         with_name: z.string().optional(),
         with_description: z.string().optional(),
-        execute_every: durationParam.refine((seconds) => seconds > 0, 'the interval cannot be 0').optional(),
+        execute_every: singularOrPlural(durationParam)
+          .refine((seconds) => seconds > 0, 'the interval cannot be 0')
+          .optional(),
         start_at: timeParam.optional(),
         resume_target: z.boolean(),
       })
@@ -52,8 +57,8 @@ export const jobHandlers: SQLHandler[] = [
         path: ['with_mode'],
         error: 'a recurring job needs EXECUTE EVERY',
       }),
-    async run(params, { management }) {
-      const job = await management.jobs.schedule({
+    async run(params, context) {
+      const job = await context.management.jobs.schedule({
         notebookPath: params.notebook_path,
         mode: params.with_mode,
         createSnapshot: params.create_snapshot,
@@ -62,6 +67,7 @@ export const jobHandlers: SQLHandler[] = [
         description: params.with_description,
         intervalMinutes: params.execute_every && params.execute_every / 60,
         startAt: params.start_at,
+        target: await currentTarget(context),
         resumeTarget: params.resume_target,
         parameters: params.with_parameters,
       });
@@ -72,14 +78,17 @@ export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.RUN_JOB,
     params: notebookParams,
-    async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, { management }) {
-      return tabulate([await management.jobs.run({ notebookPath, runtime, parameters })], { JobID: ({ id }) => id });
+    async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, context) {
+      const target = await currentTarget(context);
+      return tabulate([await context.management.jobs.run({ notebookPath, runtime, parameters, target })], {
+        JobID: ({ id }) => id,
+      });
     },
   }),
 
   defineHandler({
     grammar: grammar.WAIT_ON_JOBS,
-    params: jobIdsParams.extend({ with_timeout: timeoutParam.optional() }),
+    params: jobIdsParams.extend({ with_timeout: singularOrPlural(timeoutParam).optional() }),
     async run({ job_ids, with_timeout: timeoutMs }, { management }) {
       const success = await management.jobs.wait(job_ids, { timeoutMs });
       return tabulate([success], { Success: ['BOOL', (value) => value] });
@@ -160,6 +169,22 @@ export const jobHandlers: SQLHandler[] = [
     },
   }),
 ];
+
+/** Without a current workspace or cluster the client takes the environment's target. */
+async function currentTarget(context: Context): Promise<JobTarget | undefined> {
+  if (!context.workspace) return undefined;
+  return { id: context.workspace.id, type: 'Workspace', databaseName: await currentDatabase(context) };
+}
+
+async function currentDatabase({ connection }: Context): Promise<string | undefined> {
+  try {
+    const [[row]] = await connection.query<{ name: string | null }[]>('SELECT DATABASE() AS name');
+    return row?.name ?? undefined;
+  } catch (error) {
+    if (hasCode(error, 'FUSION_NO_DATABASE')) return undefined;
+    throw error;
+  }
+}
 
 async function getJobs(management: ManagementClient, ids: string[]): Promise<Job[]> {
   const jobs: Job[] = [];

@@ -1,15 +1,22 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/organization.js';
 import {
+  type Context,
   defineListing,
   FusionError,
+  type FusionSQLResult,
   keywordParam,
+  type ListingColumns,
+  type Reference,
   referenceParam,
   resolveGroup,
   resolveWorkspace,
   type SQLHandler,
+  tabulate,
   timeParam,
 } from '../src/fusion/index.js';
+import { isMissingRoute } from '../src/management/errors.js';
+import type { AuditLog, PrivateConnection } from '../src/management/index.js';
 
 const period = { from_time: timeParam.optional(), to_time: timeParam.optional() };
 
@@ -22,6 +29,52 @@ function checkPeriod(start: Date | undefined, end: Date | undefined): void {
 function startOfMonthBefore(end: Date): Date {
   const last = new Date(end.getTime() - 1);
   return new Date(Date.UTC(last.getUTCFullYear(), last.getUTCMonth()));
+}
+
+/** The clauses that decide how many pages are needed. The listing applies them. */
+const narrowing = {
+  where: z.custom<Parameters<FusionSQLResult['where']>[0]>(),
+  like: z.string().nullable(),
+  order_by: z.object({ by: z.array(z.string()) }),
+  limit: z.number().nullable(),
+};
+
+const LOG_COLUMNS: ListingColumns<AuditLog> = {
+  CreatedAt: ['DATETIME', (log) => log.createdAt],
+  Type: (log) => log.type,
+  UserEmail: (log) => log.userEmail,
+  Source: (log) => log.source,
+  Reason: (log) => log.reason,
+};
+
+const LOG_DETAILS: ListingColumns<AuditLog> = {
+  ID: (log) => log.id,
+  UserID: (log) => log.userId,
+  UserType: (log) => log.userType,
+  WorkspaceID: (log) => log.workspaceId,
+  Error: (log) => log.error,
+  Labels: ['JSON', (log) => log.labels],
+  Attributes: ['JSON', (log) => log.attributes],
+};
+
+/** Where v1 is gone, a workspace is looked for among the clusters. v2 does not know the names of groups. */
+async function privateConnections(
+  context: Context,
+  workspace: Reference | null,
+  group: Reference | null,
+): Promise<PrivateConnection[]> {
+  try {
+    return await (
+      await (workspace ? resolveWorkspace(context, workspace, group) : resolveGroup(context, group))
+    ).privateConnections();
+  } catch (error) {
+    if (!isMissingRoute(error) || (group && !('id' in group))) throw error;
+    const { privateConnections } = context.management;
+    const groupId = group?.id ?? context.workspace?.groupId ?? (process.env.SINGLESTOREDB_WORKSPACE_GROUP || undefined);
+    if (workspace) return privateConnections.ofCluster(workspace, { groupId: 'id' in workspace ? group?.id : groupId });
+    if (groupId === undefined) throw error;
+    return privateConnections.ofClustersIn(groupId);
+  }
 }
 
 export const organizationHandlers: SQLHandler[] = [
@@ -117,41 +170,34 @@ export const organizationHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_AUDIT_LOGS,
-    params: z.object({ ...period, in_group: referenceParam.nullable() }),
-    async list({ from_time: start, to_time: end, in_group }, context) {
+    params: z.object({ ...period, in_group: referenceParam.nullable(), ...narrowing }),
+    async list({ from_time: start, to_time: end, in_group, where, like, order_by, limit }, context) {
       checkPeriod(start, end);
       // An ID is taken as it is, because the history of a terminated group is worth reading too.
       const group = in_group && ('id' in in_group ? in_group : await resolveGroup(context, in_group));
-      return context.management.auditLogs.list({ start, end, workspaceGroupId: group?.id });
+      const filter = { start, end, workspaceGroupId: group?.id };
+      const { auditLogs } = context.management;
+      if (limit === null || order_by.by.length > 0) return auditLogs.list(filter);
+      const pages: AuditLog[][] = [];
+      let matches = 0;
+      for await (const page of auditLogs.pages(filter)) {
+        pages.push(page);
+        matches += tabulate(page, { ...LOG_COLUMNS, ...LOG_DETAILS })
+          .where(where)
+          .like({ Reason: like }).rows.length;
+        if (matches >= limit) break;
+      }
+      return pages.flat();
     },
-    columns: {
-      CreatedAt: ['DATETIME', (log) => log.createdAt],
-      Type: (log) => log.type,
-      UserEmail: (log) => log.userEmail,
-      Source: (log) => log.source,
-      Reason: (log) => log.reason,
-    },
-    extended: {
-      ID: (log) => log.id,
-      UserID: (log) => log.userId,
-      UserType: (log) => log.userType,
-      WorkspaceID: (log) => log.workspaceId,
-      Error: (log) => log.error,
-      Labels: ['JSON', (log) => log.labels],
-      Attributes: ['JSON', (log) => log.attributes],
-    },
+    columns: LOG_COLUMNS,
+    extended: LOG_DETAILS,
     like: 'Reason',
   }),
 
   defineListing({
     grammar: grammar.SHOW_PRIVATE_CONNECTIONS,
     params: z.object({ for_workspace: referenceParam.nullable(), in_group: referenceParam.nullable() }),
-    async list({ for_workspace, in_group }, context) {
-      const owner = for_workspace
-        ? resolveWorkspace(context, for_workspace, in_group)
-        : resolveGroup(context, in_group);
-      return (await owner).privateConnections();
-    },
+    list: ({ for_workspace, in_group }, context) => privateConnections(context, for_workspace, in_group),
     columns: {
       ServiceName: (link) => link.serviceName,
       ID: (link) => link.id,

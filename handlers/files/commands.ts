@@ -42,7 +42,7 @@ export function showFiles(place: Place, grammar: string): SQLHandler {
     },
     columns: { Name: ({ name }) => name },
     extended: {
-      Type: ({ entry }) => entry.type,
+      Type: ({ entry }) => entry.kind,
       Size: ['INTEGER', ({ entry }) => entry.size],
       Writable: ['BOOL', ({ entry }) => entry.writable],
       CreatedAt: ['DATETIME', ({ entry }) => entry.createdAt],

@@ -18,12 +18,14 @@ export interface ChannelOptions {
   connect?: ConnectionOptions;
   /** Ignores the proxy variables. */
   isDirect?: boolean;
+  /** Lifts undici's limit of 10 s on connecting. */
+  hasOwnClock?: boolean;
 }
 
 let undici: typeof import('undici') | undefined;
 
 /** Sets no time-out on a reply: a statement may take any time, and the management client keeps its own clock. */
-export async function openChannel({ connect, isDirect }: ChannelOptions = {}): Promise<Channel> {
+export async function openChannel({ connect, isDirect, hasOwnClock }: ChannelOptions = {}): Promise<Channel> {
   if (!undici) {
     checkWebAssembly();
     undici = await import('undici');
@@ -31,13 +33,14 @@ export async function openChannel({ connect, isDirect }: ChannelOptions = {}): P
   // Destroying a dispatcher closes only the sockets that have connected. The signal reaches the others.
   const connecting = new AbortController();
   const { signal } = connecting;
-  const toServer = { ...connect, signal } as ProxyAgent.Options['requestTls'];
+  const limits = { signal, ...(hasOwnClock && { timeout: 0 }) };
+  const toServer = { ...connect, ...limits } as ProxyAgent.Options['requestTls'];
   const dispatcher = new undici.EnvHttpProxyAgent({
     httpProxy: isDirect ? '' : proxyUrl('HTTP_PROXY'),
     httpsProxy: isDirect ? '' : proxyUrl('HTTPS_PROXY'),
     connect: toServer,
     requestTls: toServer,
-    proxyTls: { signal } as ProxyAgent.Options['proxyTls'],
+    proxyTls: limits as ProxyAgent.Options['proxyTls'],
     headersTimeout: 0,
     bodyTimeout: 0,
   });

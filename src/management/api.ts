@@ -7,6 +7,7 @@ import type { BodyObserver } from './http/exchange.js';
 import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
+import type { Family } from './http/versions.js';
 import { type Replacement, Replacements } from './replacements.js';
 import { listOf, parseReply } from './schema.js';
 
@@ -32,12 +33,15 @@ type Read = Omit<ApiRequest, 'method'>;
 export interface Creation<T> {
   collection: string;
   body: Json;
+  inV2?: ApiRequest['inV2'];
   /** The name of the new object's ID in replies. */
   idField: string;
   schema: z.ZodType<T>;
   /** The new object as the service would describe it, less its ID. */
   expected: Json;
 }
+
+const lastWarnings = new WeakMap<object, string>();
 
 /** The transport within one scope: checks replies against schemas and keeps a dry run from changing anything. */
 export class Api {
@@ -110,10 +114,14 @@ export class Api {
     return items.concat(created.map((json) => item.parse(json)));
   }
 
-  download(read: Read, observer: BodyObserver): Promise<Readable> {
-    return this.#transport.versions.route({ ...read, method: 'GET' }, (sent) =>
-      this.#transport.stream(sent, this.signal, observer),
-    );
+  download(read: Read, observe: () => BodyObserver): Promise<Readable> {
+    const transport = this.#transport;
+    return transport.versions.route({ ...read, method: 'GET' }, (sent) => transport.stream(sent, this.signal, observe));
+  }
+
+  /** For work whose very routes differ by version. It is done again in the other version if a route is missing. */
+  inEitherVersion<T>(family: Family, work: (version: string) => Promise<T>): Promise<T> {
+    return this.#transport.versions.either(family, work);
   }
 
   /** Sends a change whose reply does not matter. */
@@ -129,8 +137,8 @@ export class Api {
   }
 
   /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
-  create<T>({ collection, body, idField, schema, expected }: Creation<T>): Promise<T> {
-    return this.change({ method: 'POST', path: collection, body }, schema, (id) => {
+  create<T>({ collection, body, inV2, idField, schema, expected }: Creation<T>): Promise<T> {
+    return this.change({ method: 'POST', path: collection, body, inV2 }, schema, (id) => {
       const json = { ...expected, [idField]: id };
       this.dryRun?.assumeCreated(collection, id, json);
       return json;
@@ -152,14 +160,23 @@ export class Api {
   }
 
   #call<T>(request: ApiRequest, schema: z.ZodType<T>): Promise<T> {
+    const start = performance.now();
+    const onLocked = (): void => {
+      const elapsedMs = Math.round(performance.now() - start);
+      this.progress({ kind: 'wait', label: 'another creation in the organization to end', state: 'LOCKED', elapsedMs });
+    };
     return this.#transport.versions.route(request, async (sent) =>
-      this.#check(sent, schema, await this.#transport.json(sent, this.signal)),
+      this.#check(sent, schema, await this.#transport.json(sent, this.signal, onLocked)),
     );
   }
 
   async #record(dryRun: DryRun, request: ApiRequest): Promise<void> {
+    const { versions } = this.#transport;
+    const probe = versions.probeFor(request);
+    // A plan can be shown without a token or a service, so a failure only leaves the version unknown.
+    if (probe) await this.#call(probe, z.unknown()).catch(() => {});
     this.throwIfCancelled(nameOf(request));
-    await this.#transport.versions.route(request, async (planned) => dryRun.record(planned));
+    dryRun.record(versions.expected(request));
   }
 
   #check<T>(request: ApiRequest, schema: z.ZodType<T>, json: unknown): T {
@@ -167,13 +184,20 @@ export class Api {
     if ('issue' in parsed) {
       throw badReply(request, json === undefined ? 'is not JSON' : `has the wrong shape${describe(parsed.issue)}`);
     }
-    const [first] = parsed.skipped;
+    const [first, ...others] = parsed.skipped;
     if (first) {
-      const count =
-        parsed.skipped.length === 1 ? 'An unreadable value was' : `${parsed.skipped.length} unreadable values were`;
-      this.warn(`${count} left out of the reply to ${nameOf(request)}, first${describe(first)}.`);
+      const more = others.length > 0 ? `, and ${others.length} more` : '';
+      this.#warnOnce(`A value in the reply to ${nameOf(request)} was left out as unreadable${describe(first)}${more}.`);
     }
     return parsed.data;
+  }
+
+  /** A wait reads the same reply many times. */
+  #warnOnce(message: string): void {
+    const { onWarning } = this.#scope;
+    if (!onWarning || lastWarnings.get(onWarning) === message) return;
+    lastWarnings.set(onWarning, message);
+    onWarning(message);
   }
 }
 

@@ -58,6 +58,25 @@ describe('SCHEDULE JOB', () => {
     });
   });
 
+  test.each([
+    ['1 MINUTE', 1],
+    ['1 hour', 60],
+    ['1 DAY', 1440],
+  ])('takes EXECUTE EVERY %s', async (interval, minutes) => {
+    const id = await start(`${SCHEDULE} WITH MODE Recurring EXECUTE EVERY ${interval}`);
+    expect((await job(id)).ExecutionIntervalInMins).toBe(minutes);
+  });
+
+  test.each([RUN, LATER])('takes the last USE WORKSPACE and the current database: %s', async (sql) => {
+    vi.stubEnv('SINGLESTOREDB_DEFAULT_DATABASE', 'shop');
+    vi.stubEnv('SINGLESTOREDB_WORKSPACE', demo.workspaces.dev);
+    await fusion.rows('USE WORKSPACE ingest IN GROUP prod');
+    const target = { TargetID: demo.workspaces.ingest, TargetType: 'Workspace' };
+    expect(await job(await start(sql))).toMatchObject({ ...target, DatabaseName: fusion.database.options.database });
+    await fusion.rows('USE information_schema');
+    expect(await job(await start(sql))).toMatchObject({ ...target, DatabaseName: 'information_schema' });
+  });
+
   test('a database with no target is refused', async () => {
     vi.stubEnv('SINGLESTOREDB_DEFAULT_DATABASE', 'shop');
     vi.stubEnv('SINGLESTOREDB_WORKSPACE', '');

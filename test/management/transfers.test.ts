@@ -202,7 +202,7 @@ describe('a download', () => {
   });
 
   it.each([
-    [{ halfBody: true }, 'FUSION_API_UNREACHABLE'],
+    [{ halfBody: true, times: Infinity }, 'FUSION_API_UNREACHABLE'],
     [{ halfBody: true, hang: true }, 'FUSION_API_TIMEOUT'],
     [{ html: true, status: 200 }, 'FUSION_API_BAD_REPLY'],
   ])('fails, and does not end, on %o', async (fault, code) => {

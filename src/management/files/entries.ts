@@ -6,6 +6,8 @@ export interface FileEntry {
   /** From the root, with no leading slash. A folder's ends in a slash. */
   path: string;
   type: 'file' | 'directory';
+  /** The service's own word for it, such as `notebook`. Everything but a `directory` is a file. */
+  kind?: string;
   /** In bytes; 0 if unknown. */
   size: number;
   writable: boolean;
@@ -40,10 +42,12 @@ export const listingReply = z.object({ type: z.string().nullable(), content: con
 /** The path is built here, never taken from the reply, so that no reply can point outside the folder asked for. */
 export function toEntry(json: EntryReply, folder: string, name: string): FileEntry {
   const isFolder = json.type === 'directory';
+  const type = isFolder ? 'directory' : 'file';
   return {
     name,
     path: isFolder && name !== '' ? `${folder}${name}/` : folder + name,
-    type: isFolder ? 'directory' : 'file',
+    type,
+    kind: json.type || type,
     size: json.size ?? 0,
     writable: json.writable ?? false,
     mimeType: json.mimetype || undefined,

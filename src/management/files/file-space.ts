@@ -87,7 +87,7 @@ export class FileSpace {
     }
   }
 
-  /** The stream fails, rather than ends, if the file is cut short. An entry from `list` saves a request. */
+  /** The stream fails, rather than ends, if every attempt is cut short. An entry from `list` saves a request. */
   async download(file: string | FileEntry, options?: CallOptions): Promise<Download> {
     const store = this.#store.with(options);
     const entry = typeof file === 'string' ? await findFile(store, file) : expectType(store, file, 'file');

@@ -61,20 +61,25 @@ export class Store {
   }
 
   download(file: FileEntry): Promise<Readable> {
-    let bytes = 0;
-    const report = (totalBytes: number | undefined): void =>
-      this.api.progress({ kind: 'transfer', label: file.path, bytes, totalBytes });
-    const observer: BodyObserver = {
-      onChunk: (chunk, headers) => {
-        bytes += chunk.length;
-        report(Number(headers['content-length']) || file.size || undefined);
-      },
-      onEnd: (headers) => {
-        if (file.size > 0 && bytes !== file.size) this.#checkOtherSize(file, bytes, headers);
-        if (bytes === 0) report(0);
-      },
-    };
-    return this.api.download(this.#locate(file.path), observer);
+    let furthest = -1;
+    return this.api.download(this.#locate(file.path), (): BodyObserver => {
+      let bytes = 0;
+      // A second attempt starts from nothing, but progress does not go back.
+      const report = (totalBytes: number | undefined): void => {
+        if (bytes > furthest) this.api.progress({ kind: 'transfer', label: file.path, bytes, totalBytes });
+        furthest = Math.max(furthest, bytes);
+      };
+      return {
+        onChunk: (chunk, headers) => {
+          bytes += chunk.length;
+          report(Number(headers['content-length']) || file.size || undefined);
+        },
+        onEnd: (headers) => {
+          if (file.size > 0 && bytes !== file.size) this.#checkOtherSize(file, bytes, headers);
+          if (bytes === 0) report(0);
+        },
+      };
+    });
   }
 
   async putFile(path: string, upload: StreamedBody): Promise<void> {
@@ -106,7 +111,7 @@ export class Store {
     const mayBeCut = !('content-length' in headers || 'transfer-encoding' in headers) && bytes < file.size;
     if (bytes === 0 || mayBeCut || /html/.test(String(headers['content-type']))) {
       const request = { method: 'GET', ...this.#locate(file.path) } as const;
-      throw badReply(request, `holds ${bytes} bytes, but the file has ${file.size}`);
+      throw badReply(request, `holds ${bytes} bytes, but the file has ${file.size}`, { transient: mayBeCut });
     }
     this.api.warn(`${bytes} bytes of ${this.describe(file.path)} arrived, but it was listed with ${file.size}.`);
   }

@@ -26,7 +26,7 @@ export async function borrowConnection({ origin }: URL): Promise<Connection> {
 }
 
 async function open(route: string): Promise<Connection> {
-  const { dispatcher, settle, close } = await openChannel();
+  const { dispatcher, settle, close } = await openChannel({ hasOwnClock: true });
   const connection: Connection = {
     dispatcher,
     release() {

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
+import { formatDuration } from '../timing.js';
 import type { Connection } from './connections.js';
 import type { Method } from './request.js';
 
@@ -30,6 +31,7 @@ export interface ExchangeOptions {
   headers: Record<string, string>;
   body: Buffer | AsyncIterable<Uint8Array> | undefined;
   signal: AbortSignal | undefined;
+  connectTimeoutMs: number;
   timeoutMs: number;
   /** The time-out then counts only silence from the other side, not the whole exchange. */
   isTransfer: boolean;
@@ -48,6 +50,7 @@ class Exchange implements Dispatcher.DispatchHandler {
   readonly #resolve: (reply: Reply) => void;
   readonly #reject: (error: unknown) => void;
   #timer: NodeJS.Timeout | undefined;
+  #connectTimer: NodeJS.Timeout | undefined;
   #controller: Dispatcher.DispatchController | undefined;
   #reply: Reply | undefined;
   #isOver = false;
@@ -65,13 +68,17 @@ class Exchange implements Dispatcher.DispatchHandler {
   }
 
   start(): void {
-    const { url, method, headers, body, signal } = this.#options;
+    const { url, method, headers, body, signal, connectTimeoutMs } = this.#options;
     if (signal?.aborted) {
       this.#onAbort();
       return;
     }
     signal?.addEventListener('abort', this.#onAbort);
     this.#startClock();
+    this.#connectTimer = setTimeout(
+      () => this.#onFault('network', new Error(`no connection within ${formatDuration(connectTimeoutMs)}`)),
+      connectTimeoutMs,
+    );
     // undici takes an async iterable as a body, though its types do not say so.
     const payload = body === undefined || Buffer.isBuffer(body) ? body : (this.#paced(body) as unknown as Readable);
     const request = { origin: url.origin, path: url.pathname + url.search, method, headers, body: payload };
@@ -80,6 +87,7 @@ class Exchange implements Dispatcher.DispatchHandler {
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
     this.#controller = controller;
+    clearTimeout(this.#connectTimer);
     if (this.#isOver) controller.abort(new Error('The request was given up.'));
   }
 
@@ -170,6 +178,7 @@ class Exchange implements Dispatcher.DispatchHandler {
   #finish(isClean: boolean): boolean {
     if (this.#isOver) return false;
     this.#isOver = true;
+    clearTimeout(this.#connectTimer);
     clearTimeout(this.#timer);
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     if (isClean) this.#connection.release();

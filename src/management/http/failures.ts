@@ -33,9 +33,11 @@ export function nameOf(request: ApiRequest): string {
 }
 
 /** A successful status with a body that cannot be used. */
-export function badReply(request: ApiRequest, problem: string): ManagementError {
+export function badReply(request: ApiRequest, problem: string, facts?: Partial<RequestFacts>): ManagementError {
   const message = `The Management API's reply to ${nameOf(request)} ${problem}.`;
-  return mayHaveActed(request) ? outcomeUnknown(request, message) : failure(request, 'FUSION_API_BAD_REPLY', message);
+  return mayHaveActed(request)
+    ? outcomeUnknown(request, message)
+    : failure(request, 'FUSION_API_BAD_REPLY', message, facts);
 }
 
 export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeoutMs: number): ManagementError {
@@ -74,8 +76,7 @@ export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text:
     return failure(request, 'FUSION_UNAUTHORIZED', message, { status });
   }
   if (hop.isApi && status === 404 && MISSING_ROUTE.test(said)) return new MissingRouteError([request]);
-  // With a body, the malformed ID may be one of those in it.
-  const isMalformedId = status === 400 && MALFORMED_ID.test(said) && !(request.body && isUuidIn(request.path));
+  const isMalformedId = status === 400 && MALFORMED_ID.test(said) && namesMalformedId(request);
   // A web page is some other server's 404, and must not pass for "it does not exist".
   if (hop.isApi && (status === 404 || isMalformedId) && request.subject && !isHtml(text, reply)) {
     return failure(request, 'FUSION_NOT_FOUND', `There is no ${request.subject}.`, { status });
@@ -98,8 +99,9 @@ export function isHtml(text: string, reply: Reply): boolean {
   return /^\s*</.test(text) && /html/i.test(`${reply.headers['content-type']} ${text.slice(0, 200)}`);
 }
 
-function isUuidIn(path: string): boolean {
-  return /\/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}(\/|$)/i.test(path);
+/** The ID that the service refused may be another one: in the body, or the organization's. */
+function namesMalformedId({ subject = '' }: ApiRequest): boolean {
+  return /with ID '(?![\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}')/i.test(subject);
 }
 
 function mayHaveActed(request: ApiRequest): boolean {

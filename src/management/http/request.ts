@@ -22,6 +22,8 @@ export interface ApiRequest {
   upload?: StreamedBody;
   /** What a 404 means is missing, as in "workspace with ID 'x'". Without it a 404 is a fault, not an absence. */
   subject?: string;
+  /** Sends a route that both versions have to this one alone. */
+  version?: string;
   /** What differs when a route that both versions have is sent to v2. */
   inV2?: Pick<ApiRequest, 'query' | 'body'>;
   /** A caller's own path, in which the configured version replaces `v1` whatever the route, with no second try. */

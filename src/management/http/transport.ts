@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { readFlag } from '../../config/environment.js';
-import type { ManagementError } from '../errors.js';
+import { CreationLockError, type ManagementError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import { sleep } from '../timing.js';
 import { borrowConnection } from './connections.js';
@@ -8,10 +8,13 @@ import { type BodyObserver, exchange, type Reply } from './exchange.js';
 import { badReply, explainFault, explainStatus, failure, type Hop, isHtml, nameOf } from './failures.js';
 import { maskBody } from './redaction.js';
 import type { ApiRequest } from './request.js';
+import { resumable } from './resume.js';
 import { Retries } from './retries.js';
 import { Versions } from './versions.js';
 
 const MAX_REDIRECTS = 5;
+
+type Recovery = (error: unknown, signal: AbortSignal | undefined) => Promise<void>;
 
 /** Sends requests: authentication, redirects, retries and the limit on a reply's size. */
 export class Transport {
@@ -24,8 +27,8 @@ export class Transport {
   }
 
   /** The reply's JSON, or `undefined` when the body is empty or plain text. */
-  json(request: ApiRequest, signal: AbortSignal | undefined): Promise<unknown> {
-    return this.#retrying(request, signal, async () => {
+  json(request: ApiRequest, signal: AbortSignal | undefined, onLocked?: () => void): Promise<unknown> {
+    return retrying(this.#recovery(request, onLocked), signal, async () => {
       const reply = await this.#send(request, signal);
       const text = await this.#text(request, reply);
       if (isHtml(text, reply)) throw badReply(request, 'is an HTML page; check the base URL and any proxy');
@@ -39,21 +42,24 @@ export class Transport {
     });
   }
 
-  stream(request: ApiRequest, signal: AbortSignal | undefined, observer: BodyObserver): Promise<Readable> {
-    return this.#retrying(request, signal, async () => (await this.#send(request, signal, observer)).body);
+  /** A body that breaks off is asked for again. `observe` is called for each attempt. */
+  stream(request: ApiRequest, caller: AbortSignal | undefined, observe: () => BodyObserver): Promise<Readable> {
+    const recover = this.#recovery(request);
+    const open = (signal: AbortSignal): Promise<Readable> =>
+      retrying(recover, signal, async () => (await this.#send(request, signal, observe())).body);
+    const message = `${nameOf(request)} broke off, and the file had changed when it was tried again. Download it anew.`;
+    return resumable({ open, recover, changed: () => failure(request, 'FUSION_API_BAD_REPLY', message) }, caller);
   }
 
-  async #retrying<T>(request: ApiRequest, signal: AbortSignal | undefined, attempt: () => Promise<T>): Promise<T> {
+  /** Sits out the pause after a failure, or throws it if the request is not to be repeated. */
+  #recovery(request: ApiRequest, onLocked?: () => void): Recovery {
     const retries = new Retries(this.#settings.limits);
-    for (;;) {
-      try {
-        return await attempt();
-      } catch (error) {
-        const pauseMs = request.upload?.repeatable === false ? undefined : retries.pauseAfter(error);
-        if (pauseMs === undefined) throw error;
-        await sleep(pauseMs, signal, nameOf(request));
-      }
-    }
+    return async (error, signal) => {
+      const pauseMs = request.upload?.repeatable === false ? undefined : retries.pauseAfter(error);
+      if (pauseMs === undefined) throw error;
+      if (error instanceof CreationLockError) onLocked?.();
+      await sleep(pauseMs, signal, nameOf(request));
+    };
   }
 
   /** Resolves with a successful reply whose body is unread. */
@@ -81,7 +87,7 @@ export class Transport {
     observer: BodyObserver | undefined,
   ): Promise<Reply> {
     const { method, upload } = request;
-    const timeoutMs = this.#settings.limits.requestTimeoutMs;
+    const { requestTimeoutMs: timeoutMs, connectTimeoutMs } = this.#settings.limits;
     const json = request.body === undefined ? undefined : Buffer.from(JSON.stringify(request.body));
     const headers = {
       accept: observer ? '*/*' : 'application/json',
@@ -97,6 +103,7 @@ export class Transport {
       body: json ?? upload?.open(),
       signal,
       timeoutMs,
+      connectTimeoutMs,
       isTransfer: upload !== undefined || observer !== undefined,
       observer,
       explain: (fault) => explainFault(request, hop, fault, timeoutMs),
@@ -110,6 +117,16 @@ export class Transport {
     const problem = `is larger than the limit of ${limit} bytes`;
     if (request.method !== 'GET') throw badReply(request, problem);
     throw failure(request, 'FUSION_LIMIT_EXCEEDED', `The Management API's reply to ${nameOf(request)} ${problem}.`);
+  }
+}
+
+async function retrying<T>(recover: Recovery, signal: AbortSignal | undefined, attempt: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      await recover(error, signal);
+    }
   }
 }
 

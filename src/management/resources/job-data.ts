@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { flag, id, many, number, optional, text, time } from '../schema.js';
+import { contents, flag, id, number, optional, text, time } from '../schema.js';
 
 const target = z
   .object({ targetID: text, targetType: text, databaseName: text, resumeTarget: flag })
@@ -33,7 +33,7 @@ export const jobData = z
       maxAllowedExecutionDurationInMinutes: number,
     }),
     targetConfig: optional(target),
-    jobMetadata: many(statistic),
+    jobMetadata: contents(statistic),
   })
   .transform(({ jobID, completedExecutionsCount, schedule, executionConfig, targetConfig, jobMetadata, ...rest }) => ({
     id: jobID,

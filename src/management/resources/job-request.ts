@@ -10,8 +10,11 @@ const TARGET_VARIABLES = [
   ['CLUSTER', 'Cluster'],
 ] as const;
 
+const V2_TARGET_TYPES = { Workspace: 'Cluster', Cluster: 'Cluster', VirtualWorkspace: 'VirtualCluster' } as const;
+
 export interface JobTarget {
   id: string;
+  /** In v1's words, where `Cluster` is a self-managed one. A cluster of v2 is a `Workspace`. */
   type: 'Workspace' | 'Cluster' | 'VirtualWorkspace';
   databaseName?: string;
 }
@@ -36,7 +39,7 @@ export interface JobSchedule extends JobRun {
   createSnapshot?: boolean;
 }
 
-export function jobBody(job: JobSchedule): Json {
+export function jobBody(job: JobSchedule, version: 'v1' | 'v2'): Json {
   const { mode, startAt, intervalMinutes, parameters, target = targetInEnvironment() } = job;
   if (mode === 'Recurring' && intervalMinutes === undefined) throw invalidValue('A recurring job needs an interval.');
   return {
@@ -50,7 +53,7 @@ export function jobBody(job: JobSchedule): Json {
     },
     targetConfig: target && {
       targetID: target.id,
-      targetType: target.type,
+      targetType: (version === 'v2' && V2_TARGET_TYPES[target.type]) || target.type,
       databaseName: target.databaseName,
       resumeTarget: job.resumeTarget ?? false,
     },

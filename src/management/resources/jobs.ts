@@ -42,8 +42,9 @@ export class Jobs {
   }
 
   async schedule(job: JobSchedule, options?: CallOptions): Promise<Job> {
-    const body = jobBody(job);
-    const creation = { collection: COLLECTION, body, idField: 'jobID', schema: jobData, expected: body };
+    const body = jobBody(job, 'v1');
+    const inV2 = { body: jobBody(job, 'v2') };
+    const creation = { collection: COLLECTION, body, inV2, idField: 'jobID', schema: jobData, expected: body };
     return this.#bind(await this.#api.with(options).create(creation));
   }
 

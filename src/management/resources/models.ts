@@ -53,7 +53,7 @@ export class Models {
     const projectId = options.projectId ?? readVariable('PROJECT');
     if (!projectId)
       throw configError(
-        'A model is looked up in a project. Set SINGLESTOREDB_PROJECT to its ID, which SHOW PROJECTS lists.',
+        'A model is looked up in an inference project. Set SINGLESTOREDB_PROJECT to its ID, as a hosted notebook has it. It is not an ID from SHOW PROJECTS.',
       );
     const path = route`/v1/inferenceapis/${projectId}/` + encodeName(name);
     const subject = `model named ${quote(name)} in project ${quote(projectId)}`;

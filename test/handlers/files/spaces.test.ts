@@ -13,7 +13,7 @@ describe.each(['personal', 'shared'])('the %s space', (space) => {
     await fusion.rows(`UPLOAD ${space} FILE TO 'Q1 plan.ipynb' FROM ?`, [local.at('n.ipynb')]);
     expect(fusion.changes()).toEqual([{ method: 'PUT', path: `${root}/Q1%20plan.ipynb` }]);
     expect(await fusion.rows(`SHOW ${space} FILES EXTENDED WHERE Size = 7`)).toMatchObject([
-      { Name: 'Q1 plan.ipynb', Type: 'file' },
+      { Name: 'Q1 plan.ipynb', Type: 'notebook' },
     ]);
     expect(await fusion.rows(`DOWNLOAD ${space} FILE 'Q1 plan.ipynb' ENCODING 'utf-8'`)).toEqual([{ Data: '{"v":1}' }]);
 
