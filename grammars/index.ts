@@ -1,3 +1,4 @@
+import * as clusters from './clusters.js';
 import * as customModels from './custom-models.js';
 import * as exportCommands from './exports.js';
 import * as fileSpaces from './file-spaces.js';
@@ -7,6 +8,7 @@ import * as models from './models.js';
 import * as organization from './organization.js';
 import * as secrets from './secrets.js';
 import * as stage from './stage.js';
+import * as starterClusters from './starter-clusters.js';
 import * as starterWorkspaces from './starter-workspaces.js';
 import * as workspaces from './workspaces.js';
 
@@ -19,6 +21,8 @@ export interface Family {
 
 export const FAMILIES: Family[] = [
   { title: 'Introspection', grammars: introspection },
+  { title: 'Clusters', grammars: clusters },
+  { title: 'Starter clusters', grammars: starterClusters },
   { title: 'Regions and workspaces', grammars: workspaces },
   { title: 'Starter workspaces', grammars: starterWorkspaces },
   { title: 'Jobs', grammars: jobs },

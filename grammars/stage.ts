@@ -3,8 +3,10 @@ in_deployment = IN [ GROUP ] { deployment_id | deployment_name }
 deployment_id = ID '<deployment-id>'
 deployment_name = '<deployment-name>'`;
 
-const WHOSE_STAGE = `* \`IN\` and \`IN GROUP\` name a workspace group or a starter workspace. Without them the Stage is that of the current
-  workspace's group, else of \`SINGLESTOREDB_WORKSPACE_GROUP\`, else of \`SINGLESTOREDB_CLUSTER\`.`;
+const WHOSE_STAGE = `* \`IN\` names a cluster, a workspace group or a starter. A name that leads to two Stages is refused: give the ID, or
+  write \`IN GROUP\` for a group. \`IN CLUSTER\` is accepted too. The clusters of a group share its Stage.
+* Without \`IN\`, the Stage is that of the last \`USE CLUSTER\` or \`USE WORKSPACE\`, else of the ID in
+  \`SINGLESTOREDB_WORKSPACE_GROUP\`, \`SINGLESTOREDB_CLUSTER\` or \`SINGLESTOREDB_WORKSPACE\`.`;
 
 export const SHOW_STAGE_FILES = `
 SHOW STAGE FILES [ in_deployment ] [ at_path ]

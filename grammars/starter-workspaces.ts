@@ -1,3 +1,5 @@
+import { clusterForm, IN_PROJECT } from './shared.js';
+
 export const SHOW_STARTER_WORKSPACES = `
 SHOW STARTER WORKSPACES [ <like> ] [ <where> ] [ <extended> ]
     [ <order-by> ] [ <limit> ];
@@ -9,6 +11,7 @@ Lists the starter workspaces, which run on shared hardware and hold one database
 Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`DatabaseName\`. \`EXTENDED\` adds \`Endpoint\`, \`Port\`, \`WebSocketPort\`, \`ProjectID\`.
+${clusterForm('SHOW STARTER CLUSTERS')}
 
 Examples
 --------
@@ -26,9 +29,7 @@ if_not_exists = IF NOT EXISTS
 starter_name = '<starter-name>'
 in_region = IN REGION '<starter-region>'
 with_database = WITH DATABASE '<database-name>'
-in_project = IN PROJECT { project_id | project_name }
-project_id = ID '<project-id>'
-project_name = '<project-name>'
+${IN_PROJECT}
 
 Description
 -----------
@@ -43,6 +44,7 @@ Remarks
 -------
 * Columns: \`ID\`.
 * With \`IF NOT EXISTS\`, a starter workspace that has the name already is left as it is and its ID is returned.
+${clusterForm('CREATE STARTER CLUSTER')}
 
 Examples
 --------
@@ -62,6 +64,10 @@ starter_name = '<starter-name>'
 Description
 -----------
 Deletes a starter workspace with its database. This cannot be undone.
+
+Remarks
+-------
+${clusterForm('DROP STARTER CLUSTER')}
 
 Examples
 --------

@@ -1,3 +1,15 @@
+import {
+  COMPUTE_REMARKS,
+  COMPUTE_SETTINGS,
+  clusterForm,
+  GROUP_ARGUMENTS,
+  GROUP_SETTINGS,
+  KEPT_PASSWORD,
+  MOVING,
+  WAITING,
+  WAITING_FOR_VALUES,
+} from './shared.js';
+
 const GROUP_RULES = `group_id = ID '<group-id>'
 group_name = '<group-name>'`;
 
@@ -11,32 +23,14 @@ ${IN_GROUP}`;
 const WORKSPACE = `workspace = { workspace_id | workspace_name }
 ${WORKSPACE_RULES}`;
 
-const GROUP_SETTINGS = `with_password = WITH PASSWORD '<password>'!
-expires_at = EXPIRES AT '<timestamp-or-duration>'
-with_firewall_ranges = WITH FIREWALL RANGES '<ip-range>',...
-allow_all_traffic = ALLOW ALL TRAFFIC
-with_update_window = WITH UPDATE WINDOW '<day>:<hour>'`;
-
-const GROUP_ARGUMENTS = `* \`<password>\`: for the SQL user \`admin\`. It needs 14 or more characters, among them both cases, a digit and a symbol.
-* \`<timestamp-or-duration>\`: when the group and its data are to be deleted, such as \`2031-03-01T10:00:00Z\` or \`3h30m\`.
-* \`<ip-range>\`: addresses that may connect, in CIDR notation.
-* \`<day>:<hour>\`: the weekly time for updates. Days run from 0 (Sunday) to 6, and hours from 0 to 23 in UTC.`;
-
-const WORKSPACE_SETTINGS = `with_size = WITH SIZE '<size>'
-auto_suspend = AUTO SUSPEND _after _type
-_after = AFTER _amount _unit
-_amount = <integer>
-_unit = { SECONDS | MINUTES | HOURS | DAYS }
-_type = WITH TYPE { IDLE | SCHEDULED | DISABLED }
-with_cache_config = WITH CACHE CONFIG <integer>
+const PASSWORD_AND_SETTINGS = `with_password = WITH PASSWORD '<password>'!
+${GROUP_SETTINGS}
 wait_on_active = WAIT ON ACTIVE`;
 
-const SETTINGS_REMARKS = `* \`AUTO SUSPEND\` counts time without queries (\`IDLE\`) or time from now (\`SCHEDULED\`).
-* \`WITH CACHE CONFIG\` multiplies the persistent cache by 1, 2 or 4.`;
+const PASSWORD_AND_ARGUMENTS = `* \`<password>\`: for the SQL user \`admin\`. It needs 14 or more characters, among them both cases, a digit and a symbol.
+${GROUP_ARGUMENTS}`;
 
 const DEFAULT_GROUP = `* Without \`IN GROUP\`, the group is that of the last \`USE WORKSPACE\`, or else \`SINGLESTOREDB_WORKSPACE_GROUP\`.`;
-
-const WAITING = `* A wait fails after 10 minutes, or as soon as the state is \`FAILED\`.`;
 
 export const SHOW_REGIONS = `
 SHOW REGIONS [ <like> ] [ <where> ] [ <order-by> ] [ <limit> ];
@@ -48,6 +42,7 @@ Lists the cloud regions that can hold a workspace group.
 Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`Provider\`.
+${clusterForm('SHOW CLUSTER REGIONS')}
 
 Examples
 --------
@@ -68,6 +63,7 @@ Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`Region\`, \`FirewallRanges\`. \`EXTENDED\` adds \`CreatedAt\`, \`TerminatedAt\`.
 * A group that admits every address has the range \`0.0.0.0/0\`.
+${clusterForm('SHOW CLUSTERS')}
 
 Examples
 --------
@@ -90,6 +86,7 @@ Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`Size\`, \`State\`. \`EXTENDED\` adds \`Endpoint\`, \`CreatedAt\`, \`TerminatedAt\`.
 ${DEFAULT_GROUP}
+${clusterForm('SHOW CLUSTERS')}
 
 Examples
 --------
@@ -108,26 +105,27 @@ CREATE WORKSPACE GROUP [ if_not_exists ] group_name
     [ with_data_bucket_kms_key_id ]
     [ with_smart_dr ]
     [ allow_all_traffic ]
-    [ with_update_window ];
+    [ with_update_window ]
+    [ wait_on_active ];
 
 if_not_exists = IF NOT EXISTS
 group_name = '<group-name>'
 in_region = IN REGION { region_id | region_name }
 region_id = ID '<region-id>'
 region_name = '<region-name>'
-${GROUP_SETTINGS}
+${PASSWORD_AND_SETTINGS}
 with_backup_bucket_kms_key_id = WITH BACKUP BUCKET KMS KEY ID '<key-id>'
 with_data_bucket_kms_key_id = WITH DATA BUCKET KMS KEY ID '<key-id>'
 with_smart_dr = WITH SMART DR
 
 Description
 -----------
-Creates a workspace group, and returns without waiting for it to become active.
+Creates a workspace group.
 
 Arguments
 ---------
 * \`<region-name>\`: a name from \`SHOW REGIONS\`.
-${GROUP_ARGUMENTS}
+${PASSWORD_AND_ARGUMENTS}
 * \`<key-id>\`: your own key for encrypting the backup or data bucket.
 
 Remarks
@@ -136,7 +134,12 @@ Remarks
 * When you give no password, or one that is too weak, the service makes one. It is in \`AdminPassword\`, and can never
   be read again.
 * Nobody can connect until there are firewall ranges or \`ALLOW ALL TRAFFIC\`.
-* With \`IF NOT EXISTS\`, a group that has the name already is left as it is and its ID is returned.
+* With \`IF NOT EXISTS\`, a group that has the name already is left as it is and its ID is returned. One that is
+  still pending is waited for.
+${WAITING_FOR_VALUES}
+${WAITING}
+${KEPT_PASSWORD}
+${clusterForm('CREATE CLUSTER')}
 
 Examples
 --------
@@ -152,12 +155,13 @@ ALTER WORKSPACE GROUP group
     [ with_password ]
     [ expires_at ]
     [ { with_firewall_ranges | allow_all_traffic | deny_all_traffic } ]
-    [ with_update_window ];
+    [ with_update_window ]
+    [ wait_on_active ];
 
 group = { group_id | group_name }
 ${GROUP_RULES}
 with_name = WITH NAME '<new-name>'
-${GROUP_SETTINGS}
+${PASSWORD_AND_SETTINGS}
 deny_all_traffic = DENY ALL TRAFFIC
 
 Description
@@ -166,11 +170,14 @@ Changes the settings that it names, and leaves the group's other settings alone.
 
 Arguments
 ---------
-${GROUP_ARGUMENTS}
+${PASSWORD_AND_ARGUMENTS}
 
 Remarks
 -------
 * A firewall clause replaces the whole firewall. The service can take some minutes to apply it.
+${WAITING_FOR_VALUES}
+${WAITING}
+${clusterForm('ALTER CLUSTER')}
 
 Examples
 --------
@@ -197,7 +204,8 @@ Remarks
 -------
 * A group that still has workspaces needs \`FORCE\`, which terminates them too.
 * \`IF EXISTS\` passes over a group that is missing or already terminated, but not a name that several groups share.
-* A wait fails after 10 minutes.
+${WAITING}
+${clusterForm('DROP CLUSTER')}
 
 Examples
 --------
@@ -218,7 +226,7 @@ CREATE WORKSPACE [ if_not_exists ] workspace_name
 if_not_exists = IF NOT EXISTS
 workspace_name = '<workspace-name>'
 ${IN_GROUP}
-${WORKSPACE_SETTINGS}
+${COMPUTE_SETTINGS}
 enable_kai = ENABLE KAI
 
 Description
@@ -232,10 +240,12 @@ Arguments
 Remarks
 -------
 ${DEFAULT_GROUP}
-* With \`IF NOT EXISTS\`, a workspace that has the name already is neither changed nor waited for.
-${SETTINGS_REMARKS}
+* With \`IF NOT EXISTS\`, a workspace that has the name already is left as it is. One that is still pending is
+  waited for.
+${COMPUTE_REMARKS}
 * \`ENABLE KAI\` turns on the MongoDB-compatible API.
 ${WAITING}
+${clusterForm('CREATE CLUSTER')}
 
 Examples
 --------
@@ -255,7 +265,7 @@ ALTER WORKSPACE workspace
     [ wait_on_active ];
 
 ${WORKSPACE}
-${WORKSPACE_SETTINGS}
+${COMPUTE_SETTINGS}
 disable_auto_suspend = DISABLE AUTO SUSPEND
 with_scale_factor = WITH SCALE FACTOR <integer>
 
@@ -270,10 +280,11 @@ Arguments
 Remarks
 -------
 ${DEFAULT_GROUP}
-${SETTINGS_REMARKS}
+${COMPUTE_REMARKS}
 * \`WITH SCALE FACTOR\` multiplies the workspace's compute by 1, 2 or 4.
-* \`WAIT ON ACTIVE\` ends when the workspace is active at its new size.
+${WAITING_FOR_VALUES}
 ${WAITING}
+${clusterForm('ALTER CLUSTER')}
 
 Examples
 --------
@@ -297,6 +308,7 @@ Remarks
 -------
 ${DEFAULT_GROUP}
 ${WAITING}
+${clusterForm('SUSPEND CLUSTER')}
 
 Examples
 --------
@@ -322,6 +334,7 @@ Remarks
 ${DEFAULT_GROUP}
 * \`DISABLE AUTO SUSPEND\` keeps it running from then on.
 ${WAITING}
+${clusterForm('RESUME CLUSTER')}
 
 Examples
 --------
@@ -346,7 +359,9 @@ Remarks
 -------
 ${DEFAULT_GROUP}
 * \`IF EXISTS\` passes over a workspace that is missing or already terminated, and over a missing group.
-* A wait fails after 10 minutes.
+${WAITING}
+${clusterForm('DROP CLUSTER')}
+  Unlike this one, it deletes the group's data along with the last workspace.
 
 Examples
 --------
@@ -371,10 +386,9 @@ this workspace's group.
 Remarks
 -------
 ${DEFAULT_GROUP}
-* A name that has the form of a UUID is read as an ID. \`@@CURRENT\` changes only the database.
-* Session variables, temporary tables and prepared statements stay behind on the old server.
-* If the new connection fails, the old one is kept. The command is refused inside a transaction and on a pool.
+${MOVING}
 * \`USE workspace\` with nothing after it goes to the server, and selects a database of that name.
+${clusterForm('USE CLUSTER')}
 
 Examples
 --------

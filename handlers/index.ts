@@ -1,5 +1,6 @@
 import { FIRST_KEYS } from '../grammars/first-keys.js';
 import type { SQLHandler } from '../src/fusion/index.js';
+import { clusterHandlers } from './clusters.js';
 import { customModelHandlers } from './custom-models.js';
 import { exportHandlers } from './exports.js';
 import { fileSpaceHandlers } from './file-spaces.js';
@@ -9,12 +10,15 @@ import { modelHandlers } from './models.js';
 import { organizationHandlers } from './organization.js';
 import { secretHandlers } from './secrets.js';
 import { stageHandlers } from './stage.js';
+import { starterClusterHandlers } from './starter-clusters.js';
 import { starterWorkspaceHandlers } from './starter-workspaces.js';
 import { workspaceGroupHandlers } from './workspace-groups.js';
 import { workspaceHandlers } from './workspaces.js';
 
 const handlers = [
   ...introspectionHandlers,
+  ...clusterHandlers,
+  ...starterClusterHandlers,
   ...workspaceGroupHandlers,
   ...workspaceHandlers,
   ...starterWorkspaceHandlers,

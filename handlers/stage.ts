@@ -1,15 +1,24 @@
 import { posix } from 'node:path';
 import { z } from 'zod';
 import * as grammar from '../grammars/stage.js';
-import { defineHandler, FusionError, referenceParam, resolveStage, type SQLHandler } from '../src/fusion/index.js';
+import {
+  defineHandler,
+  FusionError,
+  keywordParam,
+  referenceParam,
+  resolveStage,
+  type SQLHandler,
+} from '../src/fusion/index.js';
 import { folderPath } from '../src/management/index.js';
 import { createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 
-/** With the optional word GROUP, the clause's value is that word and then the deployment. */
+/** With the word GROUP or CLUSTER, the clause's value is that word and then the deployment. */
 const deploymentParam = z.preprocess(
-  (value) => (Array.isArray(value) ? value.at(-1) : value),
-  referenceParam.nullable(),
+  (value) => (Array.isArray(value) ? value : [null, value]),
+  z
+    .tuple([keywordParam(['group', 'cluster']).nullable(), referenceParam.nullable()])
+    .transform(([kind, reference]) => reference && (kind ? { ...reference, kind } : reference)),
 );
 
 const stage: Place = {
@@ -17,31 +26,39 @@ const stage: Place = {
   open: ({ in_deployment }, context) => resolveStage(context, in_deployment),
 };
 
-const uploadFolder = defineHandler({
-  grammar: grammar.UPLOAD_FOLDER_TO_STAGE,
-  params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
-  async run(params, context) {
-    const entries = await context.files.tree(params.local_path);
-    const options = { folder: folderPath(params.path), overwrite: params.overwrite, makeFolders: true };
-    await uploadTree(context, await stage.open(params, context), entries, options);
-  },
-});
+function uploadFolder(source: string): SQLHandler {
+  return defineHandler({
+    grammar: source,
+    params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    async run(params, context) {
+      const entries = await context.files.tree(params.local_path);
+      const options = { folder: folderPath(params.path), overwrite: params.overwrite, makeFolders: true };
+      await uploadTree(context, await stage.open(params, context), entries, options);
+    },
+  });
+}
 
-const downloadFolder = defineHandler({
-  grammar: grammar.DOWNLOAD_STAGE_FOLDER,
-  params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
-  async run(params, context) {
-    const folder = folderPath(params.path);
-    if (folder === '' && params.local_path === null) {
-      throw new FusionError(
-        'FUSION_INVALID_VALUE',
-        "The root of a Stage has no name to save it under. Add TO '<local-path>'.",
-      );
-    }
-    const localPath = params.local_path ?? `./${posix.basename(folder)}`;
-    await downloadTree(context, await stage.open(params, context), { folder, localPath, overwrite: params.overwrite });
-  },
-});
+function downloadFolder(source: string): SQLHandler {
+  return defineHandler({
+    grammar: source,
+    params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
+    async run(params, context) {
+      const folder = folderPath(params.path);
+      if (folder === '' && params.local_path === null) {
+        throw new FusionError(
+          'FUSION_INVALID_VALUE',
+          "The root of a Stage has no name to save it under. Add TO '<local-path>'.",
+        );
+      }
+      const localPath = params.local_path ?? `./${posix.basename(folder)}`;
+      await downloadTree(context, await stage.open(params, context), {
+        folder,
+        localPath,
+        overwrite: params.overwrite,
+      });
+    },
+  });
+}
 
 function rename(source: string, type: 'file' | 'directory'): SQLHandler {
   return defineHandler({
@@ -54,15 +71,41 @@ function rename(source: string, type: 'file' | 'directory'): SQLHandler {
   });
 }
 
+/** Takes `IN CLUSTER x` only where the statement has no other reading: `IN cluster RECURSIVE` names a Stage's owner. */
+function stageCommand(source: string, define: (source: string) => SQLHandler): SQLHandler {
+  const plain = define(source);
+  let withWord: SQLHandler | undefined;
+  function readerOf(...statement: Parameters<SQLHandler['parse']>): SQLHandler {
+    if (!/cluster/i.test(statement[0]) || parses(plain, statement)) return plain;
+    withWord ??= define(source.replace('IN [ GROUP ]', 'IN [ CLUSTER ]'));
+    return parses(withWord, statement) ? withWord : plain;
+  }
+  return {
+    ...plain,
+    parse: (...statement) => readerOf(...statement).parse(...statement),
+    execute: (sql, context) => readerOf(sql, context.sqlMode).execute(sql, context),
+    destruction: async (sql, context) => readerOf(sql, context.sqlMode).destruction?.(sql, context),
+  };
+}
+
+function parses(handler: SQLHandler, statement: Parameters<SQLHandler['parse']>): boolean {
+  try {
+    handler.parse(...statement);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export const stageHandlers: SQLHandler[] = [
-  showFiles(stage, grammar.SHOW_STAGE_FILES),
-  upload(stage, grammar.UPLOAD_FILE_TO_STAGE),
-  uploadFolder,
-  download(stage, grammar.DOWNLOAD_STAGE_FILE),
-  downloadFolder,
-  createFolder(stage, grammar.CREATE_STAGE_FOLDER),
-  rename(grammar.RENAME_STAGE_FILE, 'file'),
-  rename(grammar.RENAME_STAGE_FOLDER, 'directory'),
-  drop(stage, grammar.DROP_STAGE_FILE, 'FILE'),
-  drop(stage, grammar.DROP_STAGE_FOLDER, 'FOLDER'),
+  stageCommand(grammar.SHOW_STAGE_FILES, (source) => showFiles(stage, source)),
+  stageCommand(grammar.UPLOAD_FILE_TO_STAGE, (source) => upload(stage, source)),
+  stageCommand(grammar.UPLOAD_FOLDER_TO_STAGE, uploadFolder),
+  stageCommand(grammar.DOWNLOAD_STAGE_FILE, (source) => download(stage, source)),
+  stageCommand(grammar.DOWNLOAD_STAGE_FOLDER, downloadFolder),
+  stageCommand(grammar.CREATE_STAGE_FOLDER, (source) => createFolder(stage, source)),
+  stageCommand(grammar.RENAME_STAGE_FILE, (source) => rename(source, 'file')),
+  stageCommand(grammar.RENAME_STAGE_FOLDER, (source) => rename(source, 'directory')),
+  stageCommand(grammar.DROP_STAGE_FILE, (source) => drop(stage, source, 'FILE')),
+  stageCommand(grammar.DROP_STAGE_FOLDER, (source) => drop(stage, source, 'FOLDER')),
 ];

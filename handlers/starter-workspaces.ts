@@ -4,12 +4,13 @@ import {
   defineHandler,
   defineListing,
   type FusionSQLResult,
-  ifExists,
   referenceParam,
   type SQLHandler,
   tabulate,
 } from '../src/fusion/index.js';
-import { named, nameParam } from './shared.js';
+import { createOnce } from './creation.js';
+import { nameParam } from './shared.js';
+import { dropStarter, starterColumns } from './starters.js';
 
 function starterIds(starters: { id: string }[]): FusionSQLResult {
   return tabulate(starters, { ID: (starter) => starter.id });
@@ -19,11 +20,7 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_STARTER_WORKSPACES,
     list: (_, { management }) => management.starterWorkspaces.list(),
-    columns: {
-      Name: (starter) => starter.name,
-      ID: (starter) => starter.id,
-      DatabaseName: (starter) => starter.databaseName,
-    },
+    columns: starterColumns,
     extended: {
       Endpoint: (starter) => starter.endpoint,
       Port: ['INTEGER', (starter) => starter.port],
@@ -42,25 +39,18 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
       in_project: referenceParam.nullable(),
     }),
     async run(params, { management: { starterWorkspaces, projects } }) {
-      const existing = params.if_not_exists ? named(await starterWorkspaces.list(), params.starter_name) : [];
-      if (existing.length > 0) return starterIds(existing);
-      const project = params.in_project && (await projects.find(params.in_project));
-      const starter = await starterWorkspaces.create({
-        name: params.starter_name,
-        databaseName: params.with_database,
-        region: params.in_region,
-        projectId: project?.id,
+      const { starter_name: name, with_database: databaseName, in_region: region } = params;
+      const { created, existing } = await createOnce({
+        ifNotExists: params.if_not_exists,
+        findAll: (options) => starterWorkspaces.findAll(name, options),
+        async create() {
+          const project = params.in_project && (await projects.find(params.in_project));
+          return starterWorkspaces.create({ name, databaseName, region, projectId: project?.id });
+        },
       });
-      return starterIds([starter]);
+      return starterIds(created ? [created] : existing);
     },
   }),
 
-  defineHandler({
-    grammar: grammar.DROP_STARTER_WORKSPACE,
-    params: z.object({ if_exists: z.boolean(), starter: referenceParam }),
-    destroys: () => ({ message: 'This terminates the starter workspace and deletes its database.', evident: true }),
-    async run({ if_exists, starter }, { management }) {
-      await ifExists(if_exists, async () => (await management.starterWorkspaces.find(starter)).delete());
-    },
-  }),
+  dropStarter(grammar.DROP_STARTER_WORKSPACE, 'starter', 'starterWorkspaces'),
 ];

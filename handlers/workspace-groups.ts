@@ -10,28 +10,11 @@ import {
   type SQLHandler,
   tabulate,
 } from '../src/fusion/index.js';
-import { named, nameParam, requireChange } from './shared.js';
+import { createOnce, keeping, waitForExisting } from './creation.js';
+import { groupChanges, groupClauses, groupSettings } from './settings.js';
+import { nameParam, requireChange } from './shared.js';
 
-const EVERY_ADDRESS = '0.0.0.0/0';
-
-const updateWindowParam = z
-  .string()
-  .regex(
-    /^0?[0-6]:([01]?\d|2[0-3])$/,
-    "expected '<day>:<hour>', with a day from 0 (Sunday) to 6 and an hour from 0 to 23",
-  )
-  .transform((text) => {
-    const [day, hour] = text.split(':');
-    return { day: Number(day), hour: Number(hour) };
-  });
-
-const settings = {
-  with_password: z.string().optional(),
-  expires_at: z.string().optional(),
-  with_firewall_ranges: z.array(z.string()),
-  allow_all_traffic: z.boolean(),
-  with_update_window: updateWindowParam.optional(),
-};
+const settings = { ...groupClauses.shape, with_password: z.string().optional() };
 
 function groupIds(groups: { id: string; adminPassword?: string }[]): FusionSQLResult {
   return tabulate(groups, { ID: (group) => group.id, AdminPassword: (group) => group.adminPassword });
@@ -74,25 +57,32 @@ export const workspaceGroupHandlers: SQLHandler[] = [
       with_data_bucket_kms_key_id: z.string().optional(),
       with_smart_dr: z.boolean(),
     }),
-    async run(params, { management, warn }) {
-      const existing = params.if_not_exists ? named(await management.workspaceGroups.list(), params.group_name) : [];
-      if (existing.length > 0) return groupIds(existing);
-      const group = await management.workspaceGroups.create({
-        name: params.group_name,
-        region: params.in_region,
-        adminPassword: params.with_password,
-        expiresAt: params.expires_at,
-        firewallRanges: params.with_firewall_ranges,
-        backupBucketKMSKeyID: params.with_backup_bucket_kms_key_id,
-        dataBucketKMSKeyID: params.with_data_bucket_kms_key_id,
-        smartDR: params.with_smart_dr || undefined,
-        allowAllTraffic: params.allow_all_traffic || undefined,
-        updateWindow: params.with_update_window,
+    async run(params, context) {
+      const groups = context.management.workspaceGroups;
+      const name = params.group_name;
+      const { created, existing } = await createOnce({
+        ifNotExists: params.if_not_exists,
+        findAll: (options) => groups.findAll(name, options),
+        create() {
+          const creating = groups.create({
+            name,
+            region: params.in_region,
+            adminPassword: params.with_password,
+            backupBucketKMSKeyID: params.with_backup_bucket_kms_key_id,
+            dataBucketKMSKeyID: params.with_data_bucket_kms_key_id,
+            smartDR: params.with_smart_dr || undefined,
+            ...groupSettings(params),
+          });
+          return keeping(context, creating, (group) => groupIds([group]));
+        },
       });
-      if (params.with_password !== undefined && group.adminPassword !== undefined) {
-        warn('The service refused your password as too weak and made another. Keep the one in AdminPassword.');
+      if (params.with_password !== undefined && created?.adminPassword !== undefined) {
+        context.warn('The service refused your password as too weak and made another. Keep the one in AdminPassword.');
       }
-      return groupIds([group]);
+      // Groups may share a name, so only the list can keep another process's rerun from making a twin.
+      if (created && params.if_not_exists) await groups.findAll(name, { untilListed: true });
+      if (params.wait_on_active) await (created?.waitUntilActive() ?? waitForExisting(existing, groupSettings(params)));
+      return groupIds(created ? [created] : existing);
     },
   }),
 
@@ -105,18 +95,14 @@ export const workspaceGroupHandlers: SQLHandler[] = [
       deny_all_traffic: z.boolean(),
     }),
     async run(params, context) {
-      const ranges = params.allow_all_traffic ? [EVERY_ADDRESS] : params.with_firewall_ranges;
-      const setsFirewall = ranges.length > 0 || params.deny_all_traffic;
       const changes = requireChange({
         name: params.with_name,
         adminPassword: params.with_password,
-        expiresAt: params.expires_at,
-        updateWindow: params.with_update_window,
-        // Ranges alone would not close a group that is open to all.
-        ...(setsFirewall && { firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERY_ADDRESS) }),
+        ...groupChanges(params),
       });
       const group = await resolveGroup(context, params.group);
       await group.update(changes);
+      if (params.wait_on_active) await group.waitUntilActive();
     },
   }),
 

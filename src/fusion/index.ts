@@ -12,5 +12,5 @@ export type { FolderWriter } from './local-files/writing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './param-schemas.js';
 export type { Validators } from './params.js';
 export { type Context, Registry, type Route, type SQLHandler } from './registry.js';
-export { ifExists, type Reference, resolveGroup, resolveStage, resolveWorkspace } from './resolve.js';
+export { ifExists, type Reference, resolveCluster, resolveGroup, resolveStage, resolveWorkspace } from './resolve.js';
 export { FusionSQLResult, type Ordering, type Patterns } from './result.js';

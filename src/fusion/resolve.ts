@@ -1,5 +1,5 @@
 import { hasCode } from '../errors/fusion-error.js';
-import type { FileSpace, Workspace, WorkspaceGroup } from '../management/index.js';
+import type { Cluster, FileSpace, Workspace, WorkspaceGroup } from '../management/index.js';
 import type { Context } from './registry.js';
 
 export type Reference = { id: string } | { name: string };
@@ -22,9 +22,16 @@ export function resolveWorkspace(context: Context, workspace?: Clause, group?: C
   return context.management.workspaces.find(wanted, within);
 }
 
-/** The Stage of the group or starter workspace that is named, else as for `resolveGroup`. */
-export function resolveStage(context: Context, deployment?: Clause): Promise<FileSpace> {
-  return context.management.stage(deployment ?? currentGroup(context));
+/** The cluster that is named, else the current cluster or workspace, else the environment's. */
+export function resolveCluster(context: Context, cluster?: Clause): Promise<Cluster> {
+  return context.management.clusters.find(cluster ?? (context.workspace && { id: context.workspace.id }));
+}
+
+/** The Stage of the cluster, group or starter that is named, else of the current one, else of the environment's. */
+export function resolveStage({ management, workspace }: Context, deployment?: Clause): Promise<FileSpace> {
+  return management.stage(
+    deployment ?? (workspace && { kind: 'group', id: workspace.groupId, clusterId: workspace.id }),
+  );
 }
 
 /** For IF EXISTS: when `allowed`, an object that is not found gives undefined. Every other error stands. */

@@ -7,9 +7,11 @@ import type { Method, Query } from './http/request.js';
 import { Transport } from './http/transport.js';
 import type { Ref } from './lookup.js';
 import { AuditLogs } from './resources/audit-logs.js';
+import type { Backing } from './resources/backing.js';
 import { Billing } from './resources/billing.js';
 import { CloudFunctions } from './resources/cloud-functions.js';
-import { type Deployment, findDeployment } from './resources/deployments.js';
+import { Clusters } from './resources/clusters.js';
+import { type Deployment, type StageRef, StageSearch } from './resources/deployments.js';
 import { Exports } from './resources/exports.js';
 import { Invitations } from './resources/invitations.js';
 import { Jobs } from './resources/jobs.js';
@@ -19,12 +21,14 @@ import { PrivateConnections } from './resources/private-connections.js';
 import { Projects } from './resources/projects.js';
 import { Regions } from './resources/regions.js';
 import { Secrets } from './resources/secrets.js';
+import { StarterClusters } from './resources/starter-clusters.js';
 import { StarterWorkspaces } from './resources/starter-workspaces.js';
 import { Teams } from './resources/teams.js';
 import { Users } from './resources/users.js';
 import { WorkspaceGroups } from './resources/workspace-groups.js';
 import { Workspaces } from './resources/workspaces.js';
 import { type ManagementOptions, Settings } from './settings.js';
+import { readWaitTimeout } from './wait.js';
 
 export interface RequestOptions extends CallOptions {
   query?: Query;
@@ -35,7 +39,14 @@ export function createManagementClient(
   options: ManagementOptions = {},
   connector: Connector = refuseToConnect,
 ): ManagementClient {
-  return new ManagementClient(new Api(new Transport(new Settings(options))), connector);
+  const settings = new Settings(options);
+  const { waitTimeoutMs } = options;
+  return new ManagementClient({
+    api: new Api(new Transport(settings)),
+    connector,
+    service: () => settings.url({ method: 'GET', path: '/' }).href,
+    waitTimeoutMs: () => readWaitTimeout(waitTimeoutMs),
+  });
 }
 
 export class ManagementClient {
@@ -48,6 +59,8 @@ export class ManagementClient {
   readonly billing: Billing;
   readonly secrets: Secrets;
   readonly regions: Regions;
+  readonly clusters: Clusters;
+  readonly starterClusters: StarterClusters;
   readonly workspaceGroups: WorkspaceGroups;
   readonly workspaces: Workspaces;
   readonly starterWorkspaces: StarterWorkspaces;
@@ -58,11 +71,12 @@ export class ManagementClient {
   readonly models: Models;
   readonly exports: Exports;
   readonly #api: Api;
-  readonly #connector: Connector;
+  readonly #backing: Backing;
 
-  constructor(api: Api, connector: Connector) {
+  constructor(backing: Backing) {
+    const { api } = backing;
     this.#api = api;
-    this.#connector = connector;
+    this.#backing = backing;
     this.organization = new CurrentOrganization(api);
     this.users = new Users(api);
     this.teams = new Teams(api);
@@ -72,9 +86,11 @@ export class ManagementClient {
     this.billing = new Billing(api);
     this.secrets = new Secrets(api);
     this.regions = new Regions(api);
-    this.workspaces = new Workspaces(api, connector, (ref, options) => this.workspaceGroups.find(ref, options));
-    this.workspaceGroups = new WorkspaceGroups(api, this.workspaces);
-    this.starterWorkspaces = new StarterWorkspaces(api, connector);
+    this.clusters = new Clusters(backing);
+    this.starterClusters = new StarterClusters(backing);
+    this.workspaces = new Workspaces(backing, (ref, options) => this.workspaceGroups.find(ref, options));
+    this.workspaceGroups = new WorkspaceGroups(backing, this.workspaces);
+    this.starterWorkspaces = new StarterWorkspaces(backing);
     this.privateConnections = new PrivateConnections(api);
     this.files = {
       personal: openSpace(api, 'personal'),
@@ -89,16 +105,17 @@ export class ManagementClient {
 
   /** A view that shares this client's sockets. The scope also binds every object that the view returns. */
   scoped(scope: Scope): ManagementClient {
-    return new ManagementClient(this.#api.with(scope), this.#connector);
+    return new ManagementClient({ ...this.#backing, api: this.#api.with(scope) });
   }
 
-  /** A workspace group, or else a starter workspace. Without a reference, the one that the environment names. */
+  /** A workspace group or a starter workspace. Without a reference, the one that the environment names. */
   findDeployment(ref?: Ref, options?: CallOptions): Promise<Deployment> {
-    return findDeployment(this.workspaceGroups, this.starterWorkspaces, ref, options);
+    return new StageSearch(this, options).deployment(ref);
   }
 
-  async stage(ref?: Ref, options?: CallOptions): Promise<FileSpace> {
-    return (await this.findDeployment(ref, options)).stage;
+  /** The Stage of a cluster, a group or a starter. A name that leads to several Stages is refused. */
+  async stage(ref?: StageRef, options?: CallOptions): Promise<FileSpace> {
+    return (await new StageSearch(this, options).owner(ref)).stage;
   }
 
   /** Calls a route that has no method here, and resolves with its JSON. A change in a dry run resolves with `{}`. */

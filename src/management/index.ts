@@ -10,7 +10,10 @@ export type { Ref } from './lookup.js';
 export type { AuditLog, AuditLogFilter } from './resources/audit-logs.js';
 export type { Usage, UsageQuery } from './resources/billing.js';
 export type { CloudFunction } from './resources/cloud-functions.js';
-export type { Deployment } from './resources/deployments.js';
+export type { ClusterChanges, ClusterSettings } from './resources/cluster-data.js';
+export type { Cluster, CreatedCluster } from './resources/clusters.js';
+export type { Deployment, StageRef } from './resources/deployments.js';
+export type { FindAllOptions } from './resources/directory.js';
 export type {
   ColumnTransform,
   ExportDestination,
@@ -23,13 +26,16 @@ export type { Invitation } from './resources/invitations.js';
 export type { JobExecution, JobParameter, JobRuntime } from './resources/job-data.js';
 export { type JobRun, type JobSchedule, type JobTarget, toJobParameter } from './resources/job-request.js';
 export type { ExecutionRange, Job } from './resources/jobs.js';
+export type { ActiveOptions } from './resources/lifecycle.js';
 export type { Model, ModelStatus } from './resources/models.js';
 export type { Organization } from './resources/organization.js';
 export type { PrivateConnection } from './resources/private-connections.js';
 export type { Project } from './resources/projects.js';
 export type { CodedRegion, Region, RegionCode } from './resources/regions.js';
 export type { Secret } from './resources/secrets.js';
-export type { StarterUser, StarterWorkspace, StarterWorkspaceSettings } from './resources/starter-workspaces.js';
+export type { StarterCluster, StarterClusterSettings } from './resources/starter-clusters.js';
+export type { StarterWorkspace, StarterWorkspaceSettings } from './resources/starter-workspaces.js';
+export type { StarterUser } from './resources/starters.js';
 export type { Team, TeamChanges } from './resources/teams.js';
 export type { User } from './resources/users.js';
 export type { WorkspaceChanges, WorkspaceSettings } from './resources/workspace-data.js';

@@ -14,7 +14,7 @@ export interface Source<T> {
   list(name: string): Promise<T[]>;
 }
 
-interface Findable {
+export interface Findable {
   id: string;
   name: string;
   state?: string;
@@ -94,6 +94,6 @@ function adviceOn(name: string, items: Findable[]): string {
   return near.length > 0 ? ` Did you mean ${near.map(({ known }) => quote(known)).join(' or ')}?` : '';
 }
 
-function nameIn(ref: string | { name: string }): string {
+export function nameIn(ref: string | { name: string }): string {
   return typeof ref === 'string' ? ref : ref.name;
 }

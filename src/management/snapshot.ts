@@ -9,3 +9,12 @@ export function snapshot<Data extends object, Members extends object>(data: Data
   }
   return result as Data & Members;
 }
+
+/** Adds a new object's generated password, hidden as a snapshot's members are. */
+export function withAdminPassword<T extends object>(
+  created: T,
+  password: string | undefined,
+): T & { readonly adminPassword: string | undefined } {
+  const result = Object.defineProperty(created, 'adminPassword', { get: () => password || undefined });
+  return result as T & { adminPassword: string | undefined };
+}

@@ -1,9 +1,10 @@
+import { configError, readVariable, VARIABLE_PREFIX } from '../config/environment.js';
 import { FusionError, hasCode } from '../errors/fusion-error.js';
 import type { Api, CallOptions } from './api.js';
 import { invalidValue, ManagementError } from './errors.js';
 import { formatDuration, LONGEST_TIMER_MS, sleep } from './timing.js';
 
-const DEFAULT_TIMEOUT_MS = 600_000;
+const DEFAULT_TIMEOUT_MS = 3_600_000;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 10_000;
 const MAX_FAILED_POLLS = 5;
@@ -21,6 +22,18 @@ export interface Poll<T> {
   isDone(value: T): boolean;
   /** Whether "not found" can mean that the service does not show it yet. */
   mayBeNew?: boolean;
+}
+
+/** The option, else the variable, which is in seconds. */
+export function readWaitTimeout(option: number | undefined): number {
+  if (option !== undefined && option !== null) {
+    if (typeof option === 'number' && option > 0) return option;
+    throw configError('The option waitTimeoutMs must be a number, more than 0.');
+  }
+  const seconds = readVariable('MANAGEMENT_WAIT_TIMEOUT')?.trim();
+  if (!seconds) return DEFAULT_TIMEOUT_MS;
+  if (Number(seconds) > 0) return Number(seconds) * 1000;
+  throw configError(`${VARIABLE_PREFIX}MANAGEMENT_WAIT_TIMEOUT must be a number of seconds, more than 0.`);
 }
 
 /** Reads until the value is done: quickly at first, then less and less often. */

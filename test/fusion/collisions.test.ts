@@ -4,16 +4,18 @@ import { builtInHandlers } from '../../src/engine.js';
 import { useDatabase } from '../support/database.js';
 
 const database = useDatabase();
-const keys = builtInHandlers.map(({ command }) => command).filter((key) => key !== 'USE WORKSPACE');
+const keys = builtInHandlers
+  .map(({ command }) => command)
+  .filter((key) => key !== 'USE WORKSPACE' && key !== 'USE CLUSTER');
 
 /** After these, the second word of a server statement is a name that the user chose. */
 const VERBS_BEFORE_A_NAME = /^(USE|CALL|EXECUTE|HELP|KILL|TRUNCATE|SET|UPDATE|INSERT|DELETE|DESCRIBE|DESC|EXPLAIN) /;
 
-test('every key but USE WORKSPACE has two words or more, and a verb that no name follows', () => {
+test('every key but the two of USE has two words or more, and a verb that no name follows', () => {
   expect(keys.filter((key) => !key.includes(' ') || VERBS_BEFORE_A_NAME.test(key))).toEqual([]);
 });
 
-test('every key but USE WORKSPACE is a syntax error on the server, alone or with an argument', async () => {
+test('every key but the two of USE is a syntax error on the server, alone or with an argument', async () => {
   const connection = await mysql2.createConnection(database.options);
   onTestFinished(() => connection.end());
   const understood = [];

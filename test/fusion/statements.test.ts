@@ -3,7 +3,9 @@ import { afterEach, beforeAll, beforeEach, describe, expect, test, vi } from 'vi
 import { FAMILIES } from '../../grammars/index.js';
 import { builtInHandlers, compileGrammar, defineHandler, Registry, registry } from '../../src/engine.js';
 
-const cases = JSON.parse(readFileSync(new URL('../cases/statements.json', import.meta.url), 'utf8'));
+const cases = ['statements', 'cluster-statements'].flatMap((name) =>
+  JSON.parse(readFileSync(new URL(`../cases/${name}.json`, import.meta.url), 'utf8')),
+);
 
 beforeEach(() => vi.stubEnv('SINGLESTOREDB_FUSION_ENABLE_HIDDEN', '1'));
 afterEach(() => vi.unstubAllEnvs());

@@ -29,7 +29,7 @@ function spell(name: string, final: boolean, { quote, style }: CompletionContext
     return isBare && !quote ? name : quoteName(name);
   }
   // A bare `id` or `group` would be read as the keyword that may stand in the same place.
-  if (!quote && bareWordEnd(name, 0) === name.length && !/^(id|if|group)$/i.test(name)) return name;
+  if (!quote && bareWordEnd(name, 0) === name.length && !/^(id|if|group|cluster)$/i.test(name)) return name;
   return quoteString(name, mode, quote).slice(0, final ? undefined : -1);
 }
 

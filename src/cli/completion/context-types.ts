@@ -1,6 +1,16 @@
 import type { Reference } from '../../fusion/resolve.js';
 
-export type NamedKind = 'group' | 'deployment' | 'region' | 'starter' | 'project' | 'secret';
+export type NamedKind =
+  | 'cluster'
+  | 'cluster-region'
+  | 'group'
+  | 'deployment'
+  | 'region'
+  | 'starter'
+  | 'starter-cluster'
+  | 'starter-cluster-region'
+  | 'project'
+  | 'secret';
 
 /** Names that have to be looked up. */
 export type NameSource =

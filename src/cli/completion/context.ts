@@ -8,8 +8,8 @@ import type { CompletionContext, NamedKind, NameSource } from './context-types.j
 import { sqlContext } from './sql-context.js';
 import { mayOpenSql } from './sql-keywords.js';
 
-const NAME_LABEL = /^<(group|deployment|region|starter|project|secret|workspace)-(name|id)>$/;
-const LATER_GROUP = /\bIN\s+(?:GROUP\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
+const NAME_LABEL = /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|workspace)-(name|id)>$/;
+const LATER_GROUP = /\bIN\s+(?:(?:GROUP|CLUSTER)\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
 
 function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf('/') + 1);
@@ -33,10 +33,12 @@ function sourceOf(slot: Slot, command: string, prefix: string, after: string): N
   ];
   const group = groupOf(slot, after);
   if (kind && field) {
-    const namesWhatIsCreated = slot.matched.length === 0 && /^CREATE (STARTER|WORKSPACE|SECRET)/.test(command);
+    const namesWhatIsCreated = slot.matched.length === 0 && /^CREATE (CLUSTER|STARTER|WORKSPACE|SECRET)/.test(command);
     if (namesWhatIsCreated) return undefined;
     return kind === 'workspace' ? { kind, field, group } : { kind, field };
   }
+  if (slot.label === '<cluster-region>') return { kind: 'cluster-region', field: 'id' };
+  if (slot.label === '<starter-cluster-region>') return { kind: 'starter-cluster-region', field: 'id' };
   const folder = folderOf(prefix);
   if (slot.label === '<database-name>') return { kind: 'database' };
   if (slot.label === '<local-path>') return { kind: 'local-file', folder };

@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { readVariable } from '../../config/environment.js';
 import { messageOf } from '../../errors/fusion-error.js';
 import type { Reference } from '../../fusion/resolve.js';
-import type { ManagementClient } from '../../management/index.js';
+import type { CodedRegion, ManagementClient } from '../../management/index.js';
 import { quoteName } from '../../sql/text.js';
 import { expandHome } from '../script/script-file.js';
 import type { Shell } from '../shell.js';
@@ -15,9 +15,33 @@ export interface Lookup {
   failure?: string;
 }
 
-const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<{ id: string; name: string }[]>> = {
+interface Named {
+  id: string;
+  name: string;
+}
+
+/** What any of the requests gave. The service may lack one version of the API. */
+async function gather<Item>(requests: Promise<Item[]>[]): Promise<Item[]> {
+  const outcomes = await Promise.allSettled(requests);
+  const [first] = outcomes;
+  if (first?.status === 'rejected' && outcomes.every(({ status }) => status === 'rejected')) throw first.reason;
+  return outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+}
+
+function byCode(regions: CodedRegion[]): Named[] {
+  return regions.map(({ code, name }) => ({ id: code, name }));
+}
+
+const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
+  cluster: (api) => api.clusters.list(),
+  'cluster-region': async (api) => byCode(await api.regions.listCodes()),
+  'starter-cluster': (api) => api.starterClusters.list(),
+  'starter-cluster-region': async (api) => byCode(await api.regions.listStarterCluster()),
   group: (api) => api.workspaceGroups.list(),
-  deployment: async (api) => (await Promise.all([api.workspaceGroups.list(), api.starterWorkspaces.list()])).flat(),
+  deployment: (api) =>
+    gather<Named>(
+      [api.workspaceGroups, api.starterWorkspaces, api.clusters, api.starterClusters].map((all) => all.list()),
+    ),
   region: (api) => api.regions.list(),
   starter: (api) => api.starterWorkspaces.list(),
   project: (api) => api.projects.list(),
@@ -79,7 +103,11 @@ export class LiveNames {
           const entries = await (space === 'stage' ? await api.stage(group) : api.files[space]).list(folder);
           return entries.map(({ name, type }) => `${folder}${name}${type === 'directory' ? '/' : ''}`);
         };
-        return space === 'stage' ? this.#inGroups(api, source.group, pathsIn) : pathsIn();
+        if (space !== 'stage') return pathsIn();
+        const id = this.#shell.parts.fusion.workspace?.groupId;
+        const hasDefault = id !== undefined || ['WORKSPACE_GROUP', 'CLUSTER', 'WORKSPACE'].some(readVariable);
+        if (source.group || !hasDefault) return this.#inGroups(api, source.group, pathsIn);
+        return pathsIn(id === undefined ? undefined : { id });
       }
       default:
         return (await LISTS[source.kind](api)).map((item) => item[source.field]);

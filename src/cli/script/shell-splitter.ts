@@ -8,8 +8,8 @@ export function createSplitter(shell: Shell, { delimiter = ';', doubts = false }
 
   function isCommand(line: string): boolean {
     if (!findLocalCommand(line) || fusion.claims(line)) return false;
-    // Without a `;`, this may be the first line of USE WORKSPACE.
-    if (/^use\s+workspace$/i.test(line)) return false;
+    // Without a `;`, this may be the first line of USE WORKSPACE or USE CLUSTER.
+    if (/^use\s+(workspace|cluster)$/i.test(line)) return false;
     const rest = line.replace(/;$/, '');
     return !rest.includes(splitter.delimiter) && !/\S\s*\\[gGc]$/.test(rest.replace(/^help\s+\\.$/i, ''));
   }

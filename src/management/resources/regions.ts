@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
-import { notFound } from '../errors.js';
+import { notFound, quote } from '../errors.js';
 import { findOne, type Ref, withId } from '../lookup.js';
 import { id, text } from '../schema.js';
 
@@ -61,4 +62,26 @@ export class Regions {
   listStarter(options?: CallOptions): Promise<CodedRegion[]> {
     return this.#api.with(options).list({ path: '/v1/regions/sharedtier' }, codedRegion);
   }
+
+  /** The regions that are open to starter clusters. */
+  listStarterCluster(options?: CallOptions): Promise<CodedRegion[]> {
+    return this.#api.with(options).list({ path: '/v2/regions/sharedtier' }, codedRegion);
+  }
+}
+
+/** The region with this name or code, in any case. One that is not listed is left for the service to judge. */
+export function matchRegion(
+  regions: CodedRegion[],
+  typed: string,
+  provider?: string,
+): { provider?: string; code: string } {
+  const same = (left: string, right: string): boolean => left.toLowerCase() === right.toLowerCase();
+  const matches = regions.filter(
+    (region) =>
+      (same(region.name, typed) || same(region.code, typed)) && same(region.provider, provider ?? region.provider),
+  );
+  if (matches.length < 2) return matches[0] ?? { provider, code: typed };
+  const choices = matches.map((region) => `${region.provider} ${region.code}`).join(', ');
+  const message = `${matches.length} regions match ${quote(typed)}: ${choices}. Give its code, and add USING PROVIDER.`;
+  throw new FusionError('FUSION_AMBIGUOUS_NAME', message);
 }

@@ -3,7 +3,7 @@ import type { Json } from '../dry-run.js';
 import { flag, id, many, number, optional, state, text, time } from '../schema.js';
 import type { DeploymentType } from './workspace-group-data.js';
 
-interface Capacity {
+export interface Capacity {
   /** As in `S-00` or `S-2`. */
   size?: string;
   autoSuspend?: { type: 'IDLE' | 'SCHEDULED' | 'DISABLED'; afterSeconds?: number };
@@ -37,24 +37,29 @@ const autoSuspend = z
     return { type, afterSeconds, suspendAt: json.scheduledSuspendAt };
   });
 
+/** What a cluster's reply shares with a workspace's. */
+export const computeFields = {
+  name: z.string(),
+  endpoint: text,
+  createdAt: time,
+  terminatedAt: time,
+  lastResumedAt: time,
+  scalingProgress: number,
+  deploymentType: text,
+  autoSuspend: optional(autoSuspend),
+  autoScale: optional(z.object({ maxScaleFactor: number, sensitivity: text, lastAutoScaledAt: time })),
+};
+
 export const workspaceData = z
   .object({
     workspaceID: id,
     workspaceGroupID: id,
-    name: z.string(),
+    ...computeFields,
     size: text,
     state,
-    endpoint: text,
-    createdAt: time,
-    terminatedAt: time,
-    lastResumedAt: time,
     cacheConfig: number,
     scaleFactor: number,
-    scalingProgress: number,
     kaiEnabled: flag,
-    deploymentType: text,
-    autoSuspend: optional(autoSuspend),
-    autoScale: optional(z.object({ maxScaleFactor: number, sensitivity: text, lastAutoScaledAt: time })),
     resumeAttachments: many(z.object({ database: text, attachment: text, success: flag, error: text })),
   })
   .transform(({ workspaceID, workspaceGroupID, ...rest }) => ({ id: workspaceID, groupId: workspaceGroupID, ...rest }));

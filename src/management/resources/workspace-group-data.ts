@@ -3,7 +3,7 @@ import type { Ref } from '../lookup.js';
 import { flag, id, many, optional, state, text, time } from '../schema.js';
 import type { RegionCode } from './regions.js';
 
-const EVERYONE = '0.0.0.0/0';
+export const EVERYONE = '0.0.0.0/0';
 
 export type DeploymentType = 'PRODUCTION' | 'NON-PRODUCTION';
 
@@ -36,27 +36,45 @@ export interface WorkspaceGroupSettings extends WorkspaceGroupChanges {
   smartDR?: boolean;
 }
 
+/** What a cluster's reply shares with a group's. */
+export const groupFields = {
+  provider: text,
+  firewallRanges: many(z.string()),
+  allowAllTraffic: flag,
+  updateWindow: optional(z.object({ day: z.number(), hour: z.number() })),
+  optInPreviewFeature: flag,
+  projectID: text,
+  outboundAllowList: text,
+  smartDRStatus: text,
+};
+
+interface Firewall {
+  firewallRanges: string[];
+  allowAllTraffic: boolean;
+}
+
+/** The service drops the list when it admits everyone, and an empty list would read as "nobody". */
+export function firewallOf({ firewallRanges = [], allowAllTraffic = false }: Partial<Firewall>): Firewall {
+  return {
+    firewallRanges: allowAllTraffic && firewallRanges.length === 0 ? [EVERYONE] : firewallRanges,
+    allowAllTraffic: allowAllTraffic || firewallRanges.includes(EVERYONE),
+  };
+}
+
 export const workspaceGroupData = z
   .object({
     workspaceGroupID: id,
     name: z.string(),
     state,
     regionID: text,
-    provider: text,
     regionName: text,
-    firewallRanges: many(z.string()),
-    allowAllTraffic: flag,
+    ...groupFields,
     createdAt: time,
     terminatedAt: time,
     expiresAt: text,
-    updateWindow: optional(z.object({ day: z.number(), hour: z.number() })),
     deploymentType: text,
     highAvailabilityTwoZones: flag,
-    optInPreviewFeature: flag,
-    projectID: text,
     projectName: text,
-    outboundAllowList: text,
-    smartDRStatus: text,
   })
   .transform(({ workspaceGroupID, regionID, regionName, projectID, ...rest }) => ({
     id: workspaceGroupID,
@@ -64,9 +82,7 @@ export const workspaceGroupData = z
     regionId: regionID,
     regionCode: regionName,
     projectId: projectID,
-    // The service drops the list when it admits everyone, and an empty list would read as "nobody".
-    firewallRanges: rest.allowAllTraffic && rest.firewallRanges.length === 0 ? [EVERYONE] : rest.firewallRanges,
-    allowAllTraffic: rest.allowAllTraffic ?? false,
+    ...firewallOf(rest),
   }));
 
 export type WorkspaceGroupData = z.output<typeof workspaceGroupData>;

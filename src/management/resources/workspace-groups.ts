@@ -5,11 +5,13 @@ import type { Api, CallOptions } from '../api.js';
 import type { Json } from '../dry-run.js';
 import { type FileSpace, openStage } from '../files/file-space.js';
 import { route } from '../http/request.js';
-import { findOne, isId, type Ref, withId } from '../lookup.js';
+import { isId, type Ref, withId } from '../lookup.js';
 import { id, text } from '../schema.js';
-import { snapshot } from '../snapshot.js';
+import { snapshot, withAdminPassword } from '../snapshot.js';
 import type { WaitOptions } from '../wait.js';
-import { Lifecycle } from './lifecycle.js';
+import type { Backing } from './backing.js';
+import { Directory, type FindAllOptions } from './directory.js';
+import { type ActiveOptions, type Kind, Lifecycle } from './lifecycle.js';
 import { type PrivateConnection, privateConnection } from './private-connections.js';
 import { Regions } from './regions.js';
 import type { WorkspaceSettings } from './workspace-data.js';
@@ -32,7 +34,8 @@ export interface WorkspaceGroup extends Readonly<WorkspaceGroupData> {
   update(changes: WorkspaceGroupChanges, options?: CallOptions): Promise<void>;
   /** `force` deletes a group that still has workspaces. */
   delete(options?: CallOptions & { force?: boolean }): Promise<void>;
-  waitUntilActive(options?: WaitOptions): Promise<WorkspaceGroup>;
+  /** Also waits for the values given to this object's `create` or `update`, which can show later than ACTIVE does. */
+  waitUntilActive(options?: ActiveOptions): Promise<WorkspaceGroup>;
   waitUntilTerminated(options?: WaitOptions): Promise<void>;
   listWorkspaces(options?: ListOptions): Promise<Workspace[]>;
   createWorkspace(settings: WorkspaceSettings, options?: CallOptions): Promise<Workspace>;
@@ -46,30 +49,35 @@ export interface CreatedWorkspaceGroup extends WorkspaceGroup {
 
 export class WorkspaceGroups {
   readonly #api: Api;
+  readonly #backing: Backing;
   readonly #workspaces: Workspaces;
+  readonly #kind: Kind<WorkspaceGroup>;
 
-  constructor(api: Api, workspaces: Workspaces) {
-    this.#api = api;
+  constructor(backing: Backing, workspaces: Workspaces) {
+    this.#api = backing.api;
+    this.#backing = backing;
     this.#workspaces = workspaces;
+    const read = async (api: Api, id: string): Promise<WorkspaceGroup> =>
+      this.#bind(await api.read(locate(id), workspaceGroupData));
+    const directory = new Directory(backing, { kind: KIND, key: COLLECTION, list: (api) => this.#list(api), read });
+    this.#kind = { name: KIND, directory, locate, read };
   }
 
   async list(options: ListOptions = {}): Promise<WorkspaceGroup[]> {
-    const query = { includeTerminated: options.includeTerminated || undefined };
-    const groups = await this.#api.with(options).list({ path: COLLECTION, query }, workspaceGroupData);
-    return groups.map((data) => this.#bind(data));
+    return this.#list(this.#api.with(options), options.includeTerminated);
   }
 
   async get(id: string, options?: CallOptions): Promise<WorkspaceGroup> {
-    return this.#read(this.#api.with(options), id);
+    return this.#kind.read(this.#api.with(options), id);
   }
 
   /** Without a reference, the group in SINGLESTOREDB_WORKSPACE_GROUP. */
   async find(ref?: Ref, options?: CallOptions): Promise<WorkspaceGroup> {
-    return findOne(ref ?? groupInEnvironment(), {
-      kind: KIND,
-      get: (id) => this.get(id, options),
-      list: () => this.list(options),
-    });
+    return this.#kind.directory.find(ref ?? groupInEnvironment(), options);
+  }
+
+  findAll(name: string, options?: FindAllOptions): Promise<WorkspaceGroup[]> {
+    return this.#kind.directory.findAll(name, options);
   }
 
   async create(settings: WorkspaceGroupSettings, options?: CallOptions): Promise<CreatedWorkspaceGroup> {
@@ -80,29 +88,27 @@ export class WorkspaceGroups {
     const creation = { collection: COLLECTION, idField: 'workspaceGroupID', expected };
     const { workspaceGroupID, adminPassword } = await api.create({ ...creation, body, schema: createReply });
     const data = await api.readBack({ ...creation, schema: workspaceGroupData }, workspaceGroupID);
-    return Object.defineProperty(this.#bind(data), 'adminPassword', {
-      get: () => adminPassword || undefined,
-    }) as CreatedWorkspaceGroup;
+    return withAdminPassword(this.#bind(data, settings), adminPassword);
   }
 
-  async #read(api: Api, id: string): Promise<WorkspaceGroup> {
-    return this.#bind(await api.read(locate(id), workspaceGroupData));
+  async #list(api: Api, includeTerminated = false): Promise<WorkspaceGroup[]> {
+    const query = { includeTerminated: includeTerminated || undefined };
+    return (await api.list({ path: COLLECTION, query }, workspaceGroupData)).map((data) => this.#bind(data));
   }
 
-  #bind(data: WorkspaceGroupData): WorkspaceGroup {
+  #bind(data: WorkspaceGroupData, created?: WorkspaceGroupSettings): WorkspaceGroup {
     const api = this.#api;
     const { id } = data;
-    const lifecycle = (): Lifecycle<WorkspaceGroup> => new Lifecycle(api, KIND, group, (api) => this.#read(api, id));
+    const lifecycle: Lifecycle<WorkspaceGroup> = new Lifecycle(this.#backing, this.#kind, data, () => group, created);
     const group: WorkspaceGroup = snapshot<WorkspaceGroupData, Omit<WorkspaceGroup, keyof WorkspaceGroupData>>(data, {
       get stage() {
         return openStage(api, data);
       },
-      refresh: (options) => this.get(id, options),
-      update: async (changes, options) => api.with(options).send({ method: 'PATCH', ...locate(id), body: changes }),
-      delete: async (options) =>
-        api.with(options).send({ method: 'DELETE', ...locate(id), query: { force: options?.force || undefined } }),
-      waitUntilActive: (options) => lifecycle().reach('ACTIVE', options),
-      waitUntilTerminated: (options) => lifecycle().end(options),
+      refresh: (options) => lifecycle.refresh(options),
+      update: (changes, options) => lifecycle.update(changes, { ...changes }, options),
+      delete: (options) => lifecycle.delete(options, { force: options?.force || undefined }),
+      waitUntilActive: (options) => lifecycle.untilActive(options),
+      waitUntilTerminated: (options) => lifecycle.untilTerminated(options),
       listWorkspaces: (options) => this.#workspaces.list(id, options),
       createWorkspace: (settings, options) => this.#workspaces.create(id, settings, options),
       privateConnections: async (options) =>

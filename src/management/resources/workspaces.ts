@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { configError, readVariable } from '../../config/environment.js';
 import type { Api, CallOptions } from '../api.js';
-import { type Connector, type DatabaseConnection, type DatabaseOptions, noEndpoint } from '../connector.js';
 import { notFound, quote } from '../errors.js';
 import { route } from '../http/request.js';
-import { findOne, isId, type Ref, withId } from '../lookup.js';
+import { isId, type Ref, withId } from '../lookup.js';
 import { id } from '../schema.js';
 import { snapshot } from '../snapshot.js';
-import type { WaitOptions } from '../wait.js';
-import { waitForEndpoint } from './endpoint-probe.js';
+import type { Backing } from './backing.js';
+import { type Compute, computeMembers } from './compute.js';
+import { Directory, type FindAllOptions } from './directory.js';
 import { Lifecycle } from './lifecycle.js';
 import { type PrivateConnection, privateConnection } from './private-connections.js';
 import {
@@ -28,38 +28,26 @@ export interface ListOptions extends CallOptions {
   includeTerminated?: boolean;
 }
 
-export interface Workspace extends Readonly<WorkspaceData> {
-  refresh(options?: CallOptions): Promise<Workspace>;
+export interface Workspace extends Readonly<WorkspaceData>, Compute<Workspace> {
   update(changes: WorkspaceChanges, options?: CallOptions): Promise<void>;
-  suspend(options?: CallOptions): Promise<void>;
-  resume(options?: CallOptions & { disableAutoSuspend?: boolean }): Promise<void>;
-  delete(options?: CallOptions): Promise<void>;
-  /** After a resize, give the new `size`: the workspace can read ACTIVE while it still has the old one. */
-  waitUntilActive(options?: WaitOptions & { size?: string }): Promise<Workspace>;
-  waitUntilSuspended(options?: WaitOptions): Promise<Workspace>;
-  waitUntilTerminated(options?: WaitOptions): Promise<void>;
   privateConnections(options?: CallOptions): Promise<PrivateConnection[]>;
-  /** Opens a database connection, with the options of `connect()`. */
-  connect(options?: DatabaseOptions): Promise<DatabaseConnection>;
 }
 
 type GroupFinder = (ref: Ref | undefined, options?: CallOptions) => Promise<{ id: string; name: string }>;
 
 export class Workspaces {
   readonly #api: Api;
-  readonly #connector: Connector;
+  readonly #backing: Backing;
   readonly #findGroup: GroupFinder;
 
-  constructor(api: Api, connector: Connector, findGroup: GroupFinder) {
-    this.#api = api;
-    this.#connector = connector;
+  constructor(backing: Backing, findGroup: GroupFinder) {
+    this.#api = backing.api;
+    this.#backing = backing;
     this.#findGroup = findGroup;
   }
 
   async list(groupId: string, options: ListOptions = {}): Promise<Workspace[]> {
-    const query = { workspaceGroupID: groupId, includeTerminated: options.includeTerminated || undefined };
-    const read = { path: COLLECTION, query, subject: withId('workspace group', groupId) };
-    return (await this.#api.with(options).list(read, workspaceData)).map((data) => this.#bind(data));
+    return this.#list(this.#api.with(options), groupId, options.includeTerminated);
   }
 
   async get(id: string, options?: CallOptions): Promise<Workspace> {
@@ -71,14 +59,13 @@ export class Workspaces {
     const wanted = ref ?? workspaceInEnvironment();
     const group = groupRef === undefined && isId(wanted) ? undefined : await this.#findGroup(groupRef, options);
     const place = group && ` in workspace group ${quote(group.name)}`;
-    const workspace = await findOne(wanted, {
-      kind: KIND,
-      place,
-      get: (id) => this.get(id, options),
-      list: async () => (group ? this.list(group.id, options) : []),
-    });
+    const workspace = await this.#directory(group?.id ?? '', place).find(wanted, options);
     if (group && workspace.groupId !== group.id) throw notFound(`There is no ${withId(KIND, workspace.id)}${place}.`);
     return workspace;
+  }
+
+  findAll(groupId: string, name: string, options?: FindAllOptions): Promise<Workspace[]> {
+    return this.#directory(groupId).findAll(name, options);
   }
 
   async create(groupId: string, settings: WorkspaceSettings, options?: CallOptions): Promise<Workspace> {
@@ -86,44 +73,39 @@ export class Workspaces {
     const body = { ...workspaceBody(settings), workspaceGroupID: groupId };
     const creation = { collection: COLLECTION, idField: 'workspaceID', expected: { ...body, state: 'PENDING' } };
     const { workspaceID } = await api.create({ ...creation, body, schema: createReply });
-    return this.#bind(await api.readBack({ ...creation, schema: workspaceData }, workspaceID));
+    return this.#bind(await api.readBack({ ...creation, schema: workspaceData }, workspaceID), settings);
+  }
+
+  #directory(groupId: string, place?: string): Directory<Workspace> {
+    return new Directory(this.#backing, {
+      kind: KIND,
+      key: `${COLLECTION} ${groupId}`,
+      place,
+      list: (api) => this.#list(api, groupId),
+      read: (api, id) => this.#read(api, id),
+    });
+  }
+
+  async #list(api: Api, groupId: string, includeTerminated = false): Promise<Workspace[]> {
+    const query = { workspaceGroupID: groupId, includeTerminated: includeTerminated || undefined };
+    const read = { path: COLLECTION, query, subject: withId('workspace group', groupId) };
+    return (await api.list(read, workspaceData)).map((data) => this.#bind(data));
   }
 
   async #read(api: Api, id: string): Promise<Workspace> {
     return this.#bind(await api.read(locate(id), workspaceData));
   }
 
-  #bind(data: WorkspaceData): Workspace {
-    const api = this.#api;
-    const { id } = data;
-    const lifecycle = (): Lifecycle<Workspace> => new Lifecycle(api, KIND, workspace, (api) => this.#read(api, id));
+  #bind(data: WorkspaceData, created?: WorkspaceSettings): Workspace {
+    const { id, groupId } = data;
+    const kind = { name: KIND, directory: this.#directory(groupId), locate, read: this.#read.bind(this) };
+    const lifecycle: Lifecycle<Workspace> = new Lifecycle(this.#backing, kind, data, () => workspace, created);
     const workspace: Workspace = snapshot<WorkspaceData, Omit<Workspace, keyof WorkspaceData>>(data, {
-      refresh: (options) => this.get(id, options),
-      update: async (changes, options) =>
-        api.with(options).send({ method: 'PATCH', ...locate(id), body: workspaceBody(changes) }),
-      suspend: async (options) => api.with(options).send({ method: 'POST', ...locate(id, '/suspend') }),
-      resume: async (options) => {
-        const body = { disableAutoSuspend: options?.disableAutoSuspend ?? false };
-        await api.with(options).send({ method: 'POST', ...locate(id, '/resume'), body });
-      },
-      delete: async (options) => api.with(options).send({ method: 'DELETE', ...locate(id) }),
-      waitUntilActive: async (options) => {
-        const active = await lifecycle().reach('ACTIVE', options, options?.size);
-        // Only a hosted notebook is sure to be let through the group's firewall.
-        const canProbe = readVariable('WORKLOAD_TYPE') !== undefined && !api.dryRun;
-        if (canProbe && active.endpoint) await waitForEndpoint(api, active.endpoint, options);
-        return active;
-      },
-      waitUntilSuspended: (options) => lifecycle().reach('SUSPENDED', options),
-      waitUntilTerminated: (options) => lifecycle().end(options),
+      ...computeMembers(lifecycle),
+      update: async (changes, options) => lifecycle.update(changes, workspaceBody(changes), options),
       privateConnections: async (options) => {
-        const read = { ...locate(id, '/privateConnections'), query: { workspaceGroupID: data.groupId } };
-        return api.with(options).list(read, privateConnection);
-      },
-      connect: async (options) => {
-        const { endpoint, state } = data.endpoint ? data : await this.get(id);
-        if (!endpoint) throw noEndpoint(`${KIND} ${quote(data.name)} is ${state} and`);
-        return this.#connector({ endpoint }, options);
+        const read = { ...locate(id, '/privateConnections'), query: { workspaceGroupID: groupId } };
+        return this.#api.with(options).list(read, privateConnection);
       },
     });
     return workspace;
@@ -134,8 +116,8 @@ function locate(id: string, suffix = ''): { path: string; subject: string } {
   return { path: route`/v1/workspaces/${id}` + suffix, subject: withId(KIND, id) };
 }
 
-function workspaceInEnvironment(): Ref {
+export function workspaceInEnvironment(kind = KIND): Ref {
   const id = readVariable('WORKSPACE');
-  if (!id) throw configError('No workspace was given, and SINGLESTOREDB_WORKSPACE is not set.');
+  if (!id) throw configError(`No ${kind} was given, and SINGLESTOREDB_WORKSPACE is not set.`);
   return { id };
 }

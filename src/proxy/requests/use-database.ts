@@ -8,9 +8,17 @@ import { commandPayload } from '../upstream/upstream.js';
 import { noDatabaseError } from './no-database.js';
 import { inTurn } from './turns.js';
 
-const HINT =
-  'If you meant USE WORKSPACE: this client sends only the first word after "use". End the statement with \\g in ' +
-  'place of ";", or put the rest in quotes: use "workspace reporting in group prod"';
+const EXAMPLES: Record<string, string> = {
+  WORKSPACE: 'workspace reporting in group prod',
+  CLUSTER: 'cluster reporting',
+};
+
+function hintFor(word: string): string {
+  return (
+    `If you meant USE ${word}: this client sends only the first word after "use". End the statement with \\g in ` +
+    `place of ";", or put the rest in quotes: use "${EXAMPLES[word]}"`
+  );
+}
 
 /**
  * Command-line clients keep `use` for themselves and send its argument as a database name, so `use "workspace w"` is
@@ -24,7 +32,7 @@ export function namesCommand(name: Buffer, session: ClientSession, fusion: Fusio
 export async function useDatabase(command: Command, session: ClientSession, fusion: FusionRunner): Promise<void> {
   const { client, upstream } = session;
   const name = (await peekPayload(client, command, PROXY_LIMITS.opening)).subarray(1);
-  if (namesCommand(name, session, fusion) || /^workspace$/i.test(session.charset.outline(name))) {
+  if (namesCommand(name, session, fusion) || /^(workspace|cluster)$/i.test(session.charset.outline(name))) {
     await client.forward(undefined);
     return fusion.cancellable((signal) => session.answer(() => enterNamed(name, session, fusion, signal)));
   }
@@ -33,7 +41,7 @@ export async function useDatabase(command: Command, session: ClientSession, fusi
   await upstream.relay(client, 'results');
 }
 
-/** For a name that looks like USE WORKSPACE. A database that really has that name comes first. */
+/** For a name that looks like USE WORKSPACE or USE CLUSTER. A database that really has that name comes first. */
 export async function enterNamed(
   name: Buffer,
   session: ClientSession,
@@ -43,8 +51,10 @@ export async function enterNamed(
   await session.refreshCharsets();
   const refusal = await selectDatabase(name, session);
   if (!refusal) return;
-  if (!namesCommand(name, session, fusion))
-    throw new MysqlError({ ...refusal, message: `${refusal.message}. ${HINT}` });
+  if (!namesCommand(name, session, fusion)) {
+    const hint = hintFor(session.charset.outline(name).toUpperCase());
+    throw new MysqlError({ ...refusal, message: `${refusal.message}. ${hint}` });
+  }
   await inTurn(name.length, signal, () => fusion.run(`USE ${session.charset.decode(name)}`, signal));
 }
 

@@ -1,0 +1,43 @@
+// Rules and remarks that clusters, workspaces and groups have in common.
+
+export const GROUP_SETTINGS = `expires_at = EXPIRES AT '<timestamp-or-duration>'
+with_firewall_ranges = WITH FIREWALL RANGES '<ip-range>',...
+allow_all_traffic = ALLOW ALL TRAFFIC
+with_update_window = WITH UPDATE WINDOW '<day>:<hour>'`;
+
+export const GROUP_ARGUMENTS = `* \`<timestamp-or-duration>\`: when it is to be deleted, with its data, such as \`2031-03-01 10:00\` or \`3h30m\`. A time is
+  in UTC unless an offset follows.
+* \`<ip-range>\`: addresses that may connect, in CIDR notation.
+* \`<day>:<hour>\`: the weekly time for updates. Days run from 0 (Sunday) to 6, and hours from 0 to 23 in UTC.`;
+
+export const COMPUTE_SETTINGS = `with_size = WITH SIZE '<size>'
+auto_suspend = AUTO SUSPEND _after _type
+_after = AFTER _amount _unit
+_amount = <integer>
+_unit = { SECONDS | MINUTES | HOURS | DAYS }
+_type = WITH TYPE { IDLE | SCHEDULED | DISABLED }
+with_cache_config = WITH CACHE CONFIG <integer>
+wait_on_active = WAIT ON ACTIVE`;
+
+export const COMPUTE_REMARKS = `* \`AUTO SUSPEND\` counts time without queries (\`IDLE\`) or time from now (\`SCHEDULED\`).
+* \`WITH CACHE CONFIG\` multiplies the persistent cache by 1, 2 or 4.`;
+
+export const IN_PROJECT = `in_project = IN PROJECT { project_id | project_name }
+project_id = ID '<project-id>'
+project_name = '<project-name>'`;
+
+export const WAITING = `* A wait fails as soon as the state is \`FAILED\`, or after an hour. \`SINGLESTOREDB_MANAGEMENT_WAIT_TIMEOUT\` sets another
+  limit, in seconds.`;
+
+export const WAITING_FOR_VALUES = `* \`WAIT ON ACTIVE\` also waits for each new value to show, and warns of one that the service seems to have ignored.`;
+
+export const KEPT_PASSWORD = `* If the wait fails or is cancelled, you still get the row with the password, and a warning in place of the error.`;
+
+export const MOVING = `* A name that has the form of a UUID is read as an ID. \`@@CURRENT\` changes only the database.
+* Session variables, temporary tables and prepared statements stay behind on the old server.
+* If the new connection fails, the old one is kept. The command is refused inside a transaction and on a pool.`;
+
+/** The remark that leads from a command of API v1 to its successor. */
+export function clusterForm(command: string): string {
+  return `* This command needs API v1, which SingleStore has deprecated. Its counterpart in v2 is \`${command}\`.`;
+}

@@ -1,0 +1,89 @@
+// The clauses that clusters, workspaces and groups share, and the settings that they stand for.
+import { z } from 'zod';
+import { durationParam, keywordParam, timeParam } from '../src/fusion/index.js';
+import type { ClusterChanges, WorkspaceChanges } from '../src/management/index.js';
+
+const EVERY_ADDRESS = '0.0.0.0/0';
+
+const sizeParam = z
+  .string()
+  .regex(/^S-\d+$/i, 'expected a size such as S-00, S-1 or S-2')
+  .toUpperCase();
+
+export const multiplierParam = z.literal([1, 2, 4], 'expected 1, 2 or 4');
+
+const updateWindowParam = z
+  .string()
+  .regex(
+    /^0?[0-6]:([01]?\d|2[0-3])$/,
+    "expected '<day>:<hour>', with a day from 0 (Sunday) to 6 and an hour from 0 to 23",
+  )
+  .transform((text) => {
+    const [day, hour] = text.split(':');
+    return { day: Number(day), hour: Number(hour) };
+  });
+
+const serviceTime = z.union([
+  z.iso.date(),
+  z.iso.datetime({ offset: true }),
+  z.iso.datetime({ local: true, precision: 0 }),
+]);
+
+/** The service reads durations and ISO times itself. Other spellings of a time are rewritten for it. */
+const expiryParam = z.string().transform((text) => {
+  if (serviceTime.safeParse(text).success) return text;
+  return timeParam.safeParse(text).data?.toISOString().replace('.000Z', 'Z') ?? text;
+});
+
+export const computeClauses = z.object({
+  with_size: sizeParam.optional(),
+  auto_suspend: z
+    .object({ after: durationParam, type: keywordParam(['IDLE', 'SCHEDULED', 'DISABLED']) })
+    .transform(({ after, type }) => ({ type, afterSeconds: type === 'DISABLED' ? undefined : after }))
+    .optional(),
+  with_cache_config: multiplierParam.optional(),
+  wait_on_active: z.boolean(),
+});
+
+export const groupClauses = z.object({
+  expires_at: expiryParam.optional(),
+  with_firewall_ranges: z.array(z.string()),
+  allow_all_traffic: z.boolean(),
+  with_update_window: updateWindowParam.optional(),
+  wait_on_active: z.boolean(),
+});
+
+type GroupSettings = Pick<ClusterChanges, 'expiresAt' | 'updateWindow' | 'firewallRanges' | 'allowAllTraffic'>;
+
+export function computeSettings(
+  params: z.output<typeof computeClauses> & { disable_auto_suspend?: boolean; enable_kai?: boolean },
+): WorkspaceChanges {
+  return {
+    size: params.with_size,
+    autoSuspend: params.disable_auto_suspend ? { type: 'DISABLED' } : params.auto_suspend,
+    enableKai: params.enable_kai || undefined,
+    cacheConfig: params.with_cache_config,
+  };
+}
+
+/** For a CREATE. */
+export function groupSettings(params: z.output<typeof groupClauses>): GroupSettings {
+  return {
+    expiresAt: params.expires_at,
+    updateWindow: params.with_update_window,
+    firewallRanges: params.with_firewall_ranges,
+    allowAllTraffic: params.allow_all_traffic || undefined,
+  };
+}
+
+/** For an ALTER, where a firewall clause replaces the whole firewall. */
+export function groupChanges(params: z.output<typeof groupClauses> & { deny_all_traffic: boolean }): GroupSettings {
+  const ranges = params.allow_all_traffic ? [EVERY_ADDRESS] : params.with_firewall_ranges;
+  const setsFirewall = ranges.length > 0 || params.deny_all_traffic;
+  return {
+    expiresAt: params.expires_at,
+    updateWindow: params.with_update_window,
+    // Ranges alone would not close a group that is open to all.
+    ...(setsFirewall && { firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERY_ADDRESS) }),
+  };
+}

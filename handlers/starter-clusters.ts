@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import * as grammar from '../grammars/starter-clusters.js';
+import { defineHandler, defineListing, type SQLHandler } from '../src/fusion/index.js';
+import type { StarterCluster } from '../src/management/index.js';
+import { createOnce } from './creation.js';
+import { afterKeywords, nameParam, regionColumns, withProjectNames } from './shared.js';
+import { dropStarter, starterColumns } from './starters.js';
+
+export const starterClusterHandlers: SQLHandler[] = [
+  defineListing({
+    grammar: grammar.SHOW_STARTER_CLUSTER_REGIONS,
+    list: (_, { management }) => management.regions.listStarterCluster(),
+    columns: regionColumns,
+  }),
+
+  defineListing<{ extended: boolean }, StarterCluster & { projectName: string }>({
+    grammar: grammar.SHOW_STARTER_CLUSTERS,
+    params: z.object({ extended: z.boolean() }),
+    list: ({ extended }, context) => withProjectNames(context, context.management.starterClusters.list(), extended),
+    columns: starterColumns,
+    extended: { Endpoint: (starter) => starter.endpoint, ProjectName: (starter) => starter.projectName },
+  }),
+
+  defineHandler({
+    grammar: grammar.CREATE_STARTER_CLUSTER,
+    params: z.object({
+      if_not_exists: z.boolean(),
+      cluster_name: nameParam,
+      with_database: nameParam,
+      in_region: nameParam,
+      using_provider: afterKeywords(nameParam),
+    }),
+    async run(params, { management: { starterClusters } }) {
+      const { cluster_name: name, with_database: databaseName, in_region: region, using_provider: provider } = params;
+      await createOnce({
+        ifNotExists: params.if_not_exists,
+        findAll: (options) => starterClusters.findAll(name, options),
+        create: () => starterClusters.create({ name, databaseName, region, provider }),
+      });
+    },
+  }),
+
+  dropStarter(grammar.DROP_STARTER_CLUSTER, 'cluster', 'starterClusters'),
+];
