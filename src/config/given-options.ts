@@ -2,15 +2,32 @@ import { configError } from './environment.js';
 
 export type GivenOptions = Record<string, unknown>;
 
-/** Reads each option once, also those that a spread would lose: inherited ones, hidden ones and a class's getters. */
-export function optionsOf(given: object): GivenOptions {
+/** Also the names that a spread would lose: inherited ones, hidden ones and a class's getters. */
+function optionNames(given: object): string[] {
   const names = new Set(Object.getOwnPropertyNames(given));
   for (const name in given) names.add(name);
   for (let parent = Object.getPrototypeOf(given); parent; parent = Object.getPrototypeOf(parent)) {
     for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(parent))) if (get) names.add(name);
   }
   names.delete('__proto__');
-  return Object.fromEntries([...names].map((name) => [name, Reflect.get(given, name)]));
+  return [...names];
+}
+
+/** Reads each option once. */
+export function optionsOf(given: object): GivenOptions {
+  return Object.fromEntries(optionNames(given).map((name) => [name, Reflect.get(given, name)]));
+}
+
+/** For a look at options that are not ours. A getter that throws is left to whoever needs its value. */
+export function readableOptionsOf(given: object): GivenOptions {
+  const entries = optionNames(given).flatMap((name) => {
+    try {
+      return [[name, Reflect.get(given, name)]];
+    } catch {
+      return [];
+    }
+  });
+  return Object.fromEntries(entries);
 }
 
 /** False for an array, a Map, a Registry or a promise that was not awaited, which would all read as no options. */

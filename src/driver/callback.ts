@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Connection, ConnectionOptions, Pool, PoolCluster, PoolClusterOptions, PoolOptions } from 'mysql2';
 import mysql2 from '#mysql2';
-import { Attachment } from './attachment.js';
-import { type Connection as CoreConnection, override, poolsOf } from './mysql2/internals.js';
+import { Attachment, attachmentOf } from './attachment.js';
+import { type Connection as CoreConnection, isConnectionOf, override, poolsOf } from './mysql2/internals.js';
 import { type DriverSettings, splitOptions } from './options.js';
 import { setUpSession } from './session-setup.js';
 
@@ -17,8 +17,10 @@ export function createConnection(urlOrOptions: string | ConnectionOptions): Conn
 /** Not a listener, which the program could remove or put its own before. */
 export function attachToPool(pool: EventEmitter, settings: DriverSettings): void {
   override(pool, 'emit', (inherited) => (event: string | symbol, ...values: unknown[]) => {
-    if (event === 'connection')
-      setUpSession(new Attachment(values[0] as CoreConnection, settings).connection, settings);
+    const [connection] = values;
+    // A program may emit the event too, with any value.
+    if (event === 'connection' && isConnectionOf(pool, connection) && !attachmentOf(connection))
+      setUpSession(new Attachment(connection, settings).connection, settings);
     return inherited.emit.call(pool, event, ...values);
   });
 }

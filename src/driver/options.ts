@@ -1,6 +1,6 @@
 import { configError, readFlag } from '../config/environment.js';
 import { keepingGuards, readFusionOption, refuseStrayGuards } from '../config/fusion-options.js';
-import { type GivenOptions, optionsOf, readSwitch } from '../config/given-options.js';
+import { type GivenOptions, readableOptionsOf, readSwitch } from '../config/given-options.js';
 import { type ResultsTypeName, readResultsType } from '../config/results-type.js';
 import type { FusionOptions, RunOptions } from '../fusion/host.js';
 import { core } from './mysql2/internals.js';
@@ -37,19 +37,31 @@ export interface DriverSettings extends Required<Omit<DriverOptions, 'resultsTyp
   arrowByDefault: boolean;
 }
 
+/**
+ * mysql2 reads each option that it knows by name, and warns of other names only if they are the object's own. So a copy
+ * passes what it lacks on to the original, whose getters then run just when they would in mysql2.
+ */
+function backedBy(given: string | object, copy: object): GivenOptions {
+  const get = (_: object, name: string | symbol): unknown =>
+    name === 'uri' ? undefined : Reflect.get(Object(given), name);
+  return Object.setPrototypeOf(copy, new Proxy({}, { get }));
+}
+
 /** A URL's query may hold our options too, so it is read here, by mysql2's rules. */
 function expandUrl(given: string | object): GivenOptions {
   const { parseUrl } = core.ConnectionConfig;
   if (typeof given === 'string') return parseUrl(given);
-  const options = optionsOf(given);
-  const { uri, ...rest } = options;
+  const { uri, ...own } = given as GivenOptions;
+  const options = backedBy(given, own);
+  const isUnaccelerated = options.accelerate === false;
   const { fusion, ...inUrl }: GivenOptions = uri ? parseUrl(uri as string) : {};
-  for (const [name, value] of Object.entries(inUrl)) rest[name] ||= value;
+  for (const [name, value] of Object.entries(inUrl)) options[name] ||= value;
   if (fusion !== undefined) {
     const weaker = readFusionOption(fusion as FusionOptions);
-    rest.fusion = keepingGuards(weaker, readFusionOption((rest.fusion as FusionOptions) ?? weaker));
+    options.fusion = keepingGuards(weaker, readFusionOption((options.fusion as FusionOptions) ?? weaker));
   }
-  return { ...rest, ...(options.accelerate === false && { accelerate: false }) };
+  if (isUnaccelerated) options.accelerate = false;
+  return options;
 }
 
 /** Takes our options out, because mysql2 warns about those it does not know. */
@@ -65,7 +77,7 @@ export function splitOptions<Options extends object>(given: string | Options): [
     setupStatements = [],
     ...mysql2Options
   } = expandUrl(given) as DriverOptions;
-  refuseStrayGuards(mysql2Options);
+  refuseStrayGuards({ ...(typeof given === 'object' && readableOptionsOf(given)), ...mysql2Options });
   const { enabled = readFlag('FUSION_ENABLED'), ...sessionOptions } = readFusionOption(fusion);
   if (!Array.isArray(setupStatements) || !setupStatements.every((sql) => typeof sql === 'string')) {
     throw configError('setupStatements must be an array of strings.');
@@ -86,5 +98,5 @@ export function splitOptions<Options extends object>(given: string | Options): [
     arrowByDefault: rowShape === 'arrow',
     setupStatements,
   };
-  return [mysql2Options as Options, settings];
+  return [backedBy(given, mysql2Options) as Options, settings];
 }

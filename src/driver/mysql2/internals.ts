@@ -3,7 +3,9 @@ import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions, QueryOptions } from 'mysql2';
 import mysql2 from '#mysql2';
+import manifest from '#mysql2/package.json' with { type: 'json' };
 import type { Cursor } from '../../decoder/row-plan.js';
+import { checkInstalled } from './installed.js';
 
 export interface Packet extends Cursor {
   clone(): Packet;
@@ -191,6 +193,8 @@ export interface UntypedExports {
   createQuery(options: object, callback?: (...results: never[]) => void): Statement;
 }
 
+checkInstalled(mysql2, manifest);
+
 export const core = mysql2 as unknown as UntypedExports;
 
 /** The state in which a Query or an Execute reads rows. */
@@ -215,6 +219,9 @@ export const parserOf = (connection: Connection): PacketParser =>
 
 export const poolsOf = (cluster: object): EventEmitter[] =>
   Object.values((cluster as PoolCluster)._nodes).map((node) => node.pool);
+
+export const isConnectionOf = (pool: object, value: unknown): value is Connection =>
+  value instanceof core.Connection && value._pool === pool;
 
 /** A function given for the connection wins over anything but a function given for the statement. */
 export function typeCastOf(connection: Connection, options: StatementOptions): StatementOptions['typeCast'] {
