@@ -1,11 +1,11 @@
-// Compiles the kernel to WebAssembly, embeds it in a module, then compiles the TypeScript.
+// Compiles the kernel to WebAssembly, embeds it in a module, compiles the TypeScript and makes CommonJS of it.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { buildCommonJs } from './build-commonjs.mjs';
 import { buildKernel } from './build-kernel.mjs';
-import { mergeStartup } from './merge-startup.mjs';
 import { BUILD_STAMP, inProject, sourceFingerprint } from './project.mjs';
 
 const fingerprint = sourceFingerprint();
@@ -23,17 +23,20 @@ const keys = inProject('dist/src/commands/built-in-keys.js');
 const { BUILT_IN_KEYS } = await import(pathToFileURL(keys));
 writeFileSync(keys, `export const BUILT_IN_KEYS = ${JSON.stringify(BUILT_IN_KEYS)};\n`);
 
-// mysql2's default import names types too, as in `mysql.Pool`. Source cannot say that of a plain object.
-for (const entry of ['index', 'promise']) {
-  const path = inProject(`dist/src/${entry}.d.ts`);
-  const declarations = readFileSync(path, 'utf8');
-  const valueAt = declarations.indexOf('declare const everything:');
-  const defaultExport = declarations.slice(declarations.indexOf('\n', valueAt));
-  writeFileSync(inProject(`dist/src/${entry}-names.d.ts`), declarations.slice(0, valueAt));
-  const names = `'./${entry}-names.js'`;
-  writeFileSync(path, `import * as everything from ${names};\nexport * from ${names};${defaultExport}`);
+for (const name of readdirSync(inProject('dist'), { recursive: true }).filter((each) => each.endsWith('.d.ts'))) {
+  const path = inProject(`dist/${name}`);
+  const declarations = readFileSync(path, 'utf8')
+    // Without a declared default, the default import is the whole module and names types too, as in `mysql.Pool`.
+    .replace(/^declare const everything:.*/ms, '')
+    // `"module": "commonjs"` does not read the imports of package.json.
+    .replaceAll("'#mysql2", "'mysql2")
+    // `"module": "node16"` lets CommonJS take nothing but types from an ES module, and only in this form.
+    .replace(/^import (?:type )?(.*) from 'chevrotain';/gm, (_, names) => {
+      return `import type ${names.replaceAll('type ', '')} from 'chevrotain' with { 'resolution-mode': 'import' };`;
+    });
+  writeFileSync(path, declarations);
 }
 
-await mergeStartup();
+await buildCommonJs();
 chmodSync(inProject('dist/src/bin.js'), 0o755);
 writeFileSync(BUILD_STAMP, fingerprint);

@@ -1,99 +1,219 @@
-// Installs the package outside the checkout, from a tarball and from a git URL, and runs the main job in each way.
+// Installs the package outside the checkout and uses it in each set-up. Arguments name the set-ups to run.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
-import { startTestEnvironment } from 'fusion-sql/testing';
+import { EXPECTED } from '../test/install/main-job.cjs';
+import { cleanUp, gitUrl, newProject, npmInstall, once, run, scratch, tarball, tool } from './install-scratch.mjs';
 import { inProject } from './project.mjs';
 
-const EXPECTED = 'prod Hello, you 100000 kernel';
-const scratch = mkdtempSync(join(tmpdir(), 'fusion-sql-install-'));
-const environment = await startTestEnvironment();
+const MAX_PACKAGES = 35;
+const MYSQL2_RANGE = JSON.parse(readFileSync(inProject('package.json'), 'utf8')).dependencies.mysql2;
 
-async function run(cwd, program, ...args) {
-  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('SINGLESTOREDB_'));
-  const env = { ...Object.fromEntries(inherited), ...environment.env };
-  return (await promisify(execFile)(program, args, { cwd, env, timeout: 600_000 })).stdout.trim();
+async function installed(manifest, ...flags) {
+  const app = newProject(manifest);
+  await npmInstall(app, ...flags);
+  return app;
 }
 
-async function tarball() {
-  const name = await run(inProject('.'), 'npm', 'pack', '--silent', '--pack-destination', scratch);
-  return join(scratch, name);
+const withPackage = async (others = {}, rest = {}) =>
+  installed({ dependencies: { 'fusion-sql': await tarball(), ...others }, ...rest });
+const plainApp = once(() => withPackage());
+const arrowApp = once(() => withPackage({ 'apache-arrow': '21' }));
+const typedApp = once(() => withPackage({ '@types/node': '20' }));
+
+function write(app, name, content) {
+  writeFileSync(join(app, name), content);
+  return name;
 }
 
-/** A repository of the working tree, so that changes are checked before they are committed. */
-async function gitUrl() {
-  const repository = join(scratch, 'repository');
-  const files = await run(inProject('.'), 'git', 'ls-files', '--cached', '--others', '--exclude-standard');
-  for (const file of files.split('\n'))
-    if (existsSync(inProject(file))) cpSync(inProject(file), join(repository, file));
-  const identity = ['-c', 'user.name=check', '-c', 'user.email=check@example.com'];
-  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Check']])
-    await run(repository, 'git', ...args);
-  return `git+${pathToFileURL(repository)}`;
+const node = (app, ...args) => run(app, process.execPath, ...args);
+const binary = (app, ...args) => run(app, join(app, 'node_modules/.bin/fusion-sql'), '--format', 'csv', ...args);
+const doesMainJob = async (running) => assert.equal(await running, EXPECTED);
+
+const importing = (name) => `
+  import * as driver from '${name}/promise';
+  import * as engine from '${name}/engine';
+  import { mainJob } from './main-job.cjs';
+  mainJob(driver, engine).then(console.log);`;
+
+const ARROW_PROGRAM = `
+  import { Table } from 'apache-arrow';
+  import * as driver from 'fusion-sql/promise';
+  import { arrowJob } from './main-job.cjs';
+  arrowJob(driver).then((table) => console.log(table.constructor === Table, table.numRows));`;
+
+/** The program stops with our own error, which holds each of the texts. */
+function failsSaying(running, ...texts) {
+  return assert.rejects(running, ({ stderr }) => {
+    for (const text of ['FUSION_CONFIG_ERROR', ...texts]) assert.ok(stderr.includes(text), `No ${text} in ${stderr}`);
+    return true;
+  });
 }
 
-const importing = (driver) => `
-  import * as driver from '${driver}';
-  import * as engine from 'fusion-sql/engine';
-  import { mainJob } from './main-job.mjs';
-  mainJob(driver, engine);`;
-
-async function runProgram(app, name, source) {
-  writeFileSync(join(app, name), source);
-  assert.equal(await run(app, process.execPath, name), EXPECTED);
+async function checkTypes(modules, files, options) {
+  const app = await typedApp();
+  for (const file of files) write(app, file, readFileSync(inProject('test/install/typed.ts')));
+  const compilerOptions = { target: 'es2022', strict: true, noEmit: true, types: ['node'], ...options };
+  write(app, 'tsconfig.json', JSON.stringify({ compilerOptions, files }));
+  await node(app, join(modules, 'typescript/bin/tsc'));
 }
 
-async function checkTypes(app, module, moduleResolution) {
-  const compilerOptions = { module, moduleResolution, target: 'es2022', strict: true, noEmit: true, types: ['node'] };
-  writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['typed.ts'] }));
-  await run(app, process.execPath, inProject('node_modules/typescript/bin/tsc'));
+/** Gives a bundle's output, from a folder that has no node_modules. */
+async function runWebpack(app, source, settings = {}) {
+  const webpack = createRequire(`${await tool('webpack@5')}/`)('webpack');
+  const entry = `./${write(app, 'entry.mjs', source)}`;
+  const output = { path: join(scratch, 'webpack-bundle'), clean: true };
+  const general = { mode: 'production', optimization: { minimize: false }, target: 'node', context: app };
+  const stats = await promisify(webpack)({ ...general, entry, output, ...settings });
+  assert.equal(stats.toString('errors-warnings').replace(/^webpack.* compiled successfully.*/, ''), '');
+  return node(output.path, 'main.js');
 }
 
-/** The program names mysql2, and the bundle runs where there is no node_modules. */
-async function checkBundle(app) {
-  const outfile = `${app}-bundle.cjs`;
-  const stdin = { contents: importing('mysql2/promise'), resolveDir: app };
-  const settings = { bundle: true, platform: 'node', logLevel: 'error', alias: { mysql2: 'fusion-sql' } };
-  await build({ ...settings, stdin, outfile, absWorkingDir: app });
-  assert.equal(await run(scratch, process.execPath, outfile), EXPECTED);
+async function inRuntime(name, version, ...args) {
+  const program = join(await tool(`${name}@${version}`), '.bin', name);
+  const app = await plainApp();
+  await doesMainJob(run(app, program, ...args, 'both-ways.mjs'));
 }
 
-const CHECKS = {
-  async 'the binary'(app) {
-    const sql = "SHOW WORKSPACE GROUPS LIKE 'pro%'; SELECT 6 * 7 AS answer";
-    const output = await run(app, join(app, 'node_modules/.bin/fusion-sql'), '--format', 'csv', '-e', sql);
-    assert.match(output, /^prod,.*^42$/ms);
+/** `replacing` installs a project in which this package is the dependency "mysql2", under the given overrides. */
+async function checkOverrides(replacing, everywhere, working, advice) {
+  const broken = await replacing(everywhere);
+  for (const name of ['mysql2', 'mysql2/promise']) await failsSaying(node(broken, '-e', `require('${name}')`), advice);
+  const app = await replacing(working);
+  await doesMainJob(node(app, write(app, 'importing.mjs', importing('mysql2'))));
+  const throughDrizzle = `
+    import { drizzle } from 'drizzle-orm/mysql2';
+    const db = drizzle(process.env.SINGLESTOREDB_URL);
+    console.log((await db.execute('SHOW WORKSPACE GROUPS'))[0].length);
+    db.$client.end();`;
+  assert.equal(await node(app, write(app, 'orm.mjs', throughDrizzle)), '3');
+}
+
+const asMysql2 = async () => ({ mysql2: await tarball(), 'drizzle-orm': '0.45' });
+
+const SET_UPS = {
+  async size() {
+    const modules = join(await plainApp(), 'node_modules');
+    const count = Object.keys(JSON.parse(readFileSync(join(modules, '.package-lock.json'), 'utf8')).packages).length;
+    const files = readdirSync(modules, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+    const bytes = files.reduce((sum, { parentPath, name }) => sum + statSync(join(parentPath, name)).size, 0);
+    console.log(`    ${count} packages, ${(bytes / 1e6).toFixed(1)} MB of files`);
+    assert.ok(count <= MAX_PACKAGES, `More than ${MAX_PACKAGES} packages are installed.`);
+    assert.ok(existsSync(join(modules, 'fusion-sql/dist/THIRD-PARTY-LICENSES.txt')));
   },
-  import: (app) => runProgram(app, 'importing.mjs', importing('fusion-sql/promise')),
-  require: (app) =>
-    runProgram(
-      app,
-      'requiring.cjs',
-      "require('./main-job.mjs').mainJob(require('fusion-sql/promise'), require('fusion-sql/engine'));",
-    ),
-  'types under nodenext': (app) => checkTypes(app, 'nodenext', 'nodenext'),
-  'types under bundler': (app) => checkTypes(app, 'preserve', 'bundler'),
-  'an esbuild bundle that aliases mysql2': checkBundle,
+
+  async binary() {
+    const sql = "SHOW WORKSPACE GROUPS LIKE 'pro%'; SELECT 6 * 7 AS answer";
+    assert.match(await binary(await plainApp(), '-e', sql), /^prod,.*^42$/ms);
+  },
+
+  async handlers() {
+    const app = await plainApp();
+    assert.match(await binary(app, '--handlers', 'commands.ts', '-e', 'SHOW GREETING'), /^Hello$/m);
+    const example = 'node_modules/fusion-sql/examples/suspend-group.mjs';
+    const sql = 'EXPLAIN SUSPEND ALL WORKSPACES IN GROUP prod';
+    assert.match(await binary(app, '--handlers', example, '-e', sql), /suspend/);
+  },
+
+  async node() {
+    const app = await plainApp();
+    await doesMainJob(node(app, 'both-ways.mjs'));
+    // As on AWS Lambda, and before Node 22.12.
+    await doesMainJob(node(app, '--no-experimental-require-module', 'both-ways.mjs'));
+    await node(app, 'as-with-mysql2.mjs');
+    const withArrow = await arrowApp();
+    assert.equal(await node(withArrow, write(withArrow, 'arrow.mjs', ARROW_PROGRAM)), 'true 2');
+  },
+
+  async jest() {
+    const cache = `--cacheDirectory=${join(scratch, 'jest-cache')}`;
+    await node(await arrowApp(), join(await tool('jest@30'), 'jest/bin/jest.js'), cache);
+  },
+
+  async typescript5() {
+    const modules = await tool('typescript@5');
+    await checkTypes(modules, ['typed.ts'], { module: 'commonjs', esModuleInterop: true });
+    await checkTypes(modules, ['typed.cts', 'typed.mts'], { module: 'node16' });
+  },
+
+  async typescript7() {
+    await checkTypes(inProject('node_modules'), ['typed.cts', 'typed.mts'], { module: 'nodenext' });
+    await checkTypes(inProject('node_modules'), ['typed.ts'], { module: 'preserve', moduleResolution: 'bundler' });
+  },
+
+  bun: () => inRuntime('bun', 1, 'run'),
+  deno: () => inRuntime('deno', 2, 'run', '--allow-all'),
+
+  async esbuild() {
+    const app = await plainApp();
+    const outfile = join(scratch, 'esbuild-bundle.cjs');
+    const stdin = { contents: importing('mysql2'), resolveDir: app };
+    const settings = { bundle: true, platform: 'node', alias: { mysql2: 'fusion-sql' } };
+    assert.deepEqual((await build({ ...settings, stdin, outfile, absWorkingDir: app })).warnings, []);
+    await doesMainJob(node(scratch, outfile));
+  },
+
+  async webpack() {
+    const app = await plainApp();
+    const rule = { exclude: /node_modules.fusion-sql./, resolve: { alias: { mysql2: 'fusion-sql' } } };
+    await doesMainJob(runWebpack(app, importing('mysql2'), { module: { rules: [rule] } }));
+    assert.equal(await runWebpack(await arrowApp(), ARROW_PROGRAM), 'true 2');
+    for (const [alias, name] of [
+      ['mysql2', 'mysql2'],
+      ['mysql2$', 'fusion-sql/promise'],
+    ]) {
+      const everywhere = { resolve: { alias: { [alias]: 'fusion-sql' } } };
+      await failsSaying(runWebpack(app, `import '${name}';`, everywhere), `exclude: ${rule.exclude}`);
+    }
+  },
+
+  async 'npm-overrides'() {
+    const replacing = async (overrides) => installed({ dependencies: await asMysql2(), overrides });
+    const advice = `"overrides": { "mysql2": { ".": "$mysql2", "mysql2": "${MYSQL2_RANGE}" } }`;
+    await checkOverrides(replacing, { mysql2: '$mysql2' }, JSON.parse(`{${advice}}`).overrides, advice);
+  },
+
+  async 'pnpm-overrides'() {
+    const pnpm = join(await tool('pnpm@10'), '.bin/pnpm');
+    async function replacing(overrides) {
+      const app = newProject({ dependencies: await asMysql2(), pnpm: { overrides } });
+      await run(app, pnpm, 'install', '--store-dir', join(scratch, 'pnpm-store'));
+      return app;
+    }
+    const advice = `"overrides": { "mysql2": "$mysql2", "fusion-sql>mysql2": "${MYSQL2_RANGE}" }`;
+    await checkOverrides(replacing, { mysql2: '$mysql2' }, JSON.parse(`{${advice}}`).overrides, advice);
+  },
+
+  async 'old-mysql2'() {
+    for (const version of ['3.24.0', '3.26.6']) {
+      const app = await withPackage({}, { overrides: { mysql2: version } });
+      await failsSaying(node(app, '-e', "import('fusion-sql/promise')"), version, MYSQL2_RANGE);
+    }
+  },
+
+  async git() {
+    const app = await installed({ dependencies: { 'fusion-sql': await gitUrl() } });
+    await doesMainJob(node(app, 'both-ways.mjs'));
+    assert.match(await binary(app, '-e', 'SHOW WORKSPACE GROUPS'), /^prod,/m);
+  },
 };
 
 try {
-  for (const source of [tarball, gitUrl]) {
-    const app = join(scratch, source.name);
-    mkdirSync(app);
-    cpSync(inProject('test/install'), app, { recursive: true });
-    writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
-    await run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', await source(), '@types/node@20');
-    for (const [name, check] of Object.entries(CHECKS)) {
-      await check(app);
-      console.log(`ok  ${source.name}: ${name}`);
+  const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SET_UPS);
+  const unknown = names.find((name) => !Object.hasOwn(SET_UPS, name));
+  if (unknown) throw new Error(`${unknown} is not a set-up. They are: ${Object.keys(SET_UPS).join(', ')}.`);
+  for (const name of names) {
+    try {
+      await SET_UPS[name]();
+      console.log(`ok  ${name}`);
+    } catch (error) {
+      console.log(`FAILED  ${name}\n${error.stack}\n${error.stdout ?? ''}`);
+      process.exitCode = 1;
     }
   }
 } finally {
-  await environment.close();
-  rmSync(scratch, { recursive: true, force: true });
+  await cleanUp();
 }

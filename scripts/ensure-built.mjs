@@ -7,11 +7,13 @@ import { BUILD_STAMP, inProject, sourceFingerprint } from './project.mjs';
 const read = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
 
 function isInstalled() {
-  const installed = JSON.parse(read(inProject('node_modules/.package-lock.json')) ?? '{}').packages ?? {};
+  // npm writes this file last, so it is missing after an installation that was cut short.
+  if (!existsSync(inProject('node_modules/.package-lock.json'))) return false;
+  const versionAt = (path) => JSON.parse(read(inProject(`${path}/package.json`)) ?? '{}').version;
   const { packages } = JSON.parse(read(inProject('package-lock.json')));
   return Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies })
     .map((name) => `node_modules/${name}`)
-    .every((path) => installed[path]?.version === packages[path].version);
+    .every((path) => versionAt(path) === packages[path].version);
 }
 
 function run(notice, command) {

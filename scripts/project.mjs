@@ -23,7 +23,12 @@ export function fingerprint(paths) {
   return hash.digest('hex');
 }
 
-const BUILD_SCRIPTS = ['scripts/build.mjs', 'scripts/build-kernel.mjs', 'scripts/merge-startup.mjs'];
+const BUILD_SCRIPTS = ['build', 'build-commonjs', 'build-kernel'].map((name) => `scripts/${name}.mjs`);
 
 export const sourceFingerprint = () =>
-  fingerprint(['tsconfig.json', ...BUILD_SCRIPTS, ...sourceFiles('src', 'grammars', 'handlers', 'native')]);
+  fingerprint([
+    'package.json',
+    'tsconfig.json',
+    ...BUILD_SCRIPTS,
+    ...sourceFiles('src', 'grammars', 'handlers', 'native'),
+  ]);

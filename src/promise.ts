@@ -17,5 +17,5 @@ const everything: typeof import('mysql2/promise') & typeof additions & typeof co
   ...factories,
 };
 
-// `require()` gets a plain object, as it does from mysql2.
-export { everything as default, everything as 'module.exports' };
+// The build makes this `module.exports`: a plain object that tests and tracers can patch, as mysql2's is.
+export default everything;

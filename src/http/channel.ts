@@ -28,7 +28,8 @@ let undici: typeof import('undici') | undefined;
 export async function openChannel({ connect, isDirect, hasOwnClock }: ChannelOptions = {}): Promise<Channel> {
   if (!undici) {
     checkWebAssembly();
-    undici = await import('undici');
+    // Bun answers the bare name with a stand-in of its own, which has no dispatchers.
+    undici = await import('undici/index.js');
   }
   // Destroying a dispatcher closes only the sockets that have connected. The signal reaches the others.
   const connecting = new AbortController();

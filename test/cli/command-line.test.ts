@@ -9,14 +9,12 @@ import { askServer, KEY, openTerminal, runCli, scratchFolder, startCli, until } 
 const database = useDatabase();
 const tsv = [database.url, '--format', 'tsv'];
 
-/** The ES modules that a run loads. */
+/** The modules that a run loads. */
 async function modulesLoadedBy(args) {
   const cwd = scratchFolder({
-    'register.mjs': "import { register } from 'node:module'; register('./hook.mjs', import.meta.url);",
-    'hook.mjs': `import { appendFileSync } from 'node:fs';
-      export function load(url, context, next) { appendFileSync('loaded', url + '\\n'); return next(url, context); }`,
+    'record.cjs': `process.on('exit', () => require('node:fs').writeFileSync('loaded', Object.keys(require.cache).join('\\n')));`,
   });
-  const run = await runCli(args, { cwd, nodeArgs: ['--import', './register.mjs'] });
+  const run = await runCli(args, { cwd, nodeArgs: ['--require', './record.cjs'] });
   return { ...run, loaded: readFileSync(join(cwd, 'loaded'), 'utf8') };
 }
 
@@ -30,7 +28,7 @@ test('plain SQL does not load the engine', async () => {
   const { stdout, loaded } = await modulesLoadedBy([...tsv, '-e', 'SELECT 1 AS a']);
   expect(stdout).toBe('a\n1\n');
   expect(loaded).toContain('node_modules/mysql2');
-  expect(loaded).not.toMatch(/node_modules\/(chevrotain|zod|undici)/);
+  expect(loaded).not.toMatch(/(node_modules|chunks)\/(chevrotain|zod|undici)/);
 });
 
 test('--version prints the version, and a wrong flag exits 2', async () => {

@@ -46,7 +46,11 @@ test("when mysql2's packet parser is not as expected, its decoder reads the rows
 });
 
 test('without apache-arrow, the error says how to install it', async () => {
-  const hook = `export const resolve = (name, context, next) => next(name === 'apache-arrow' ? './absent.js' : name)`;
-  const hide = `register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});`;
+  const hook = `export const resolve = (name, context, next) => next(name.endsWith('apache-arrow') ? './absent.js' : name)`;
+  const hide = `
+    register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});
+    const { prototype } = require('node:module');
+    const load = prototype.require;
+    prototype.require = function (name) { return load.call(this, name === 'apache-arrow' ? './absent.js' : name); };`;
   expect(await runAfter(hide)).toEqual(['kernel', 10_000, 1, expect.stringContaining('npm install apache-arrow')]);
 });

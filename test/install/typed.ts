@@ -16,13 +16,16 @@ export const byDefault: [callbacks.Pool, promises.Pool] = [pool, promises.create
 // @ts-expect-error
 export const mixedUp: promises.Pool = pool;
 
-const connection = await createConnection({ host: 'localhost', extendedTypes: true });
-const [rows] = await connection.query<RowDataPacket[]>({ sql: 'SHOW REGIONS', signal: AbortSignal.timeout(1) });
-export const seen: [number, 'kernel' | 'mysql2'] = [rows.length, decoderOf(connection)];
-await connection.execute({ sql: 'SELECT ?', resultsType: 'arrays' }, [Float32Array.of(1)]);
-await connection.query('SELECT ?', [Float32Array.of(1)]);
-// @ts-expect-error
-await createConnection({ accelerate: 'no' });
+export async function use(): Promise<[number, 'kernel' | 'mysql2']> {
+  const connection = await createConnection({ host: 'localhost', extendedTypes: true });
+  const [rows] = await connection.query<RowDataPacket[]>({ sql: 'SHOW REGIONS', signal: AbortSignal.timeout(1) });
+  await connection.execute({ sql: 'SELECT ?', resultsType: 'arrays' }, [Float32Array.of(1)]);
+  await connection.query('SELECT ?', [Float32Array.of(1)]);
+  // @ts-expect-error
+  await createConnection({ accelerate: 'no' });
+  await (await connect()).show.tables();
+  return [rows.length, decoderOf(connection)];
+}
 
 defineHandler({
   grammar: "SHOW GREETING FOR who;\nwho = '<name>'",
@@ -34,7 +37,6 @@ defineHandler({
   },
 });
 
-await (await connect()).show.tables();
 // @ts-expect-error
 manageWorkspaces({ token: 1 });
 export const starters = [startProxy, startSandbox, startTestEnvironment];

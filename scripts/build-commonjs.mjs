@@ -1,0 +1,108 @@
+// Turns tsc's modules into CommonJS, each at its own path. As with mysql2, every loader then gets the one copy that
+// there is, whether it says `import` or `require`, and Jest can read it.
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import { build } from 'rolldown';
+import { inProject } from './project.mjs';
+
+const DIST = inProject('dist');
+const DRIVER_ENTRIES = { [join(DIST, 'src/index.js')]: 'mysql2', [join(DIST, 'src/promise.js')]: 'mysql2/promise' };
+/** These come only as ES modules, which Jest cannot require. They are copied in, with what they import. */
+const COPIED_IN = ['chevrotain', 'string-width'];
+/** Programs get objects of these packages' classes, and `require` would load a second copy of each class. */
+const KEEP_IMPORT = { 'apache-arrow': '#apache-arrow', bson: 'bson' };
+
+const isOurs = (id) => id.startsWith(DIST);
+const isPackage = (name) => !name.startsWith('.') && !isAbsolute(name);
+const external = (name, importer) =>
+  importer !== undefined && isOurs(importer) && isPackage(name) && !COPIED_IN.includes(name);
+
+/** Jest refuses `import()`. Bundlers do not follow `createRequire`, so they take one copy of the package. */
+const lazyPackages = {
+  name: 'lazy-packages',
+  renderChunk: (code) =>
+    code.replace(/\bimport\("([^"]+)"\)/g, (_, name) =>
+      name in KEEP_IMPORT
+        ? `import("${KEEP_IMPORT[name]}").catch(() => require("node:module").createRequire(__filename)("${name}"))`
+        : `Promise.resolve().then(() => require("${name}"))`,
+    ),
+};
+
+/** The driver's entries export one plain object. Node reads the names for `import` from the line that never runs. */
+const plainExports = {
+  name: 'plain-exports',
+  renderChunk(code, { facadeModuleId, exports }) {
+    const theirs = DRIVER_ENTRIES[facadeModuleId];
+    if (!theirs) return null;
+    const all = [...exports, ...Object.keys(createRequire(import.meta.url)(theirs))];
+    const names = new Set(all.filter((name) => /^\w+$/.test(name) && name !== 'default'));
+    return `${code}\nmodule.exports = exports.default;\n0 && (module.exports = { ${[...names].join(', ')} });\n`;
+  },
+};
+
+/** Node takes its time over each file, and the driver has some fifty. Each leaves a forwarder in its place. */
+function startupChunk(id, graph) {
+  const reachedFrom = (...ids) => {
+    const reached = new Set(ids);
+    for (const each of reached) for (const next of graph.getModuleInfo(each)?.importedIds ?? []) reached.add(next);
+    return reached;
+  };
+  if (id in DRIVER_ENTRIES || !reachedFrom(...Object.keys(DRIVER_ENTRIES)).has(id)) return null;
+  // The command line, the engine and the sandbox use the base without loading mysql2.
+  return reachedFrom(id).has('#mysql2') || reachedFrom(id).has('#mysql2/promise') ? 'startup-driver' : 'startup-base';
+}
+
+function licencesOf(ids) {
+  const folders = new Set(ids.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []));
+  const texts = [...folders].map((folder) => {
+    const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+    if (!file) throw new Error(`${name} is copied into dist, but has no licence file.`);
+    return `==== ${name} ${version} ====\n\n${readFileSync(join(folder, file), 'utf8')}`;
+  });
+  return `This folder holds compiled copies of these packages.\n\n${texts.sort().join('\n')}`;
+}
+
+const writeJson = (path, value) => writeFileSync(join(DIST, path), JSON.stringify(value, null, 2));
+
+function writeManifests() {
+  // webpack warns of any package that is missing, even an optional one. But it passes in silence from a folder's `main`
+  // to its index: here from the apache-arrow that is installed beside this package to a search at run time.
+  mkdirSync(join(DIST, 'webpack-arrow'));
+  writeJson('webpack-arrow/package.json', { main: '../../../apache-arrow/Arrow.node.mjs' });
+  writeFileSync(join(DIST, 'webpack-arrow/index.js'), "module.exports = __non_webpack_require__('apache-arrow');\n");
+  const arrow = { webpack: './webpack-arrow', default: 'apache-arrow' };
+  const { imports } = JSON.parse(readFileSync(inProject('package.json'), 'utf8'));
+  writeJson('package.json', { type: 'commonjs', imports: { ...imports, '#apache-arrow': arrow } });
+}
+
+export async function buildCommonJs() {
+  const files = readdirSync(DIST, { recursive: true }).filter((path) => path.endsWith('.js'));
+  const { output } = await build({
+    input: Object.fromEntries(files.map((path) => [path.replace(/\.js$/, ''), join(DIST, path)])),
+    platform: 'node',
+    external,
+    plugins: [lazyPackages, plainExports],
+    preserveEntrySignatures: 'strict',
+    experimental: { attachDebugInfo: 'none' },
+    output: {
+      dir: DIST,
+      format: 'cjs',
+      strict: true,
+      exports: 'named',
+      esModule: false,
+      chunkFileNames: 'chunks/[name].js',
+      minifyInternalExports: false,
+      keepNames: true,
+      codeSplitting: {
+        groups: [
+          { name: startupChunk, debugName: 'startup' },
+          ...COPIED_IN.map((name) => ({ name, test: new RegExp(`node_modules.${name}`) })),
+        ],
+      },
+    },
+  });
+  writeFileSync(join(DIST, 'THIRD-PARTY-LICENSES.txt'), licencesOf(output.flatMap((chunk) => chunk.moduleIds ?? [])));
+  writeManifests();
+}
