@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
+import { nextCronTime } from './cron.js';
 import type { Execution, Job } from './records.js';
 import type { State } from './state.js';
 
-export function planRun(state: State, job: Job, moment: number): void {
+export function planRun(state: State, job: Job, from: number): void {
+  const { mode, executionIntervalInMinutes: minutes, cronSpec } = job.schedule;
+  const moment = cronSpec ? nextCronTime(cronSpec, from) : from;
   state.timeline.at(moment, () => {
     if (job.terminatedAt) return;
     run(state, job);
-    const { mode, executionIntervalInMinutes: minutes } = job.schedule;
-    if (mode === 'Recurring' && minutes) planRun(state, job, moment + minutes * 60_000);
+    if (mode === 'Recurring') planRun(state, job, moment + (minutes ?? 1) * 60_000);
   });
 }
 

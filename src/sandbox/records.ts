@@ -74,7 +74,13 @@ export interface Job {
   enqueuedBy: string;
   createdAt: string;
   terminatedAt: string | null;
-  schedule: { mode: 'Once' | 'Recurring'; startAt: string | null; executionIntervalInMinutes: number | null };
+  schedule: {
+    mode: 'Once' | 'Recurring';
+    startAt: string | null;
+    executionIntervalInMinutes: number | null;
+    cronSpec?: string;
+    cronTz?: string;
+  };
   targetConfig: { targetType: string } | null;
   executionConfig: { notebookPath: string; createSnapshot: boolean; maxAllowedExecutionDurationInMinutes: number };
   parameters: { name: string; value: string; type: string }[];

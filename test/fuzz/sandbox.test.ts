@@ -7,7 +7,7 @@ import { fuzzOptions } from '../support/fuzz.js';
 
 const ids = Object.values(demo).flatMap((value) => (typeof value === 'string' ? value : Object.values(value)));
 const keys = fc.constantFrom(
-  ...'name value size force limit start end fields newPath egressID schedule expiresAt autoSuspend __proto__'.split(
+  ...'name value size sizeConfig firewallRanges kai force limit start end fields newPath egressID schedule expiresAt autoSuspend __proto__'.split(
     ' ',
   ),
 );

@@ -21,6 +21,7 @@ const jobFields = {
     mode: z.enum(['Once', 'Recurring']),
     startAt: time.optional(),
     executionIntervalInMinutes: z.int32().positive().optional(),
+    cronSpec: text.max(200).optional(),
   }),
   executionConfig: fields({
     notebookPath: text,
@@ -62,8 +63,9 @@ function create(call: Call): object {
   const { name = null, description = null, targetConfig = null, ...body } = bodyOf(call, createBodies[call.version]);
   const { mode, startAt, executionIntervalInMinutes = null } = body.schedule;
   const { notebookPath, createSnapshot } = body.executionConfig;
-  if (mode === 'Recurring' && !executionIntervalInMinutes) {
-    throw new Refusal(400, 'schedule.executionIntervalInMinutes: a recurring job needs it');
+  const cronSpec = mode === 'Recurring' && !executionIntervalInMinutes ? body.schedule.cronSpec : undefined;
+  if (mode === 'Recurring' && !executionIntervalInMinutes && !cronSpec) {
+    throw new Refusal(400, 'schedule.executionIntervalInMinutes: a recurring job needs it, or a cronSpec');
   }
   const notebook = new StorePath(notebookPath);
   if (notebook.isFolder || !state.spaces.shared.find(notebook)) {
@@ -80,14 +82,15 @@ function create(call: Call): object {
       mode,
       startAt: startAt === undefined ? null : new Date(startAt).toISOString(),
       executionIntervalInMinutes,
+      ...(cronSpec && { cronSpec, cronTz: 'UTC' }),
     },
     targetConfig,
     executionConfig: { notebookPath, createSnapshot, maxAllowedExecutionDurationInMinutes: 180 },
     parameters: body.parameters,
     executions: [],
   };
-  state.jobs.set(job.jobID, job);
   planRun(state, job, Math.max(startAt ?? 0, state.timeline.now));
+  state.jobs.set(job.jobID, job);
   return present(call, job);
 }
 
