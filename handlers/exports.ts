@@ -11,7 +11,6 @@ import {
   tabulate,
 } from '../src/fusion/index.js';
 import type { ExportOptions, ExportSettings, ExportStatus } from '../src/management/index.js';
-import { singularOrPlural } from './durations.js';
 import { destinationParams, exportIdParams, exportParams } from './export-params.js';
 
 const STATUS_COLUMNS = {
@@ -41,7 +40,7 @@ export const exportHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.START_INCREMENTAL_EXPORT,
     hidden: true,
-    params: exportParams.extend({ refresh_interval: singularOrPlural(durationParam).optional() }),
+    params: exportParams.extend({ refresh_interval: durationParam.optional() }),
     run: (params, context) =>
       start(params, context, { incremental: true, refreshIntervalSeconds: params.refresh_interval }),
   }),

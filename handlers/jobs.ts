@@ -13,10 +13,7 @@ import {
   timeParam,
 } from '../src/fusion/index.js';
 import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
-import { singularOrPlural } from './durations.js';
 import { withProgress } from './shared.js';
-
-const MILLISECONDS_IN = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000 };
 
 const notebookParams = z.object({
   notebook_path: z.string().min(1, 'a path cannot be empty'),
@@ -34,8 +31,8 @@ const jobIdParams = z.object({ job_id: z.string() });
 const jobIdsParams = z.object({ job_ids: z.array(z.string()) });
 
 const timeoutParam = z
-  .object({ amount: z.number(), unit: keywordParam(['SECONDS', 'MINUTES', 'HOURS']).default('SECONDS') })
-  .transform(({ amount, unit }) => amount * MILLISECONDS_IN[unit]);
+  .object({ amount: z.number(), unit: z.string().default('SECONDS') })
+  .transform(({ amount, unit }) => durationParam.parse({ amount: Math.max(amount, 0), unit }) * 1000);
 
 export const jobHandlers: SQLHandler[] = [
   defineHandler({
@@ -47,9 +44,7 @@ export const jobHandlers: SQLHandler[] = [
         create_snapshot: z.boolean(),
         with_name: z.string().optional(),
         with_description: z.string().optional(),
-        execute_every: singularOrPlural(durationParam)
-          .refine((seconds) => seconds > 0, 'the interval cannot be 0')
-          .optional(),
+        execute_every: durationParam.refine((seconds) => seconds > 0, 'the interval cannot be 0').optional(),
         start_at: timeParam.optional(),
         resume_target: z.boolean(),
       })
@@ -88,7 +83,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.WAIT_ON_JOBS,
-    params: jobIdsParams.extend({ with_timeout: singularOrPlural(timeoutParam).optional() }),
+    params: jobIdsParams.extend({ with_timeout: timeoutParam.optional() }),
     async run({ job_ids, with_timeout: timeoutMs }, { management }) {
       const success = await management.jobs.wait(job_ids, { timeoutMs });
       return tabulate([success], { Success: ['BOOL', (value) => value] });

@@ -15,8 +15,7 @@ import {
   tabulate,
   timeParam,
 } from '../src/fusion/index.js';
-import { isMissingRoute } from '../src/management/errors.js';
-import type { AuditLog, PrivateConnection } from '../src/management/index.js';
+import { type AuditLog, isMissingRoute, type PrivateConnection } from '../src/management/index.js';
 
 const period = { from_time: timeParam.optional(), to_time: timeParam.optional() };
 

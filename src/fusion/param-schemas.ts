@@ -12,11 +12,14 @@ export const referenceParam = z
     return /(^|_)id$/.test(rule) ? { id: text } : { name: text };
   });
 
-/** For a rule such as `AFTER _amount _unit`, where the unit is SECONDS, MINUTES, HOURS or DAYS. Gives seconds. */
+/** For a rule such as `AFTER _amount _unit`, where the unit is SECOND(S), MINUTE(S), HOUR(S) or DAY(S). Gives seconds. */
 export const durationParam = z
   .object({
     amount: z.number().nonnegative('a duration cannot be negative'),
-    unit: keywordParam(['SECONDS', 'MINUTES', 'HOURS', 'DAYS']),
+    unit: z.preprocess(
+      (unit) => (typeof unit === 'string' ? unit.replace(/S?$/i, 'S') : unit),
+      keywordParam(['SECONDS', 'MINUTES', 'HOURS', 'DAYS']),
+    ),
   })
   .transform(({ amount, unit }) => amount * SECONDS_IN[unit]);
 

@@ -124,7 +124,7 @@ export class ManagementClient {
       throw invalidValue(`The path ${quote(path)} must start with a slash and be percent-encoded, with no query.`);
     }
     const api = this.#api.with(options);
-    const request = { path, query: options.query, body: options.body, subject: `resource at ${path}` };
+    const request = { path, query: options.query, body: options.body, subject: `resource at ${path}`, isRaw: true };
     if (method === 'GET') return api.read(request, z.unknown());
     return api.change({ method, ...request }, z.unknown(), () => ({}));
   }

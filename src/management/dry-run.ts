@@ -16,6 +16,8 @@ const STAND_IN_PREFIX = '00000000-0000-0000-0000-';
 /** Collects the changes that a client would have sent, and answers reads of what they would have made. */
 export class DryRun {
   readonly requests: PlannedRequest[] = [];
+  /** @internal The IDs of what it would have dropped. */
+  readonly dropped = new Set<string>();
   readonly #standIns = new Set<string>();
   readonly #replies = new Map<string, Json | null>();
   readonly #created: { collection: string; json: Json }[] = [];

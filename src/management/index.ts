@@ -1,7 +1,7 @@
 export type { CallOptions, Progress, Scope } from './api.js';
 export { createManagementClient, type ManagementClient, type RequestOptions } from './client.js';
 export { DryRun, type PlannedRequest } from './dry-run.js';
-export { ManagementError } from './errors.js';
+export { isMissingRoute, ManagementError } from './errors.js';
 export type { FileEntry } from './files/entries.js';
 export type { Download, FileSpace, OverwriteOptions, RecursiveOptions } from './files/file-space.js';
 export { folderPath } from './files/paths.js';

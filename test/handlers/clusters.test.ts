@@ -151,6 +151,14 @@ describe('DROP CLUSTER', () => {
     expect((await run('EXPLAIN DROP CLUSTER ingest')).warnings).toEqual([message]);
   });
 
+  test("a loop that drops all of a group's clusters warns of the last", async () => {
+    const loop = "FOR EACH c IN (SHOW CLUSTERS WHERE Name IN ('archive', 'ingest', 'reporting') ORDER BY Name)";
+    const { rows, warnings } = await run(`EXPLAIN ${loop} DO DROP CLUSTER ID c.ID`);
+    expect(rows).toHaveLength(3);
+    expect(warnings).toEqual([expect.stringContaining("'reporting' is its group's last cluster")]);
+    expect(fusion.changes()).toEqual([]);
+  });
+
   test('a terminated cluster is not found', async () => {
     await fusion.rows('DROP CLUSTER dev WAIT ON TERMINATED');
     expect((await fusion.error('DROP CLUSTER dev')).code).toBe('FUSION_NOT_FOUND');

@@ -77,6 +77,12 @@ describe('SCHEDULE JOB', () => {
     expect(await job(await start(sql))).toMatchObject({ ...target, DatabaseName: 'information_schema' });
   });
 
+  test('takes the last USE CLUSTER', async () => {
+    await fusion.rows('USE CLUSTER ingest');
+    const target = { TargetID: demo.workspaces.ingest, DatabaseName: fusion.database.options.database };
+    expect(await job(await start(RUN))).toMatchObject(target);
+  });
+
   test('a database with no target is refused', async () => {
     vi.stubEnv('SINGLESTOREDB_DEFAULT_DATABASE', 'shop');
     vi.stubEnv('SINGLESTOREDB_WORKSPACE', '');

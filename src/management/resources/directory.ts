@@ -77,6 +77,7 @@ export class Directory<T extends Findable> {
   }
 
   noteDropped(id: string): void {
+    this.#backing.api.dryRun?.dropped.add(id);
     this.#note({ id, isDropped: true });
   }
 
@@ -89,6 +90,7 @@ export class Directory<T extends Findable> {
   }
 
   #isDropped(id: string): boolean {
+    if (this.#backing.api.dryRun?.dropped.has(id)) return true;
     return this.#changes().some((change) => change.id === id && change.isDropped);
   }
 
