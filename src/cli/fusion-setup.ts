@@ -19,7 +19,7 @@ export async function withFusion<Result>(
 
   const { demo, startSandbox } = await import('../sandbox.js');
   // The commands for hosted models have no clause for their project, and the sandbox knows no real one.
-  process.env.SINGLESTOREDB_PROJECT = demo.project;
+  process.env.SINGLESTOREDB_PROJECT = demo.inferenceProject;
   const sandbox = await startSandbox({ endpoint: database && formatAddress(database.host, database.port) });
   process.stderr.write('Using the sandbox: Fusion commands go to a local stand-in with demo data.\n');
   try {

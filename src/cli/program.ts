@@ -25,6 +25,11 @@ function parsePort(text: string): number {
   throw new InvalidArgumentError('A port is a whole number up to 65535.');
 }
 
+function parseMilliseconds(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number of milliseconds.');
+}
+
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
@@ -103,6 +108,10 @@ function declareSandbox(program: Command): void {
     .option('--database <url>', 'also serve the Data API, in front of this database')
     .option('--versions <list>', 'the API versions to serve (default: v1,v2)', (list) => list.split(','))
     .option('--strict', "give v1 the service's stale reads, lagging lists and creation lock, as v2 has")
+    .option('--flap', 'let a read by ID fall back to the earlier state once')
+    .option('--transition-ms <ms>', 'how long a change of state takes (default: 50)', parseMilliseconds)
+    .option('--lag-ms <ms>', 'how far lists and firewalls trail (default: half of that, up to 500)', parseMilliseconds)
+    .option('--idle-ms <ms>', 'close connections that have been idle this long (default: never)', parseMilliseconds)
     .action(async (flags: SandboxFlags) => {
       const { runSandboxCommand } = await import('./sandbox-command.js');
       await runSandboxCommand(flags);

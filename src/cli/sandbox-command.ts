@@ -6,15 +6,12 @@ import { onSignals } from './signals.js';
 
 /** Standard output holds only the two settings, so that it can be saved as an env file. */
 export async function runSandboxCommand(
-  flags: SandboxFlags & Pick<SandboxOptions, 'versions' | 'strict'>,
+  flags: SandboxFlags & Pick<SandboxOptions, 'versions' | 'strict' | 'flap' | 'transitionMs' | 'lagMs' | 'idleMs'>,
 ): Promise<void> {
-  const { port, database, versions, strict } = flags;
+  const { database } = flags;
   const address = database === undefined ? undefined : resolveSettings(database);
   const sandbox = await startSandbox({
-    port,
-    database,
-    versions,
-    strict,
+    ...flags,
     endpoint: address && formatAddress(address.host, address.port),
   });
   const stopped = new Promise((resolve) => onSignals(resolve));

@@ -13,6 +13,8 @@ export const demo = {
   job: id(6),
   project: id(7, 1),
   sharedProject: id(7, 2),
+  /** What a hosted notebook has in SINGLESTOREDB_PROJECT. It is not one of the organization's projects. */
+  inferenceProject: id(7, 99),
   export: id(8),
   secret: id(9),
   users: { admin: id(10, 1), analyst: id(10, 2), ci: id(10, 3) },

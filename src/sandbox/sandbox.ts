@@ -20,6 +20,8 @@ export interface SandboxOptions extends Settings {
   empty?: boolean;
   /** The URL of a database to serve the Data API for. */
   database?: string;
+  /** Closes a kept-alive connection, unannounced, once it has been idle this long. Default: never. */
+  idleMs?: number;
 }
 
 export interface Sandbox {
@@ -50,10 +52,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   if (!/^[!-~]+$/.test(token)) {
     throw new FusionError('FUSION_CONFIG_ERROR', "The sandbox's token must be printable ASCII without spaces.");
   }
-  const { versions = VERSIONS } = options;
-  if (!Array.isArray(versions) || versions.length === 0 || !versions.every((version) => VERSIONS.includes(version))) {
-    throw new FusionError('FUSION_CONFIG_ERROR', "The sandbox's versions must be a list of v1, v2 or both.");
-  }
+  checkQuirks(options);
   const dataApi = options.database ? (await import('./data-api/index.js')).createDataApi(options.database) : undefined;
   // An upload may take any time, and an idle connection is the client's to close.
   const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0, noDelay: true });
@@ -65,6 +64,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   const state = new State(url, options);
   if (!options.empty) addDemoOrganization(state);
   const handler = new RequestHandler(state, token, dataApi);
+  if (options.idleMs) closeWhenIdle(server, options.idleMs);
   server.on('request', (request, response) => handler.handle(request, response).catch(() => response.destroy()));
 
   let closing: Promise<void> | undefined;
@@ -98,6 +98,37 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     },
     close: () => (closing ??= close()),
   };
+}
+
+/** A test that misspells a value here would pass against a tidier service than it asked for. */
+function checkQuirks({
+  versions = VERSIONS,
+  strict = false,
+  flap = false,
+  lagMs = 0,
+  idleMs = 1,
+}: SandboxOptions): void {
+  const demand = (holds: boolean, rule: string): void => {
+    if (!holds) throw new FusionError('FUSION_CONFIG_ERROR', `The sandbox's ${rule}.`);
+  };
+  const areKnown = Array.isArray(versions) && versions.every((version) => VERSIONS.includes(version));
+  demand(areKnown && versions.length > 0, 'versions must be a list of v1, v2 or both');
+  demand(typeof strict === 'boolean', 'strict must be true or false');
+  demand(typeof flap === 'boolean', 'flap must be true or false');
+  demand(typeof lagMs === 'number' && lagMs >= 0, 'lagMs must be a number that is not negative');
+  demand(
+    Number.isInteger(idleMs) && idleMs > 0 && idleMs < 2 ** 31,
+    'idleMs must be a whole number from 1 to 2147483647',
+  );
+}
+
+/** Node's own `keepAliveTimeout` would tell the client in a header, and the client would close first. */
+function closeWhenIdle(server: Server, idleMs: number): void {
+  server.on('request', ({ socket }, response) => {
+    socket.setTimeout(idleMs);
+    // Node closes a socket that times out, unless a reply in progress listens for that.
+    response.on('timeout', () => {});
+  });
 }
 
 async function listen(server: Server, port: number): Promise<string> {

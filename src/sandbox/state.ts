@@ -14,6 +14,8 @@ export interface Settings {
   transitionMs?: number;
   /** How far lists and firewalls trail behind. Default: half of `transitionMs`, and at most 500. */
   lagMs?: number;
+  /** Makes a read by ID fall back to the earlier state once, after it has shown a new one. */
+  flap?: boolean;
   /** The `host` or `host:port` that active workspaces report. Default: a name under example.test. */
   endpoint?: string | ((workspace: { id: string; name: string; groupId?: string }) => string);
   /** The default page size of audit logs and cloud functions. Default: 100. */
@@ -89,7 +91,7 @@ export class State {
     this.url = url;
     this.settings = settings;
     this.timeline = new Timeline(settings.transitionMs ?? 50, settings.lagMs);
-    this.lag = new Lag(this.timeline);
+    this.lag = new Lag(this.timeline, settings.flap);
   }
 
   get pageSize(): number {

@@ -36,6 +36,7 @@ test.each([
   ['an unknown route', ['nothing', {}], 404, /route/],
   ['no credentials', ['exec', { sql: 'DO 1' }, { authorization: '' }], 401, /credentials/],
   ['a JWT', ['exec', { sql: 'DO 1' }, { authorization: 'Bearer a.b.c' }], 401, /JWT/],
+  ['a longer content type', ['exec', { sql: 'DO 1' }, { 'content-type': 'application/json-seq' }], 415, /Content-Type/],
   ['another content type', ['exec', { sql: 'DO 1' }, { 'content-type': 'text/plain' }], 415, /Content-Type/],
   ['a body that is not JSON', ['exec', '{'], 400, /not JSON/],
   ['too many values', ['exec', { sql: 'DO ?', args: [1, 2] }], 400, /1 placeholders/],

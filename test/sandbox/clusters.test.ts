@@ -168,6 +168,19 @@ test('suspending and resuming pass through PENDING', async () => {
   }
 });
 
+test.each([DEV, `/v1/workspaces/${demo.workspaces.dev}`, `/v1/workspaceGroups/${demo.groups.staging}`])(
+  'with flap, %s falls back once after it has shown a new state',
+  async (path) => {
+    const { ok, get, pass } = await setUp({ flap: true });
+    const before = await get(path);
+    await ok('DELETE', DEV);
+    pass();
+    const after = await get(path);
+    expect(after.state).toBe('TERMINATED');
+    expect([await get(path), await get(path), await get(path)]).toEqual([before, after, after]);
+  },
+);
+
 describe('dropping a cluster', () => {
   test('shows by ID before the list, where it stays beside a namesake', async () => {
     const { ok, get, status, pass } = await setUp();

@@ -1,5 +1,7 @@
+import { connect } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { demo, startSandbox } from '../../src/sandbox.js';
+import { startCli, until } from '../cli/support.js';
 import { names, setUp, UNKNOWN_ID } from './support.js';
 
 const INGEST = `/v2/clusters/${demo.workspaces.ingest}`;
@@ -30,8 +32,46 @@ test('cloud functions outlive v1, and a withdrawn route changes nothing', async 
   expect((await get('/v2/secrets')).secrets).toHaveLength(1);
 });
 
-test.each([[[]], [['v3']], ['v2']])('the versions %j are refused', async (versions) => {
-  await expect(startSandbox({ versions } as never)).rejects.toMatchObject({ code: 'FUSION_CONFIG_ERROR' });
+test.each([
+  ['versions', []],
+  ['versions', ['v3']],
+  ['versions', 'v2'],
+  ['strict', 'false'],
+  ['flap', 1],
+  ['lagMs', '5'],
+  ['lagMs', Number.NaN],
+  ['idleMs', 0],
+])('the option %s refuses %j', async (name, value) => {
+  const refusal = { code: 'FUSION_CONFIG_ERROR', message: expect.stringContaining(name) };
+  await expect(startSandbox({ [name]: value })).rejects.toMatchObject(refusal);
+});
+
+test('the command line withdraws a version and sets the quirks', async () => {
+  const { output } = startCli('sandbox --versions v1 --strict --transition-ms 0 --lag-ms 3600000'.split(' '));
+  await until(() => expect(output.stdout).toMatch(/TOKEN=.+\n/));
+  const [url, token] = output.stdout.match(/(?<==).+/g);
+  const call = (path, method = 'GET') => fetch(url + path, { method, headers: { authorization: `Bearer ${token}` } });
+  expect(await (await call('/v2/clusters')).text()).toBe(NO_ROUTE.text);
+  const group = `/v1/workspaceGroups/${demo.groups.analytics}`;
+  await call(group, 'DELETE');
+  expect((await (await call(group)).json()).state).toBe('TERMINATED');
+  expect(names(await (await call('/v1/workspaceGroups')).json())).toContain('analytics');
+});
+
+test('the inference project holds the models, and is not a project of the organization', async () => {
+  const { get, status } = await setUp();
+  expect((await get(`/v1/inferenceapis/${demo.inferenceProject}/embedder`)).projectID).toBe(demo.inferenceProject);
+  expect(await status('GET', `/v2/projects/${demo.inferenceProject}`)).toBe(404);
+});
+
+test('with idleMs, a connection outlasts a slow reply and is then closed unannounced', async () => {
+  const { sandbox } = await setUp({ idleMs: 1 });
+  sandbox.inject({ skip: 1, delayMs: 50 });
+  const socket = connect(Number(new URL(sandbox.url).port), '127.0.0.1');
+  socket.write('GET /v2/regions HTTP/1.1\r\nHost: sandbox\r\n\r\n'.repeat(2));
+  const received = (await socket.toArray()).join('');
+  expect(received.match(/HTTP\/1.1 401/g)).toHaveLength(2);
+  expect(received).not.toMatch(/timeout=|connection: close/i);
 });
 
 test.each([

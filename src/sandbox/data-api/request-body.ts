@@ -10,7 +10,7 @@ export interface SqlRequest {
 const MAX_BODY_BYTES = 1_048_576;
 
 export async function readSqlRequest(request: IncomingMessage): Promise<SqlRequest> {
-  if (!/^application\/json\b/i.test(request.headers['content-type'] ?? '')) {
+  if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
     throw new Refusal(415, 'Content-Type must be application/json.');
   }
   const { sql, args, database } = parseObject(await readBody(request));

@@ -114,7 +114,7 @@ function list({ state, query }: Call): object[] {
 function get(call: Call): object {
   const workspace = findWorkspace(call);
   if (call.state.lag.missesRead(workspace)) throw new Refusal(404, 'cluster not found');
-  return present(call.state, workspace);
+  return present(call.state, call.state.lag.read(workspace));
 }
 
 function create(call: Call): object {

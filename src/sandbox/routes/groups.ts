@@ -72,7 +72,7 @@ export const groupRoutes = [
   route('GET /v1/workspaceGroups', withFields(list)),
   route(
     'GET /v1/workspaceGroups/{id}',
-    withFields(({ state, id }) => findGroup(state, id)),
+    withFields(({ state, id }) => state.lag.read(findGroup(state, id))),
   ),
   route('POST /v1/workspaceGroups', create),
   route('PATCH /v1/workspaceGroups/{id}', patch),

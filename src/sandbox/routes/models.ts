@@ -1,3 +1,4 @@
+import { demo } from '../demo-ids.js';
 import { find } from '../input.js';
 import type { InferenceModel } from '../records.js';
 import { Refusal } from '../reply.js';
@@ -15,11 +16,15 @@ function summary({ name, status, hostingPlatform }: InferenceModel): object {
 }
 
 function inferenceApi({ state, id, rest }: Call): object {
-  const { projectID } = find(state.projects, id, 'project');
+  const isInference = id.toLowerCase() === demo.inferenceProject;
+  const projectID = isInference ? demo.inferenceProject : find(state.projects, id, 'project').projectID;
   const { status: _status, ...model } = findModel(state, rest);
-  if (model.projectID !== projectID) throw new Refusal(404, `model ${rest} not found in project ${projectID}`);
+  if (!isInference && model.projectID !== projectID) {
+    throw new Refusal(404, `model ${rest} not found in project ${projectID}`);
+  }
   return {
     ...model,
+    projectID,
     connectionURL: `https://models.example.test/${model.serviceID}`,
     internalConnectionURL: `https://models-internal.example.test/${model.serviceID}`,
   };

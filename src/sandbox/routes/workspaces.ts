@@ -67,7 +67,7 @@ export const workspaceRoutes = [
   route('GET /v1/workspaces', withFields(list)),
   route(
     'GET /v1/workspaces/{id}',
-    withFields((call) => present(call.state, findWorkspace(call))),
+    withFields((call) => present(call.state, call.state.lag.read(findWorkspace(call)))),
   ),
   route('POST /v1/workspaces', create),
   route('PATCH /v1/workspaces/{id}', patch),
