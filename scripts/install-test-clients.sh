@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Installs, from Debian's packages, the MySQL clients that the proxy's tests drive. No database server is installed.
+# Installs, from Debian's packages, the MySQL clients that the tests drive. No database server is installed.
 set -euo pipefail
 
 missing=()
 command -v mariadb >/dev/null || missing+=(mariadb-client-core)
+command -v mariadb-dump >/dev/null || missing+=(mariadb-client)
 command -v mycli >/dev/null || missing+=(mycli)
 /usr/bin/python3 -c 'import pymysql' 2>/dev/null || missing+=(python3-pymysql)
 [[ -e /usr/share/java/mariadb-java-client.jar ]] || missing+=(libmariadb-java)

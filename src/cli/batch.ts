@@ -2,9 +2,8 @@ import { addAbortSignal } from 'node:stream';
 import { warn } from './output/messages.js';
 import { Keyboard } from './prompt/keyboard.js';
 import { confirm } from './prompt/questions.js';
-import { decodeLines } from './script/decoding.js';
+import { readLines } from './script/decoding.js';
 import { OUTPUT_CLOSED, Script } from './script/script.js';
-import { readScriptFile } from './script/script-file.js';
 import { cancellation, type Shell } from './shell.js';
 import { exitCodeOf, onSignals } from './signals.js';
 
@@ -19,7 +18,8 @@ async function confirmOnce(warning: string, sql: string): Promise<boolean> {
 
 /** Runs -e, --file or standard input, and gives the exit code. */
 export async function runBatch(shell: Shell): Promise<number> {
-  const { execute, file, encoding, force } = shell.parts.flags;
+  const { flags } = shell.parts;
+  const { execute, file, binaryMode, force } = flags;
   const controller = new AbortController();
   const { signal } = controller;
   let exitCode: number | undefined;
@@ -39,14 +39,17 @@ export async function runBatch(shell: Shell): Promise<number> {
   });
 
   const path = file === '-' ? undefined : file;
-  const inputs = execute?.map((text) => decodeLines([Buffer.from(text)], '-e')) ?? [
-    path === undefined
-      ? decodeLines(addAbortSignal(signal, process.stdin), 'standard input', encoding)
-      : readScriptFile(path, encoding),
+  const runs = execute?.map(
+    (text) => (script: Script) => script.run(readLines([Buffer.from(text)], '-e', { binaryMode })),
+  ) ?? [
+    (script: Script) =>
+      path === undefined
+        ? script.run(readLines(addAbortSignal(signal, process.stdin), 'standard input', flags))
+        : script.runFile(path),
   ];
   let succeeded = true;
-  for (const lines of inputs) {
-    if (!(await new Script(shell, { signal, name: path }).run(lines))) succeeded = false;
+  for (const run of runs) {
+    if (!(await run(new Script(shell, { signal, name: path })))) succeeded = false;
     if (shell.finished || (!succeeded && !force)) break;
   }
   await new Promise((resolve) => process.stdout.write('', () => setImmediate(resolve)));

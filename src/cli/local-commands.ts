@@ -1,3 +1,4 @@
+import { isLoopback } from '../config/endpoint.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { quoteName } from '../sql/text.js';
 import { FORMAT_NAMES } from './flags.js';
@@ -63,6 +64,49 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     argument: ANYTHING,
     async run(path, { source }) {
       await source(required(path, this.usage));
+    },
+  },
+  {
+    names: ['connect', '\\r'],
+    usage: 'connect [DATABASE]',
+    summary: 'Start a new session on the same server.',
+    argument: /^(?:(?:`[^`]+`|\S+)(?:\s+\S+)?)?$/,
+    async run(argument, { shell, signal }) {
+      const [name, host] = argument.match(/`[^`]+`|\S+/g)?.map(unquote) ?? [];
+      const { database } = shell;
+      const current = database.settings.host;
+      if (host !== undefined && host !== current && !(isLoopback(host) && isLoopback(current))) {
+        const message = `connect would take the password for ${current} to ${host}. Start a shell with -h for that server.`;
+        throw new FusionError('FUSION_NOT_SUPPORTED', message);
+      }
+      await database.restart(name, signal);
+    },
+  },
+  {
+    names: ['charset', '\\C'],
+    usage: 'charset NAME',
+    summary: "Change the session's character set.",
+    argument: /^\S*$/,
+    async run(name, { shell, signal }) {
+      await shell.database.setCharset(required(name, this.usage), signal);
+    },
+  },
+  {
+    names: ['warnings', '\\W'],
+    usage: 'warnings',
+    summary: 'List the warnings after each statement.',
+    argument: NOTHING,
+    run(_, { shell }) {
+      shell.showsWarnings = true;
+    },
+  },
+  {
+    names: ['nowarning', '\\w'],
+    usage: 'nowarning',
+    summary: 'Stop listing warnings.',
+    argument: NOTHING,
+    run(_, { shell }) {
+      shell.showsWarnings = false;
     },
   },
   {

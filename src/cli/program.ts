@@ -1,9 +1,19 @@
 // Each action imports what it needs, so that --help and --version load no more than the argument parser.
 import { createRequire } from 'node:module';
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
 import { replacementsFinished } from '../management/replacements.js';
-import { FORMAT_NAMES, type FusionFlags, type SandboxFlags, type ShellFlags } from './flags.js';
+import { type CommandLineFlags, FORMAT_NAMES, type FusionFlags, type SandboxFlags } from './flags.js';
+import {
+  connectionFlags,
+  loginFlags,
+  optionFileFlags,
+  parseMilliseconds,
+  parsePort,
+  sessionFlags,
+  withOpposites,
+} from './options/mysql-flags.js';
+import { respell } from './options/spelling.js';
 import type { ProxyFlags } from './proxy-command.js';
 import { exitCodeOf, onSignals } from './signals.js';
 
@@ -13,22 +23,13 @@ const EPILOGUE = `
 Environment:
   SINGLESTOREDB_MANAGEMENT_TOKEN  the API key that Fusion commands use
   SINGLESTOREDB_URL               the database, if the command line names none
+  MYSQL_PWD                       its password, if nothing else gives one
   FUSION_SQL_HISTORY              the history file (~/.fusion_sql_history)
 
 Examples:
   fusion-sql --sandbox
   fusion-sql -h db.example.com -u admin -p -D shop
   fusion-sql -e "SHOW WORKSPACE GROUPS" --format json`;
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError('A port is a whole number up to 65535.');
-}
-
-function parseMilliseconds(text: string): number {
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number of milliseconds.');
-}
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -40,30 +41,21 @@ function declareFusionFlags(command: Command): Command {
     .option('--sandbox', 'send Fusion commands to a local stand-in for the Management API');
 }
 
+function declareDatabaseFlags(command: Command, options: Option[]): Command {
+  for (const option of [...withOpposites(options), ...optionFileFlags()]) command.addOption(option);
+  return command.addOption(new Option('--ask-password').hideHelp().implies({ password: true }));
+}
+
 function declareShell(program: Command, version: string, exit: (code: number) => void): void {
-  program
+  declareDatabaseFlags(program, [...connectionFlags(), ...loginFlags(), ...sessionFlags()])
     .argument('[url]', 'mysql://user:password@host:port/database, or an http(s) URL for the Data API')
-    .option('-h, --host <host>', 'the database server')
-    .option('-P, --port <port>', 'its port', parsePort)
-    .option('-u, --user <name>', 'the user to log in as')
-    .option('-p, --password [password]', 'ask for the password, or take it from -pPASSWORD')
-    .addOption(new Option('--ask-password').hideHelp().implies({ password: true }))
-    .option('-D, --database <name>', 'the database to start in')
-    .option('--ssl-ca <file>', "the server's certificate authority, in PEM")
-    .option('--ssl-cert <file>', 'a client certificate, in PEM')
-    .option('--ssl-key <file>', 'its private key, in PEM')
-    .option('--local-infile', 'allow LOAD DATA LOCAL, which lets the server read local files')
     .option('-e, --execute <sql>', 'run these statements and exit (repeatable)', collect)
     .addOption(new Option('--file <path>', 'run this script and exit').conflicts('execute'))
     .option('--encoding <name>', 'the code page of scripts that are not Unicode')
-    .option('-f, --force', 'go on after an error in a script')
     .option('-y, --yes', 'drop workspaces, groups and folders without asking')
-    .addOption(new Option('--format <name>', 'how to print results').choices(FORMAT_NAMES).default('table'))
-    .addOption(new Option('-B, --batch', 'the same as --format tsv').implies({ format: 'tsv' }))
-    .option('-N, --skip-column-names', 'leave the heading out of a table, csv or tsv')
-    .option('--raw', 'in CSV, do not guard text that a spreadsheet would run as a formula')
+    .addOption(new Option('--format <name>', 'how to print results (default: table)').choices(FORMAT_NAMES))
     .option('--no-pager', 'never send long results to a pager');
-  declareFusionFlags(program).action(async (url: string | undefined, flags: ShellFlags) => {
+  declareFusionFlags(program).action(async (url: string | undefined, flags: CommandLineFlags) => {
     if (url !== undefined && !/[@:]/.test(url)) {
       if (/\.sql$/i.test(url)) program.error('error: to run a script, put --file before its name.');
       if (/\s/.test(url))
@@ -86,17 +78,12 @@ function declareProxy(program: Command): void {
     .option('--tls-cert <file>', 'the certificate to show clients, in PEM')
     .option('--tls-key <file>', 'its private key, in PEM')
     .option('--max-connections <count>', 'the most clients at one time');
+  declareDatabaseFlags(proxy, [...connectionFlags('db-'), ...loginFlags().map((option) => option.hideHelp())]);
   declareFusionFlags(proxy).action(async (url: string | undefined, flags: ProxyFlags) => {
-    const [{ runProxyCommand }, { withFusion }, { hasConfiguredAddress, resolveSettings }] = await Promise.all([
-      import('./proxy-command.js'),
-      import('./fusion-setup.js'),
-      import('../config/settings.js'),
-    ]);
-    const address = url !== undefined || hasConfiguredAddress() ? resolveSettings(url) : undefined;
+    const { runProxyCommand } = await import('./proxy-command.js');
     // A --sandbox that comes before the word `proxy` must count too, or the commands would reach the real API.
-    await withFusion(proxy.optsWithGlobals<FusionFlags>(), address, (fusion) =>
-      runProxyCommand(url, { ...flags, fusion }),
-    );
+    const { handlers, sandbox } = proxy.optsWithGlobals<FusionFlags>();
+    await runProxyCommand(url, { ...flags, handlers, sandbox });
   });
 }
 
@@ -125,8 +112,10 @@ function refuseShellFlags(program: Command, subcommand: Command): void {
     return program.getOptionValueSource(name) === 'cli' && name !== 'sandbox' && name !== 'handlers';
   });
   if (!stray) return;
-  const flag = stray.hidden ? '--password' : stray.long;
-  program.error(`error: ${flag} is a flag of the shell. See fusion-sql ${subcommand.name()} --help.`);
+  const flag = stray.name() === 'ask-password' ? '--password' : stray.long;
+  program.error(
+    `error: ${flag} is a flag of the shell when it comes first. See fusion-sql ${subcommand.name()} --help.`,
+  );
 }
 
 /** Runs the command line and gives its exit code. */
@@ -151,10 +140,9 @@ export async function main(args: string[]): Promise<number> {
   declareProxy(program);
   declareSandbox(program);
 
-  // As in mysql, a lone -p asks for the password and never takes the next argument for it.
-  const spelledOut = args.map((arg) => (arg === '-p' || arg === '--password' ? '--ask-password' : arg));
   try {
-    await program.parseAsync(spelledOut, { from: 'user' });
+    const options = [program, ...program.commands].flatMap((command) => command.options);
+    await program.parseAsync(respell(args, options), { from: 'user' });
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -2,23 +2,26 @@ import { readFile } from 'node:fs/promises';
 import { formatAddress } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { findProgram } from '../config/find-program.js';
-import { hasConfiguredAddress } from '../config/settings.js';
 import { messageOf } from '../errors/fusion-error.js';
 import type { FusionOptions } from '../fusion/host.js';
 import { PASSWORD_VARIABLE, type PasswordSource, type ProxyOptions, wholeNumber } from '../proxy/options.js';
 import { type FusionProxy, startProxy } from '../proxy/start.js';
+import type { ConnectionFlags, FusionFlags, OptionFileFlags } from './flags.js';
+import { withFusion } from './fusion-setup.js';
+import { type ChosenDatabase, chooseDatabase, withLoginAdvice } from './options/connection-settings.js';
+import { CLIENT_GROUPS, readSavedFlags } from './options/saved-flags.js';
 import { escapeControls } from './output/text.js';
 import { onSignals } from './signals.js';
 
-export interface ProxyFlags {
+export interface ProxyFlags extends FusionFlags, OptionFileFlags, Omit<ConnectionFlags, 'port'> {
+  dbPort?: number;
+  dbUser?: string;
   port?: string;
   bind?: string;
-  user?: string;
   localDir?: string;
   tlsCert?: string;
   tlsKey?: string;
   maxConnections?: string;
-  fusion?: FusionOptions;
 }
 
 const DEFAULT_PORT = 3307;
@@ -31,21 +34,34 @@ const PASSWORD_NOTES: Record<PasswordSource, string> = {
   option: 'The password is the one that was given.',
 };
 
-/** Standard output holds only the client command. The log goes to standard error. */
 export async function runProxyCommand(url: string | undefined, flags: ProxyFlags): Promise<void> {
+  if (flags.defaultCharacterSet || flags.localInfile !== undefined || flags.connectExpiredPassword) {
+    log('warning: --default-character-set, --local-infile and --connect-expired-password are left to each client.');
+  }
+  const saved = readSavedFlags(flags, CLIENT_GROUPS);
+  // Unlike in the shell, a plain word is a server, unless a flag names that.
+  const argument = url && !(flags.host ?? flags.socket) && !/[.:/@]/.test(url) ? `${url}/` : url;
+  const database = await chooseDatabase(argument, { ...flags, port: flags.dbPort, user: flags.dbUser }, saved);
+  await withFusion(flags, database?.settings, (fusion) => serve(database, flags, fusion));
+}
+
+/** Standard output holds only the client command. The log goes to standard error. */
+async function serve(database: ChosenDatabase | undefined, flags: ProxyFlags, fusion: FusionOptions): Promise<void> {
   const proxy = await startProxy({
-    url: url ?? (hasConfiguredAddress() ? {} : undefined),
+    url: database?.settings,
     host: flags.bind,
     port: wholeNumber(flags.port ?? DEFAULT_PORT, '--port', 0, 65_535),
     user: flags.user,
     tls: await readKeyPair(flags),
     localDir: flags.localDir,
-    fusion: flags.fusion,
+    fusion,
     maxConnections: flags.maxConnections === undefined ? undefined : Number(flags.maxConnections),
     log,
-  });
+  }).catch((error) => Promise.reject(database ? withLoginAdvice(error, database) : error));
   const stopped = stopOnSignal(proxy);
-  const served = proxy.database ? `and the database at ${proxy.database}` : 'only (no database is configured)';
+  const served = proxy.database
+    ? `and the database at ${database?.settings.socketPath ?? proxy.database}`
+    : 'only (no database is configured)';
   log(`Listening on ${formatAddress(flags.bind ?? proxy.host, proxy.port)}, serving Fusion commands ${served}.`);
   log(`${PASSWORD_NOTES[proxy.passwordSource]} Connect with:`);
   process.stdout.write(`${clientCommand(proxy)}\n`);

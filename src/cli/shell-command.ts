@@ -1,12 +1,15 @@
 import { readFlag } from '../config/environment.js';
 import { managementSettings } from '../config/management.js';
 import { messageOf } from '../errors/fusion-error.js';
-import { connectionSettings } from './backend/connection-settings.js';
 import { Fusion } from './backend/fusion.js';
+import type { ShellConnection } from './backend/shell-connection.js';
 import { runBatch } from './batch.js';
-import type { ShellFlags } from './flags.js';
+import type { CommandLineFlags } from './flags.js';
 import { withFusion } from './fusion-setup.js';
-import { askPassword } from './prompt/questions.js';
+import { type ChosenDatabase, chooseDatabase, withLoginAdvice } from './options/connection-settings.js';
+import { readSavedFlags, SHELL_GROUPS } from './options/saved-flags.js';
+import { shellFlags } from './options/shell-flags.js';
+import { warn } from './output/messages.js';
 import { checkEncoding } from './script/decoding.js';
 import { Shell } from './shell.js';
 
@@ -22,15 +25,32 @@ async function describeApi(): Promise<string> {
   }
 }
 
+/** An option file that was written for another program must not keep Fusion commands from running. */
+async function openDatabase(chosen: ChosenDatabase): Promise<ShellConnection | undefined> {
+  const { ShellConnection } = await import('./backend/shell-connection.js');
+  return ShellConnection.open(chosen.settings).catch((cause) => {
+    const error = withLoginAdvice(cause, chosen);
+    if (!chosen.isOnlySaved) throw error;
+    warn(`Warning: Going on without the option file's database. ${messageOf(error)}`);
+    return undefined;
+  });
+}
+
 /** `fusion-sql [url]`: the prompt at a terminal, and batch mode everywhere else. Gives the exit code. */
-export async function runShellCommand(url: string | undefined, flags: ShellFlags, version: string): Promise<number> {
+export async function runShellCommand(
+  url: string | undefined,
+  given: CommandLineFlags,
+  version: string,
+): Promise<number> {
+  const saved = readSavedFlags(given, SHELL_GROUPS);
+  const flags = shellFlags(given, saved);
   if (flags.encoding !== undefined) checkEncoding(flags.encoding);
   const fusionEnabled = readFlag('FUSION_ENABLED') ?? true;
-  const settings = await connectionSettings(url, flags, askPassword);
+  const chosen = await chooseDatabase(url, given, saved);
 
-  return withFusion(flags, settings, async (options) => {
+  return withFusion(flags, chosen?.settings, async (options) => {
     const api = flags.sandbox ? `${options.baseUrl} (sandbox)` : await describeApi();
-    const database = settings && (await (await import('./backend/shell-connection.js')).ShellConnection.open(settings));
+    const database = chosen && (await openDatabase(chosen));
     const fusion = new Fusion(fusionEnabled, { ...options, connection: database });
     const shell = new Shell({ flags, version, fusion, api, database });
     const isInteractive = process.stdin.isTTY && flags.execute === undefined && flags.file === undefined;

@@ -2,13 +2,17 @@ import { FusionError } from '../errors/fusion-error.js';
 import type { FormOptions } from '../fusion/forms/form-host.js';
 import { PartialResultError } from '../fusion/partial-result.js';
 import type { FusionSQLResult } from '../fusion/result.js';
+import { doubleBytesOf } from '../sql/sql-mode.js';
+import { type ByteText, UTF8 } from './backend/charsets.js';
 import type { Fusion } from './backend/fusion.js';
 import { SessionMode } from './backend/session-mode.js';
 import type { ShellConnection } from './backend/shell-connection.js';
-import { fusionValue } from './backend/values.js';
+import { fusionBytes, fusionValue } from './backend/values.js';
 import type { FormatName, ShellFlags } from './flags.js';
+import { printWarnings } from './output/commentary.js';
 import { note, warn } from './output/messages.js';
 import { Printer, writeOutput } from './output/printer.js';
+import { resultStyle } from './output/style.js';
 
 const QUERY_INTERRUPTED = 1317;
 
@@ -28,6 +32,13 @@ export interface Attendant {
   page?(chunks: string[]): Promise<void>;
 }
 
+export interface ExecuteOptions {
+  /** What the server gets in place of the encoded text. */
+  bytes?: ByteText;
+  vertical?: boolean;
+  paged?: boolean;
+}
+
 export function cancellation(): FusionError {
   return new FusionError('FUSION_CANCELLED', 'The statement was cancelled.');
 }
@@ -37,19 +48,33 @@ export class Shell {
   readonly parts: ShellParts;
   readonly sqlMode: SessionMode;
   attendant: Attendant = {};
-  format: FormatName;
+  format: FormatName | 'batch';
   /** The pager's command line, or undefined when it is switched off. */
   pager: string | undefined;
   /** Whether each statement ends with its row count and time. */
-  summarizes = process.stdout.isTTY;
+  summarizes: boolean;
+  /** Whether each statement's warnings are listed after it. */
+  showsWarnings: boolean;
   /** Set by `exit`. */
   finished = false;
 
   constructor(parts: ShellParts) {
     this.parts = parts;
     this.sqlMode = new SessionMode(parts.database);
-    this.format = parts.flags.format;
+    const { format, silent, batch, verbose = 0, showWarnings = false } = parts.flags;
+    this.format = format;
+    this.summarizes = verbose > 1 || (process.stdout.isTTY && !batch && !silent);
+    this.showsWarnings = showWarnings;
     this.pager = parts.flags.pager ? defaultPager() : undefined;
+  }
+
+  /** For what cannot do without one. */
+  get database(): ShellConnection {
+    if (this.parts.database) return this.parts.database;
+    throw new FusionError(
+      'FUSION_NO_DATABASE',
+      'No database is configured, so only Fusion commands run. Give a URL or --host, or set SINGLESTOREDB_URL.',
+    );
   }
 
   /** Prints text that is already laid out. */
@@ -57,7 +82,8 @@ export class Shell {
     await (this.attendant.page ? this.attendant.page([text]) : writeOutput(text));
   }
 
-  async execute(sql: string, signal: AbortSignal, { vertical = false, paged = true } = {}): Promise<void> {
+  async execute(sql: string, signal: AbortSignal, options: ExecuteOptions = {}): Promise<void> {
+    const { bytes, vertical = false, paged = true } = options;
     const isFusion = this.parts.fusion.claims(sql);
     if (isFusion && !(await this.#isConfirmed(sql, signal)))
       throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
@@ -65,9 +91,8 @@ export class Shell {
 
     const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
     const printer = new Printer({
-      format: vertical ? 'vertical' : this.format,
-      rawCsv: this.parts.flags.raw === true,
-      header: this.parts.flags.skipColumnNames !== true,
+      ...resultStyle(this.parts.flags, this.format, vertical),
+      doubleBytes: doubleBytesOf(this.parts.database?.settings.charset ?? ''),
       signal,
       collect: page !== undefined,
     });
@@ -81,7 +106,9 @@ export class Shell {
     signal.addEventListener('abort', cancel);
     let summary: string;
     try {
-      await (isFusion ? this.#runFusion(sql, printer, command.signal) : this.#runOnServer(sql, printer, signal));
+      await (isFusion
+        ? this.#runFusion(sql, printer, command.signal)
+        : this.database.stream({ sql, bytes }, printer, signal));
       // A write that finished before the cancellation reached it is reported as done, which it is.
       if (signal.aborted && printer.hasResultSet) throw cancellation();
       printer.endResultSet();
@@ -99,6 +126,7 @@ export class Shell {
       if (!signal.aborted) await page?.(printer.collected);
     }
     if (this.summarizes) note(summary);
+    if (this.showsWarnings && printer.warningCount > 0) await printWarnings(this.database, this.format, signal);
   }
 
   async #isConfirmed(sql: string, signal: AbortSignal): Promise<boolean> {
@@ -130,7 +158,7 @@ export class Shell {
     if (session.registry.formOf(sql) === 'with') {
       const expanded = await session.expand(sql, options, mode);
       printer.progress.clear();
-      return this.#runOnServer(expanded, printer, signal);
+      return this.database.stream({ sql: expanded }, printer, signal);
     }
     await this.#print(await session.run(sql, options, mode), printer);
   }
@@ -146,17 +174,9 @@ export class Shell {
   async #print(result: FusionSQLResult | undefined, printer: Printer): Promise<void> {
     if (!result) return;
     const { columns, rows } = result;
-    printer.columns(columns.map(({ name }) => name));
-    await printer.rows(rows.map((row) => columns.map(({ type }, index) => fusionValue(row[index], type))));
-  }
-
-  #runOnServer(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
-    const { database } = this.parts;
-    if (database) return database.stream(sql, printer, signal);
-    throw new FusionError(
-      'FUSION_NO_DATABASE',
-      'No database is configured, so only Fusion commands run. Give a URL or --host, or set SINGLESTOREDB_URL.',
-    );
+    const valueFor = printer.takesBytes ? fusionBytes : fusionValue;
+    printer.columns(columns.map(({ name }) => (printer.takesBytes ? UTF8.encode(name) : name)));
+    await printer.rows(rows.map((row) => columns.map(({ type }, index) => valueFor(row[index], type))));
   }
 }
 

@@ -1,7 +1,6 @@
-import { formatAddress } from '../config/endpoint.js';
 import { messageOf } from '../errors/fusion-error.js';
 import type { Link } from './backend/link.js';
-import type { ShellConnection } from './backend/shell-connection.js';
+import { type ShellConnection, serverName } from './backend/shell-connection.js';
 import { colorsFor, escapeToOneLine } from './output/text.js';
 import type { Shell } from './shell.js';
 
@@ -26,10 +25,10 @@ function linkFacts(link: Link): Facts {
 
 async function databaseFacts(database: ShellConnection, signal: AbortSignal): Promise<Facts> {
   const server = await askServer(database, signal).catch((error) => ({ Server: messageOf(error) }));
-  const { host, port, driver, database: name } = database.settings;
+  const { driver, database: name } = database.settings;
   const transport = driver === 'mysql' ? 'MySQL protocol' : `Data API over ${driver.toUpperCase()}`;
   return {
-    Connection: `${formatAddress(host, port)} (${transport})`,
+    Connection: `${serverName(database.settings)} (${transport})`,
     ...server,
     ...linkFacts(database.link),
     Database: name ?? 'none',

@@ -1,9 +1,9 @@
 import { userInfo } from 'node:os';
 import { completeSettings, type Defaults, defaultLayers } from './defaults.js';
-import { MYSQL_PORT } from './endpoint.js';
+import { type Address, MYSQL_PORT } from './endpoint.js';
 import { configError, readVariable, VARIABLE_PREFIX } from './environment.js';
 import { isJwt } from './jwt.js';
-import { checkOptions, overlay } from './options.js';
+import { checkOptions, overlay, readEnvironment } from './options.js';
 import type { CheckedSettings, Driver, Settings, SettingsInput } from './types.js';
 import { parseUrl } from './url.js';
 
@@ -36,6 +36,18 @@ export function resolveSettings(
     throw configError(`The host ${PLACEHOLDER_HOST} stands for ${VARIABLE_PREFIX}URL, which names no server yet.`);
   }
   return finish({ ...settled, ...current, trackEnv: true });
+}
+
+/** What the options, the program's defaults and the variables say, with no built-in value filled in. */
+export function givenSettings(options: SettingsInput): CheckedSettings {
+  const settled = mergeLayers([...defaultLayers(), checkOptions(options)]);
+  return { ...readEnvironment(settled), ...settled };
+}
+
+/** The settings for another endpoint. A Unix socket leads only to the first. */
+export function settingsAt(settings: ResolvedSettings, address: Partial<Address>): ResolvedSettings {
+  const moved = { ...settings, ...address };
+  return moved.host === settings.host && moved.port === settings.port ? moved : { ...moved, socketPath: undefined };
 }
 
 /** Whether a default or a variable names a server. Without one, the built-in 127.0.0.1 is used. */

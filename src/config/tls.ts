@@ -26,7 +26,7 @@ export function tlsPolicy(settings: ResolvedSettings, host = settings.host): Tls
     const remedy = settings.driver === 'http' ? 'Use an https:// URL.' : 'Do not set ssl_disabled.';
     throw configError(`A JWT is sent only over TLS. ${remedy}`);
   }
-  const { rejectUnauthorized, verifyIdentity: checksName, ...given } = ssl || {};
+  const { rejectUnauthorized, verifyIdentity: checksName, required, ...given } = ssl || {};
   const material = { ...readMaterial(settings), ...given };
   const wantsName = settings.sslVerifyIdentity ?? checksName;
   // https:// has no plain-text form, so there ssl_disabled can only mean "do not check".
@@ -34,7 +34,8 @@ export function tlsPolicy(settings: ResolvedSettings, host = settings.host): Tls
   const verify = material.ca !== undefined || wantsName === true || (wantsCheck ?? !isLoopback(host));
   const verifyIdentity = verify && (wantsName ?? true);
   const servername = (host === settings.host && settings.tlsSniServername) || (isIP(host) ? undefined : host);
-  const isOptional = isLoopback(host) && !carriesJwt(settings) && !verify && !ssl && !material.cert;
+  const mayBePlain = required === false || (isLoopback(host) && !ssl);
+  const isOptional = mayBePlain && !carriesJwt(settings) && !verify && !material.cert;
   return {
     mode: isOptional ? 'preferred' : 'required',
     verifyIdentity,

@@ -53,13 +53,16 @@ export interface Settings {
   debugConnection: boolean;
 }
 
-/** mysql2's way to give TLS settings. An object makes TLS required; `false` is `sslDisabled`. */
-export type SslOption = false | (SecureContextOptions & { rejectUnauthorized?: boolean; verifyIdentity?: boolean });
+/** mysql2's way to give TLS settings. An object makes TLS required, unless it says otherwise; `false` is `sslDisabled`. */
+export type SslOption =
+  false | (SecureContextOptions & { rejectUnauthorized?: boolean; verifyIdentity?: boolean; required?: boolean });
 
 export interface SettingsInput extends Partial<Omit<Settings, 'resultsType'>> {
   url?: string;
   resultsType?: ResultsTypeName;
   ssl?: SslOption;
+  /** A Unix socket to use in place of the host and port. */
+  socketPath?: string;
 }
 
-export type CheckedSettings = Partial<Settings> & Pick<SettingsInput, 'url' | 'ssl'>;
+export type CheckedSettings = Partial<Settings> & Pick<SettingsInput, 'url' | 'ssl' | 'socketPath'>;

@@ -4,10 +4,11 @@ import type { ResolvedSettings } from '../../config/settings.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
 import { queuedSession } from '../../driver/mysql2/text-queries.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
-import { connect, type SingleStoreConnection } from '../../promise.js';
-import type { SqlSession } from '../../session/sql-session.js';
+import { type ConnectOptions, connect, type SingleStoreConnection } from '../../promise.js';
+import { isRefusal, type SqlSession } from '../../session/sql-session.js';
 import { identifyThread, type Thread } from '../../session/thread.js';
 import { STATUS } from '../../wire/constants.js';
+import { type ByteText, isValidUtf8, SessionCharset, UTF8 } from './charsets.js';
 import { type ReplySink, streamReply } from './reply.js';
 
 /** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
@@ -16,6 +17,25 @@ const FAREWELLS = new Set([1053, 1153, 1927, 4031]);
 /** mysql2's callback connection, with its socket and the status flags of the last reply. */
 type CoreConnection = Connection & Pick<Internals, 'stream'> & { serverStatus: number };
 
+/** A statement for the server. Without `bytes`, its text is encoded in the session's character set. */
+export interface ServerStatement {
+  sql: string;
+  bytes?: ByteText;
+}
+
+/** As with mysql's sessions, IGNORE_SPACE stays out of the SQL mode, and one delimiter may end several statements. */
+function shellOptions(settings: ResolvedSettings): ConnectOptions {
+  const { flags = [] } = settings as ConnectOptions;
+  // The shell catches Fusion commands itself, so that they still work while the database is unreachable.
+  const fixed = {
+    resultsType: 'objects',
+    trackEnv: false,
+    multipleStatements: true,
+    fusion: { enabled: false },
+  } as const;
+  return { ...settings, ...fixed, flags: [flags, '-IGNORE_SPACE'].flat() };
+}
+
 /** One connection to the database, for as long as it lasts. Nothing that waits on it outlives it. */
 export class Link {
   readonly #connection: SingleStoreConnection;
@@ -23,8 +43,12 @@ export class Link {
   readonly #core: CoreConnection;
   #thread: Thread | undefined;
   #lost = false;
+  /** Those that the server reads statements in, and writes results in. */
+  #charsets: Record<'client' | 'results', SessionCharset>;
 
-  private constructor(connection: SingleStoreConnection) {
+  private constructor(connection: SingleStoreConnection, charsetName: string) {
+    const charset = connection.transport === 'mysql' ? new SessionCharset(charsetName) : UTF8;
+    this.#charsets = { client: charset, results: charset };
     this.#connection = connection;
     this.#core = (connection as unknown as { connection: CoreConnection }).connection;
     connection.on('error', (error) => this.#lose(messageOf(error)));
@@ -32,8 +56,7 @@ export class Link {
 
   static async open(settings: ResolvedSettings, signal?: AbortSignal): Promise<Link> {
     signal?.throwIfAborted();
-    // The shell catches Fusion commands itself, so that they still work while the database is unreachable.
-    const opening = connect({ ...settings, resultsType: 'objects', trackEnv: false, fusion: { enabled: false } });
+    const opening = connect(shellOptions(settings));
     return new Promise((resolve, reject) => {
       let link: Link | undefined;
       const cancel = (): void => {
@@ -44,8 +67,9 @@ export class Link {
       opening
         .then(async (connection) => {
           if (signal?.aborted) return connection.destroy();
-          link = new Link(connection);
+          link = new Link(connection, settings.charset);
           if (connection.transport === 'mysql') link.#thread = await identifyThread(link.session, connection.threadId);
+          if ('setupStatements' in settings) await link.learnCharsets();
           resolve(link);
         })
         .catch(reject)
@@ -89,12 +113,29 @@ export class Link {
     return (this.#core.serverStatus & STATUS.NO_BACKSLASH_ESCAPES) !== 0;
   }
 
+  get charset(): SessionCharset {
+    return this.#charsets.client;
+  }
+
+  /** To be called when they may have changed. The Data API is always in UTF-8. */
+  async learnCharsets(): Promise<void> {
+    if (this.#connection.transport !== 'mysql') return;
+    const asking = this.session.rows('SELECT @@character_set_client, @@character_set_results LIMIT 1');
+    const [[client, results] = []] = await asking.catch((error) => (isRefusal(error) ? [] : Promise.reject(error)));
+    if (client)
+      this.#charsets = { client: new SessionCharset(client), results: new SessionCharset(results || 'binary') };
+  }
+
   query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
     return this.watch(this.#connection.query(sql, values) as Promise<[Rows, unknown]>);
   }
 
-  stream(sql: string, sink: ReplySink): Promise<void> {
-    return this.watch(streamReply(this.#core, sql, sink));
+  async stream({ sql, bytes = this.charset.encode(sql) }: ServerStatement, sink: ReplySink): Promise<void> {
+    if (this.#connection.transport !== 'mysql' && !isValidUtf8(bytes)) {
+      const message = 'The Data API carries only UTF-8, and this statement is not. Make a dump with --hex-blob.';
+      throw new FusionError('FUSION_NOT_SUPPORTED', message);
+    }
+    await this.watch(streamReply(this.#core, bytes, this.#charsets.results, sink));
   }
 
   /** Hangs up without waiting for the server. */

@@ -1,4 +1,5 @@
-import { mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
+import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
+import { type SessionCharset, UTF8 } from './charsets.js';
 import type { Link } from './link.js';
 import type { ShellConnection } from './shell-connection.js';
 
@@ -17,12 +18,19 @@ export class SessionMode {
     return { ...learnt, noBackslashEscapes: link?.noBackslashEscapes ?? false };
   }
 
-  async settle(doubt: string, signal?: AbortSignal): Promise<void> {
+  get charset(): SessionCharset {
+    return this.#database?.link.charset ?? UTF8;
+  }
+
+  /** The way to put a question to the server, if there is one. */
+  asker(signal?: AbortSignal): ModeSource['ask'] {
     const database = this.#database;
-    const ask = async (sql: string): Promise<unknown> =>
-      (await database?.query(sql, undefined, signal))?.[0][0]?.answer;
-    const mode = await settleDoubt(doubt, this.known(), database && ask);
-    this.#learnt = { link: database?.link, mode };
+    return database && (async (sql) => (await database.query(sql, undefined, signal))[0][0]?.answer);
+  }
+
+  async settle(doubt: string, signal?: AbortSignal): Promise<void> {
+    const mode = await settleDoubt(doubt, this.known(), this.asker(signal));
+    this.#learnt = { link: this.#database?.link, mode };
   }
 
   /** For the prompt, which must judge each line at once. A failure shows when a statement depends on it. */

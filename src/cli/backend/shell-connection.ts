@@ -1,18 +1,29 @@
 import { endpointAddress, formatAddress } from '../../config/endpoint.js';
-import type { ResolvedSettings } from '../../config/settings.js';
+import { type ResolvedSettings, settingsAt } from '../../config/settings.js';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { HostConnection } from '../../fusion/host.js';
+import type { ConnectOptions } from '../../promise.js';
 import { type Arrival, type Destination, type Mover, moveSession } from '../../session/move.js';
 import { openingError, openWherePossible } from '../../session/opening.js';
 import { killQuery } from '../../session/thread.js';
 import { warn } from '../output/messages.js';
-import { Link } from './link.js';
+import { loginCharset } from './charsets.js';
+import { Link, type ServerStatement } from './link.js';
 import type { ReplySink } from './reply.js';
+import { mayChangeCharset, mayChangeDatabase } from './session-changes.js';
 
-const MAY_CHANGE_DATABASE = /^(?:\/\*!\d*\s*)?(?:use|drop\s+(?:database|schema))\b/i;
+export function serverName({ socketPath, host, port }: ResolvedSettings): string {
+  return socketPath ?? formatAddress(host, port);
+}
 
-function openLink(settings: ResolvedSettings): Promise<Link> {
-  return Link.open(settings).catch((error) => Promise.reject(openingError(error, settings)));
+function loginError(cause: unknown, settings: ResolvedSettings): FusionError {
+  const error = openingError(cause, settings);
+  error.message = error.message.replace(formatAddress(settings.host, settings.port), () => serverName(settings));
+  return error;
+}
+
+function openLink(settings: ResolvedSettings, signal?: AbortSignal): Promise<Link> {
+  return Link.open(settings, signal).catch((error) => Promise.reject(loginError(error, settings)));
 }
 
 /** The shell's database: it follows USE and USE WORKSPACE, cancels on the server, and outlives a lost connection. */
@@ -47,14 +58,35 @@ export class ShellConnection implements HostConnection {
   ): Promise<[Rows, unknown]> {
     await this.#ensureConnected(signal);
     const reply = await this.#link.query<Rows>(sql, values);
-    await this.#followDatabase(sql);
+    await this.#follow(sql);
     return reply;
   }
 
-  async stream(sql: string, sink: ReplySink, signal: AbortSignal): Promise<void> {
+  async stream(statement: ServerStatement, sink: ReplySink, signal: AbortSignal): Promise<void> {
     await this.#ensureConnected(signal);
-    await this.#link.stream(sql, sink);
-    await this.#followDatabase(sql);
+    try {
+      await this.#link.stream(statement, sink);
+    } catch (error) {
+      // Of several statements, those before the one that failed have run.
+      if (!this.#link.lost && statement.sql.includes(';')) await this.#follow(statement.sql);
+      throw error;
+    }
+    await this.#follow(statement.sql);
+  }
+
+  /** Unlike SET NAMES, this lasts through a reconnection. */
+  async setCharset(name: string, signal: AbortSignal): Promise<void> {
+    const charset = loginCharset(name);
+    await this.query(`SET NAMES ${charset}`, undefined, signal);
+    this.#settings = { ...this.#settings, charset };
+  }
+
+  /** Ends the session on purpose, and starts a new one. If that fails, the old one stays. */
+  async restart(database: string | undefined, signal: AbortSignal): Promise<void> {
+    const settings = { ...this.#settings, database: database ?? this.#settings.database };
+    const previous = this.#link;
+    [this.#link, this.#settings] = [await openLink(settings, signal), settings];
+    await previous.close();
   }
 
   /** Asks on a connection of its own, which leaves the user's transaction and warnings alone. */
@@ -82,7 +114,7 @@ export class ShellConnection implements HostConnection {
     }
     // The way out of a workspace that has gone down. Its settings went with it, which the user is told.
     const address = endpoint === undefined ? {} : endpointAddress(endpoint, this.#settings.port);
-    await this.#startAfresh({ ...this.#settings, ...address }, database, signal);
+    await this.#startAfresh(settingsAt(this.#settings, address), database, signal);
   }
 
   reconnect(signal?: AbortSignal): Promise<void> {
@@ -97,20 +129,21 @@ export class ShellConnection implements HostConnection {
         ...session,
         rows: async (sql) => {
           const rows = await session.rows(sql);
-          await this.#followDatabase(sql);
+          await this.#follow(sql);
           return rows;
         },
       },
       kind: previous.thread ? 'own' : 'stateless',
       port: this.#settings.port,
       open: async (address, database): Promise<Arrival> => {
-        const settings = { ...this.#settings, ...address, database };
+        const settings = { ...settingsAt(this.#settings, address), database };
         const link = await Link.open(settings, signal);
         return {
           ...link.session,
           negotiatesTypes: settings.extendedTypes,
           discard: () => link.abandon(),
-          adopt: () => {
+          adopt: async () => {
+            await link.learnCharsets();
             [this.#link, this.#settings] = [link, settings];
             void previous.close();
           },
@@ -127,12 +160,12 @@ export class ShellConnection implements HostConnection {
       this.#settings = { ...settings, database };
     };
     await (wanted === undefined ? openWherePossible(settings.database, open) : open(wanted)).catch((error) => {
-      throw openingError(error, settings);
+      throw loginError(error, settings);
     });
     // The Data API keeps nothing between requests, so nothing was lost.
     if (!thread) return;
     const notice = [
-      `Reconnected to ${formatAddress(settings.host, settings.port)}.`,
+      `Reconnected to ${serverName(settings)}.`,
       inTransaction && 'The open transaction was rolled back.',
       'Session variables, temporary tables, prepared statements and locks were lost.',
       settings.database && !this.#settings.database && `The database ${settings.database} no longer exists.`,
@@ -141,7 +174,9 @@ export class ShellConnection implements HostConnection {
   }
 
   async #aside<Result>(work: (link: Link) => Promise<Result>): Promise<Result> {
-    const link = await openLink(this.#settings);
+    // --init-command is for the user's own session, and may write.
+    const { setupStatements, ...settings } = this.#settings as ResolvedSettings & ConnectOptions;
+    const link = await openLink(settings);
     try {
       return await work(link);
     } finally {
@@ -159,9 +194,13 @@ export class ShellConnection implements HostConnection {
     }
   }
 
-  async #followDatabase(sql: string): Promise<void> {
-    if (!MAY_CHANGE_DATABASE.test(sql)) return;
-    const [[row]] = await this.#link.query<{ name: string | null }[]>('SELECT DATABASE() AS name');
-    this.#settings = { ...this.#settings, database: row?.name ?? undefined };
+  async #follow(sql: string): Promise<void> {
+    const link = this.#link;
+    const mode = { noBackslashEscapes: link.noBackslashEscapes };
+    if (mayChangeCharset(sql, mode)) await link.learnCharsets();
+    if (!mayChangeDatabase(sql, mode)) return;
+    // Under SET NAMES binary the name comes as a buffer.
+    const [[row]] = await link.query<{ name: string | Buffer | null }[]>('SELECT DATABASE() AS name');
+    this.#settings = { ...this.#settings, database: row?.name?.toString() };
   }
 }

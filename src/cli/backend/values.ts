@@ -2,6 +2,7 @@ import type { FieldPacket, TypeCastField, TypeCastNext } from 'mysql2';
 import { type Cell, type ColumnType, cellText } from '../../fusion/cells.js';
 import { TYPE } from '../../wire/constants.js';
 import type { Value } from '../output/formatter.js';
+import { fromLatin1, UTF8 } from './charsets.js';
 
 type Kind = NonNullable<Value>['kind'];
 type Vector = Float32Array | Float64Array | Int8Array | Int16Array | Int32Array | BigInt64Array;
@@ -43,6 +44,15 @@ export function keepServerText(field: TypeCastField, next: TypeCastNext): unknow
   return field.type === 'GEOMETRY' ? field.buffer() : next();
 }
 
+/** A `typeCast` that decodes nothing. */
+export function keepServerBytes(field: TypeCastField): unknown {
+  return field.string('latin1');
+}
+
+export function serverBytes(cell: unknown): Value {
+  return typeof cell === 'string' ? { kind: 'text', text: cell } : null;
+}
+
 function hexOf(bytes: Uint8Array): Value {
   const digits = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
   return { kind: 'literal', text: `0x${digits.toUpperCase()}` };
@@ -71,13 +81,21 @@ export function serverValue(cell: unknown, field: FieldPacket | undefined): Valu
   if (cell === null || cell === undefined) return null;
   if (typeof cell === 'string') {
     const kind = field?.extendedFormat === 'json' ? 'json' : KINDS_BY_CODE.get(field?.columnType ?? -1);
-    return textValue(kind ?? 'text', cell);
+    // mysql2 reads the server's latin1 as ISO 8859-1, which has no euro sign and no curly quotes.
+    return textValue(kind ?? 'text', field?.encoding === 'latin1' ? fromLatin1(cell) : cell);
   }
   if (cell instanceof Uint8Array) return hexOf(cell);
   if (ArrayBuffer.isView(cell)) return vectorOf(cell as Vector);
   // What remains is a BSON document, or a MySQL vector, which mysql2 gives as an array.
   const text = JSON.stringify(cell, (_, member) => (typeof member === 'bigint' ? String(member) : member));
   return { kind: Array.isArray(cell) ? 'vector' : 'json', text };
+}
+
+export function fusionBytes(cell: Cell | undefined, type: ColumnType): Value {
+  if (cell === null || cell === undefined) return null;
+  return serverBytes(
+    cell instanceof Uint8Array ? Buffer.from(cell).toString('latin1') : UTF8.encode(cellText(cell, type)),
+  );
 }
 
 export function fusionValue(cell: Cell | undefined, type: ColumnType): Value {

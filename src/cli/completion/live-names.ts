@@ -4,7 +4,7 @@ import { messageOf } from '../../errors/fusion-error.js';
 import type { Reference } from '../../fusion/resolve.js';
 import type { CodedRegion, ManagementClient } from '../../management/index.js';
 import { quoteName } from '../../sql/text.js';
-import { expandHome } from '../script/script-file.js';
+import { expandHome } from '../files.js';
 import type { Shell } from '../shell.js';
 import type { NamedKind, NameSource } from './context-types.js';
 

@@ -17,6 +17,9 @@ export interface FormatOptions {
   /** Set when the text goes to a terminal. */
   terminalWidth: number | undefined;
   rawCsv: boolean;
+  rawBatch?: boolean;
+  /** Matches a character of two bytes, where cells are bytes. */
+  doubleBytes?: RegExp;
   /** Whether a table, csv or tsv starts with the names of its columns. */
   header: boolean;
 }

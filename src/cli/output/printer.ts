@@ -1,34 +1,39 @@
 import type { ResultSetHeader } from 'mysql2';
 import type { ReplySink } from '../backend/reply.js';
-import type { FormatName } from '../flags.js';
-import { FORMATTERS } from './formats.js';
-import type { Formatter, Value } from './formatter.js';
+import { FORMATTERS, type Layout } from './formats.js';
+import type { FormatOptions, Formatter, Value } from './formatter.js';
 import { ProgressLine } from './progress.js';
 import { colorsFor, countOf, escapeControls, formatDuration, sizeOf } from './text.js';
 
-export interface PrintOptions {
-  format: FormatName;
-  rawCsv: boolean;
-  header: boolean;
+export interface PrintOptions extends Pick<FormatOptions, 'header' | 'doubleBytes'> {
+  raw: boolean;
+  format: Layout;
   signal: AbortSignal;
   /** Holds the text back for a pager, which `collected` then gives. */
   collect: boolean;
 }
 
+/** Whether the output is the server's own bytes. A terminal never gets those. */
+export function printsBytes(format: Layout): boolean {
+  return format.startsWith('batch') && !process.stdout.isTTY;
+}
+
 /** A promise means that the reader is behind. */
-export function writeOutput(text: string): Promise<void> | undefined {
+export function writeOutput(text: string, isBytes = false): Promise<void> | undefined {
   if (text === '') return undefined;
   let written: () => void;
   const flushed = new Promise<void>((resolve) => {
     written = resolve;
   });
-  return process.stdout.write(text, () => written()) ? undefined : flushed;
+  return process.stdout.write(text, isBytes ? 'latin1' : 'utf8', () => written()) ? undefined : flushed;
 }
 
 /** Prints one statement's reply, and its progress until that arrives. */
 export class Printer implements ReplySink {
   readonly progress = new ProgressLine();
   readonly collected: string[] = [];
+  readonly takesBytes: boolean;
+  warningCount = 0;
   readonly #options: PrintOptions;
   readonly #started = performance.now();
   #formatter: Formatter | undefined;
@@ -38,6 +43,7 @@ export class Printer implements ReplySink {
 
   constructor(options: PrintOptions) {
     this.#options = options;
+    this.takesBytes = printsBytes(options.format);
   }
 
   /** A printer of the same style that nothing stops or holds back. */
@@ -51,9 +57,18 @@ export class Printer implements ReplySink {
 
   columns(names: string[]): void {
     this.endResultSet();
-    const { format, rawCsv, header } = this.#options;
+    const { format, raw, header } = this.#options;
+    const doubleBytes = this.takesBytes ? this.#options.doubleBytes : undefined;
+    const colors = colorsFor(process.stdout);
     const terminalWidth = process.stdout.isTTY ? sizeOf(process.stdout).columns : undefined;
-    this.#formatter = FORMATTERS[format](names, { colors: colorsFor(process.stdout), terminalWidth, rawCsv, header });
+    this.#formatter = FORMATTERS[format](names, {
+      colors,
+      terminalWidth,
+      rawCsv: raw,
+      rawBatch: raw,
+      header,
+      doubleBytes,
+    });
     this.#rowCount ??= 0;
   }
 
@@ -81,11 +96,11 @@ export class Printer implements ReplySink {
 
   /** The row count and the time so far. */
   summary(): string {
-    const { affectedRows = 0, warningStatus = 0, info = '' } = this.#header ?? {};
+    const { affectedRows = 0, info = '' } = this.#header ?? {};
     const facts = [
       this.#rowCount === undefined ? 'OK' : countOf(this.#rowCount, 'row'),
       !this.hasResultSet && (affectedRows > 0 || info) && `${countOf(affectedRows, 'row')} affected`,
-      warningStatus > 0 && countOf(warningStatus, 'warning'),
+      this.warningCount > 0 && countOf(this.warningCount, 'warning'),
     ];
     const time = formatDuration(performance.now() - this.#started);
     return `${facts.filter(Boolean).join(', ')} (${time})${info && `\n${escapeControls(info)}`}`;
@@ -94,12 +109,12 @@ export class Printer implements ReplySink {
   #write(text = ''): Promise<void> | undefined {
     if (text === '' || this.#options.signal.aborted) return undefined;
     this.#isMidLine = !text.endsWith('\n');
-    if (this.#options.collect) {
+    if (this.#options.collect && !this.takesBytes) {
       this.collected.push(text);
       return undefined;
     }
     // Rows may reach the same terminal through a pipe, and a spinner would draw over them.
     this.progress.stop();
-    return writeOutput(text);
+    return writeOutput(text, this.takesBytes);
   }
 }

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { FusionError } from '../../errors/fusion-error.js';
 import { sizeOf, visibleWidth } from '../output/text.js';
-import { readScriptFile } from '../script/script-file.js';
+import { readTextFile } from '../script/script-file.js';
 
 /** The row count and the next prompt must fit under a result. */
 const RESERVED_ROWS = 2;
@@ -48,9 +48,7 @@ export async function editInEditor(text: string): Promise<string> {
     if (code !== 0) {
       throw new FusionError('FUSION_CANCELLED', `The editor (${editor}) ended with ${signal ?? `status ${code}`}.`);
     }
-    let edited = '';
-    for await (const lines of readScriptFile(file, undefined)) edited += lines.map((line) => `${line}\n`).join('');
-    return edited.trimEnd();
+    return (await readTextFile(file)).trim();
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -122,7 +122,7 @@ export class Prompt {
     const link = database?.link.lost ? undefined : database?.link;
     const { signal } = this.#begin();
     const script = new Script(this.#shell, { signal, typed: { delimiter: this.#input.delimiter } });
-    await script.run([text.split('\n')]);
+    await script.run([{ text: `${text}\n`, isBytes: false }]);
     this.#input.delimiter = script.delimiter;
     if (!signal.aborted) await this.#shell.sqlMode.learnQuotes();
 

@@ -1,25 +1,28 @@
-import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { FusionError } from '../../errors/fusion-error.js';
+import { tokensOf } from '../../sql/lexer.js';
+import { DEFAULT_MODE } from '../../sql/sql-mode.js';
+import { countLineBreaks } from '../../sql/text.js';
+import { type ByteText, isValidUtf8 } from '../backend/charsets.js';
+import { END_OF_FILE_MARK, SNIFF_BYTES, sniffEncoding } from '../files.js';
 
 type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 
-const LINE_FEED = 0x0a;
-const SNIFF_BYTES = 4;
-
-/** How a script's first bytes look in hex: a byte-order mark, or without one an ASCII character padded with zeros. */
-const SIGNATURES: [pattern: RegExp, encoding: string][] = [
-  [/^efbbbf/, 'utf-8'],
-  [/^(fffe0000|..000000)/, 'utf-32le'],
-  [/^(0000feff|000000)/, 'utf-32be'],
-  [/^(fffe|..00)/, 'utf-16le'],
-  [/^(feff|00)/, 'utf-16be'],
-];
-
-interface Decoder {
-  /** Without bytes, gives what is left. Text stops before the first thing that could not be decoded. */
-  decode(bytes?: Buffer): { text: string; valid: boolean };
+/** Whole lines of a script: its bytes, which the server gets as they are, or text that was converted or typed. */
+export interface ScriptLines {
+  text: string;
+  isBytes: boolean;
 }
+
+export interface ReadingOptions {
+  /** What the bytes' own signature says beats this. */
+  encoding?: string;
+  /** Keeps the CR before a LF. */
+  binaryMode?: boolean;
+}
+
+/** Without bytes, gives what is left. Text stops before the first thing that could not be decoded. */
+type Decoder = (bytes?: Buffer) => { text: string; valid: boolean };
 
 export function checkEncoding(encoding: string): void {
   if (!iconv.encodingExists(encoding) || /^(hex|base64)$/i.test(encoding)) {
@@ -30,36 +33,30 @@ export function checkEncoding(encoding: string): void {
   }
 }
 
-/** Checks bytes, not text, so that a script may hold U+FFFD itself. */
-function utf8Decoder(): Decoder {
-  let partialLine: Buffer[] = [];
-  return {
-    decode(bytes) {
-      const end = bytes ? bytes.lastIndexOf(LINE_FEED) + 1 : 0;
-      if (bytes && end === 0) {
-        partialLine.push(bytes);
-        return { text: '', valid: true };
-      }
-      const lines = Buffer.concat(bytes ? [...partialLine, bytes.subarray(0, end)] : partialLine);
-      partialLine = bytes ? [bytes.subarray(end)] : [];
-      if (isUtf8(lines)) return { text: lines.toString(), valid: true };
-
-      const reencoded = Buffer.from(lines.toString());
-      const firstBadByte = lines.findIndex((byte, index) => byte !== reencoded[index]);
-      return { text: lines.toString('utf8', 0, firstBadByte < 0 ? lines.length : firstBadByte), valid: false };
-    },
-  };
+function undecodable(line: number, name: string, encoding: string): FusionError {
+  return new FusionError(
+    'FUSION_INVALID_VALUE',
+    `Line ${line} of ${name} is not valid ${encoding.toUpperCase()}. ` +
+      'If it is text, name its code page with --encoding (windows-1252, for example), or save it as UTF-8. ' +
+      'If it holds binary data, --binary-mode sends it as it is.',
+  );
 }
 
-function iconvDecoder(encoding: string): Decoder {
+/** The error for bytes that are not UTF-8, if these are not. */
+export function utf8Error(bytes: ByteText, firstLine: number, name: string): FusionError | undefined {
+  if (isValidUtf8(bytes)) return undefined;
+  return undecodable(firstLine + bytes.split('\n').findIndex((line) => !isValidUtf8(line)), name, 'utf-8');
+}
+
+const keepBytes: Decoder = (bytes) => ({ text: bytes?.toString('latin1') ?? '', valid: true });
+
+function converterFrom(encoding: string): Decoder {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const replacementIsText = /^utf-?(16|32)/i.test(encoding);
-  return {
-    decode(bytes) {
-      const text = bytes ? decoder.write(bytes) : (decoder.end() ?? '');
-      const bad = replacementIsText ? -1 : text.indexOf('\ufffd');
-      return bad < 0 ? { text, valid: true } : { text: text.slice(0, bad), valid: false };
-    },
+  return (bytes) => {
+    const text = bytes ? decoder.write(bytes) : (decoder.end() ?? '');
+    const bad = replacementIsText ? -1 : text.indexOf('\ufffd');
+    return bad < 0 ? { text, valid: true } : { text: text.slice(0, bad), valid: false };
   };
 }
 
@@ -75,50 +72,46 @@ async function* sniffable(chunks: Chunks): AsyncGenerator<Buffer | undefined> {
   yield undefined;
 }
 
-/** Cuts text into lines. A lone CR ends a line only in a script that opens without LF; elsewhere it is data. */
-function lineCutter(): (text: string) => { lines: string[]; rest: string } {
-  let rest = '';
-  let lineEnd: RegExp | undefined;
-  return (text) => {
-    if (!/[\r\n]/.test(text)) {
-      rest += text;
-      return { lines: [], rest };
-    }
-    const whole = rest + text;
-    if (whole.includes('\n')) lineEnd ??= /\r*\n/;
-    else if (/\r[^\r]/.test(whole)) lineEnd ??= /\r/;
-    const lines = lineEnd ? whole.split(lineEnd) : [whole];
-    rest = lines.pop() ?? '';
-    return { lines, rest };
-  };
+/** For a script without any LF. A CR in quotes is still data. */
+function endLinesAtReturns(script: string): string {
+  if (!script.includes('\r')) return script;
+  const lines = script.replaceAll('\r', '\n');
+  let result = '';
+  for (const { kind, start, text } of tokensOf(lines, DEFAULT_MODE)) {
+    if (kind !== 'string' && kind !== 'name') continue;
+    result += lines.slice(result.length, start) + script.slice(start, start + text.length);
+  }
+  return result + lines.slice(result.length);
 }
 
-/** The lines of a script, in batches and without their endings. What the bytes declare beats `declaredEncoding`. */
-export async function* decodeLines(chunks: Chunks, name: string, declaredEncoding = 'utf-8'): AsyncGenerator<string[]> {
-  const cut = lineCutter();
-  let encoding = declaredEncoding;
-  let decoder: Decoder | undefined;
-  let lineNumber = 1;
+/** Reads a script in pieces. As in mysql, each line loses one CR at its end, even inside quotes. */
+export async function* readLines(
+  chunks: Chunks,
+  name: string,
+  { encoding = 'utf-8', binaryMode = false }: ReadingOptions = {},
+): AsyncGenerator<ScriptLines> {
+  let decode: Decoder | undefined;
+  let partialLine = '';
+  let line = 1;
 
   for await (const bytes of sniffable(chunks)) {
-    if (!decoder) {
-      const head = bytes?.toString('hex', 0, SNIFF_BYTES) ?? '';
-      encoding = SIGNATURES.find(([pattern]) => pattern.test(head))?.[1] ?? encoding;
-      decoder = /^utf-?8$/i.test(encoding) ? utf8Decoder() : iconvDecoder(encoding);
+    if (!decode) {
+      encoding = sniffEncoding(bytes) ?? encoding;
+      decode = /^utf-?8$/i.test(encoding) ? keepBytes : converterFrom(encoding);
     }
-    const { text, valid } = decoder.decode(bytes);
-    const { lines, rest } = cut(text);
-    if (valid && !bytes && rest !== '') lines.push(rest.replace(/\r$/, ''));
-    // Files joined with `cat` have marks in the middle too.
-    yield lines.map((line) => (line.startsWith('\ufeff') ? line.slice(1) : line));
-    lineNumber += lines.length;
-    if (!valid) {
-      throw new FusionError(
-        'FUSION_INVALID_VALUE',
-        `Line ${lineNumber} of ${name} is not valid ${encoding.toUpperCase()}. ` +
-          'Name its code page with --encoding (windows-1252, for example), or save it as UTF-8. ' +
-          'A dump that holds binary data must be made with --hex-blob.',
-      );
+    const isBytes = decode === keepBytes;
+    const { text, valid } = decode(bytes);
+    const end = text.lastIndexOf('\n') + 1;
+    if (end > 0) {
+      const lines = partialLine + text.slice(0, end);
+      yield { text: binaryMode ? lines : lines.replaceAll('\r\n', '\n'), isBytes };
+      line += countLineBreaks(text, 0, end);
+      partialLine = '';
     }
+    partialLine += text.slice(end);
+    if (!valid) throw undecodable(line, name, encoding);
+    if (bytes) continue;
+    const last = partialLine.endsWith(END_OF_FILE_MARK) ? partialLine.slice(0, -1) : partialLine;
+    yield { text: line === 1 && !binaryMode ? endLinesAtReturns(last) : last, isBytes };
   }
 }

@@ -1,10 +1,17 @@
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { nearMiss } from '../../sql/near-miss.js';
+import { partsOf } from '../../sql/script.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import { countLineBreaks } from '../../sql/text.js';
+import { isValidUtf8, UTF8 } from '../backend/charsets.js';
+import { declaresCharset } from '../backend/session-changes.js';
 import { findLocalCommand } from '../local-commands.js';
+import { echoStatement } from '../output/commentary.js';
 import { describeFailure, PARSE_ERROR } from '../output/error-report.js';
 import { note, warn } from '../output/messages.js';
 import { colorsFor, wrapWidthOf } from '../output/text.js';
 import type { Shell } from '../shell.js';
+import { type ScriptLines, utf8Error } from './decoding.js';
 import { readScriptFile } from './script-file.js';
 import { createSplitter } from './shell-splitter.js';
 import type { ScriptSplitter, ScriptStatement } from './splitter.js';
@@ -21,6 +28,8 @@ export interface ScriptOptions {
   /** Entered at the prompt, where errors need no line and the delimiter carries over. */
   typed?: { delimiter: string };
   depth?: number;
+  /** Whether the script that sourced this one had named its character set. */
+  isDeclared?: boolean;
 }
 
 /** Runs statements in order and reports their errors. It stops at the first one, unless --force is given. */
@@ -29,11 +38,17 @@ export class Script {
   readonly #options: ScriptOptions;
   readonly #splitter: ScriptSplitter;
   #failed = false;
+  #isBytes = false;
+  #isDeclared: boolean;
+  /** A dump opens with `\-`, so that nothing in it can reach this machine's files. */
+  #isConfined = false;
 
   constructor(shell: Shell, options: ScriptOptions) {
     this.#shell = shell;
     this.#options = options;
-    this.#splitter = createSplitter(shell, { delimiter: options.typed?.delimiter, doubts: true });
+    this.#isDeclared = options.isDeclared ?? shell.parts.flags.sendsAnyBytes === true;
+    const decode = (written: string): string => this.#decode(written);
+    this.#splitter = createSplitter(shell, { delimiter: options.typed?.delimiter, doubts: true, decode });
   }
 
   get delimiter(): string {
@@ -41,10 +56,11 @@ export class Script {
   }
 
   /** Whether every statement succeeded. */
-  async run(batches: AsyncIterable<string[]> | Iterable<string[]>): Promise<boolean> {
+  async run(pieces: AsyncIterable<ScriptLines> | Iterable<ScriptLines>): Promise<boolean> {
     try {
-      for await (const lines of batches) {
-        if (lines.length > 0) this.#splitter.push(`${lines.join('\n')}\n`);
+      for await (const { text, isBytes } of pieces) {
+        this.#isBytes = isBytes;
+        this.#splitter.push(text);
         if (!(await this.#drain())) return !this.#failed;
       }
       this.#splitter.end();
@@ -55,15 +71,34 @@ export class Script {
     return !this.#failed;
   }
 
+  runFile(path: string): Promise<boolean> {
+    return this.run(readScriptFile(path, this.#shell, !this.#mustBeUtf8));
+  }
+
+  get #mustBeUtf8(): boolean {
+    return !this.#isDeclared && this.#shell.sqlMode.charset.isUtf8;
+  }
+
+  #decode(written: string): string {
+    return this.#isBytes ? this.#shell.sqlMode.charset.decode(written) : written;
+  }
+
+  #mode(): SqlMode {
+    const { sqlMode } = this.#shell;
+    return { ...sqlMode.known(), doubleBytes: this.#isBytes ? sqlMode.charset.doubleBytes : undefined };
+  }
+
   /** Whether to go on. */
   async #drain(): Promise<boolean> {
     const { flags, database } = this.#shell.parts;
     const { signal, typed } = this.#options;
     for (let statement = await this.#take(); statement && !signal.aborted; statement = await this.#take()) {
+      this.#checkEncoding(statement);
+      let current = statement;
       try {
-        await this.#execute(statement);
+        for await (current of this.#partsOf(statement)) await this.#execute(current);
       } catch (error) {
-        await this.#report(error, statement);
+        await this.#report(error, current);
         // Not even --force goes on in a session that has lost its transaction and variables.
         if (hasCode(error, 'FUSION_CONNECTION_ERROR') && database?.link.lost) break;
       }
@@ -80,29 +115,75 @@ export class Script {
     const { sqlMode } = this.#shell;
     const splitter = this.#splitter;
     for (;;) {
-      splitter.mode = sqlMode.known();
+      splitter.mode = this.#mode();
       const statement = splitter.take();
       if (splitter.doubt === undefined) return statement;
       await sqlMode.settle(splitter.doubt, this.#options.signal);
     }
   }
 
-  async #execute({ sql, terminator }: ScriptStatement): Promise<void> {
+  /** Not even --force goes on in a script of an unknown encoding. */
+  #checkEncoding({ sql, line }: ScriptStatement): void {
+    if (!this.#isBytes || this.#isDeclared) return;
+    this.#isDeclared = declaresCharset(sql, this.#splitter.mode);
+    const error = this.#mustBeUtf8 && utf8Error(sql, line, this.#options.name ?? 'standard input');
+    if (error) throw error;
+  }
+
+  /** Under another delimiter there may be several statements in one. The server gets all but the Fusion commands. */
+  async *#partsOf(statement: ScriptStatement): AsyncGenerator<ScriptStatement> {
+    const { sql } = statement;
+    if (this.delimiter === ';' || !sql.includes(';')) return yield statement;
+    const { parts, sqlMode } = this.#shell;
+    const source = { known: () => this.#mode(), ask: sqlMode.asker(this.#options.signal) };
+    for await (const { start, end, claimed } of partsOf(sql, (text, from) => parts.fusion.claims(text, from), source)) {
+      if (claimed) await sqlMode.learnQuotes();
+      yield { ...statement, sql: sql.slice(start, end), line: statement.line + countLineBreaks(sql, 0, start) };
+    }
+  }
+
+  async #execute({ sql: written, comments = '', terminator }: ScriptStatement): Promise<void> {
     const shell = this.#shell;
     const { signal } = this.#options;
     const typed = this.#options.typed !== undefined;
-    const local = shell.parts.fusion.claims(sql) ? undefined : findLocalCommand(sql);
-    if (!local) return shell.execute(sql, signal, { vertical: terminator === '\\G', paged: typed });
-    await local.command.run(local.argument, { shell, signal, typed, source: (path) => this.#source(path) });
+    const sql = this.#decode(written);
+    if (sql.startsWith('\\-')) {
+      this.#isConfined = true;
+      return;
+    }
+    const isFusion = shell.parts.fusion.claims(sql);
+    const local = isFusion ? undefined : findLocalCommand(sql);
+    if (local) return local.command.run(local.argument, { shell, signal, typed, source: (path) => this.#source(path) });
+
+    const { charset } = shell.sqlMode;
+    if (isFusion && this.#isBytes && !charset.holds(written)) {
+      throw new FusionError(
+        'FUSION_INVALID_VALUE',
+        `The command is not valid ${charset.name}, the session's character set.`,
+      );
+    }
+    const bytes = this.#isBytes ? comments + written : undefined;
+    if (shell.parts.flags.verbose) {
+      const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());
+      await echoStatement({ sql, bytes, secretOffset: secret?.offset }, shell.format);
+    }
+    const text = isFusion ? sql : this.#decode(comments) + sql;
+    await shell.execute(text, signal, { bytes, vertical: terminator === '\\G', paged: typed });
   }
 
-  async #source(path: string): Promise<void> {
+  async #source(given: string): Promise<void> {
     const { signal, depth = 0 } = this.#options;
+    if (this.#isConfined) {
+      throw new FusionError('FUSION_NOT_SUPPORTED', 'This script has forbidden itself, with \\-, to read other files.');
+    }
     if (depth >= MAX_SOURCE_DEPTH) {
       throw new FusionError('FUSION_LIMIT_EXCEEDED', `Scripts may source each other only ${MAX_SOURCE_DEPTH} deep.`);
     }
-    const script = new Script(this.#shell, { signal, name: path, depth: depth + 1 });
-    if (!(await script.run(readScriptFile(path, this.#shell.parts.flags.encoding)))) this.#failed = true;
+    // A file's name is not in the session's character set.
+    const bytes = this.#isBytes ? this.#shell.sqlMode.charset.encode(given) : undefined;
+    const path = bytes !== undefined && isValidUtf8(bytes) ? UTF8.decode(bytes) : given;
+    const script = new Script(this.#shell, { signal, name: path, depth: depth + 1, isDeclared: this.#isDeclared });
+    if (!(await script.runFile(path))) this.#failed = true;
   }
 
   async #report(error: unknown, statement?: ScriptStatement): Promise<void> {
@@ -113,7 +194,7 @@ export class Script {
       warn(error.message);
       return;
     }
-    const sql = statement?.sql ?? '';
+    const sql = this.#decode(statement?.sql ?? '');
     const isUnknown = hasCode(error, 'FUSION_NO_DATABASE') || (error as { errno?: number }).errno === PARSE_ERROR;
     const { fusion } = this.#shell.parts;
     const keys = isUnknown && !fusion.claims(sql) ? (await fusion.handlers()).map(({ command }) => command) : [];

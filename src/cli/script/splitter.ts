@@ -1,11 +1,13 @@
 import { FusionError } from '../../errors/fusion-error.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { type Statement, StatementSplitter } from '../../sql/statement-splitter.js';
-import { countLineBreaks, isSpace } from '../../sql/text.js';
+import { countLineBreaks, isSpace, skipInert, skipSpace, trimSpaceEnd } from '../../sql/text.js';
 
 export interface ScriptStatement extends Statement {
   /** The line on which `sql` starts, counted from 1. */
   readonly line: number;
+  /** Those that lead it, if they were asked for. */
+  readonly comments?: string;
 }
 
 export interface ScriptSplitterOptions {
@@ -13,10 +15,17 @@ export interface ScriptSplitterOptions {
   /** Whether a line that opens a statement is a whole command of the shell, which needs no terminator. */
   isCommand?(line: string): boolean;
   doubts?: boolean;
+  keepsComments?: boolean;
 }
 
 const DELIMITER_WORD = /delimiter(?=\s|$)/iy;
-const DELIMITER_ARGUMENT = /^\S+\s+(?:(['"`])(.+?)\1|(\S+))/;
+const DELIMITER_ARGUMENT = /^\S+\s+(?:(['"`])(.+?)\1|([^\t-\r ]+))/;
+/** As text and as bytes. Files joined with `cat` have one in the middle too. */
+const BYTE_ORDER_MARKS = ['\ufeff', '\xef\xbb\xbf'];
+/** Before a statement, dashes start a comment even with no space after them. */
+const SKIPPED = new RegExp(`--[^\n]*|${BYTE_ORDER_MARKS.join('|')}`, 'y');
+/** A command that needs no line of its own. Dumps and binary logs wrap theirs in a versioned comment. */
+const INLINE_COMMAND = /\\[Ww](?=[\s;]|$)|\/\*M?!\d*\s*(\\[-C][^*\n]*)\*\//y;
 
 /** Adds what the mysql client knows and a server does not: DELIMITER, `\g` and its kin, commands, and line numbers. */
 export class ScriptSplitter extends StatementSplitter {
@@ -25,20 +34,25 @@ export class ScriptSplitter extends StatementSplitter {
   #countedTo = 0;
   #line = 1;
   #ended = false;
+  /** Where the last statement ended, if the comments after that are kept. */
+  #commentsFrom: number | undefined;
 
-  constructor(mode: SqlMode, { isFusion, isCommand, doubts }: ScriptSplitterOptions = {}) {
+  constructor(mode: SqlMode, { isFusion, isCommand, doubts, keepsComments }: ScriptSplitterOptions = {}) {
     super(mode, {
       isFusion,
       doubts,
       backslashCommands: true,
       takeWhole(text, start) {
+        const [short] = matchAt(SKIPPED, text, start) ?? matchAt(INLINE_COMMAND, text, start) ?? [];
+        if (short) return short.length;
         const setsDelimiter = startsDelimiterLine(text, start);
-        if (!setsDelimiter && !(isCommand && startsLine(text, start))) return undefined;
+        if (!setsDelimiter && !(isCommand && (text[start] === '\\' || startsLine(text, start)))) return undefined;
         const lineBreak = text.indexOf('\n', start);
         const line = text.slice(start, lineBreak < 0 ? text.length : lineBreak);
-        return setsDelimiter || isCommand?.(line.trimEnd()) ? line.length : undefined;
+        return setsDelimiter || isCommand?.(line) ? line.length : undefined;
       },
     });
+    this.#commentsFrom = keepsComments ? 0 : undefined;
   }
 
   override push(chunk: string): void {
@@ -54,15 +68,26 @@ export class ScriptSplitter extends StatementSplitter {
   override take(): ScriptStatement | undefined {
     for (let statement = super.take(); statement; statement = super.take()) {
       const { sql, start, terminator } = statement;
+      const comments = this.#commentsBefore(start);
       const line = this.#lineAt(start);
-      if (terminator === '\n' && startsDelimiterLine(sql, 0)) this.delimiter = delimiterOf(sql, line);
-      else if (terminator !== '\\c') return { sql, start, terminator, line };
+      if (terminator === '\\c') continue;
+      if (terminator !== '\n') return { sql, start, terminator, line, ...(comments && { comments }) };
+      if (startsDelimiterLine(sql, 0)) this.delimiter = delimiterOf(sql, line);
+      else if (!matchAt(SKIPPED, sql, 0))
+        return { sql: matchAt(INLINE_COMMAND, sql, 0)?.[1] ?? sql, start, terminator, line };
     }
-    if (this.open === undefined) this.#lineAt(this.offset);
+    if (this.open === undefined) this.#lineAt(this.#commentsFrom ?? this.offset);
     else if (this.#ended) {
       throw new FusionError('FUSION_SYNTAX_ERROR', 'The input ends inside a /* comment that is never closed.');
     }
     return undefined;
+  }
+
+  #commentsBefore(start: number): string | undefined {
+    if (this.#commentsFrom === undefined) return undefined;
+    const gap = this.#uncounted.slice(this.#commentsFrom - this.#countedTo, start - this.#countedTo);
+    this.#commentsFrom = this.offset;
+    return skipInert(gap, 0) === gap.length ? gap.slice(skipSpace(gap, 0)) : undefined;
   }
 
   #lineAt(offset: number): number {
@@ -74,20 +99,24 @@ export class ScriptSplitter extends StatementSplitter {
   }
 }
 
+function matchAt(sticky: RegExp, text: string, start: number): RegExpExecArray | null {
+  sticky.lastIndex = start;
+  return sticky.exec(text);
+}
+
 function startsDelimiterLine(text: string, start: number): boolean {
-  DELIMITER_WORD.lastIndex = start;
-  return DELIMITER_WORD.test(text);
+  return text.startsWith('\\d ', start) || matchAt(DELIMITER_WORD, text, start) !== null;
 }
 
 function startsLine(text: string, start: number): boolean {
   let at = start - 1;
   while (at >= 0 && text[at] !== '\n' && isSpace(text.charCodeAt(at))) at--;
-  return at < 0 || text[at] === '\n';
+  return at < 0 || text[at] === '\n' || BYTE_ORDER_MARKS.some((mark) => text.endsWith(mark, at + 1));
 }
 
 function delimiterOf(command: string, line: number): string {
   const [, , quoted, bare] = DELIMITER_ARGUMENT.exec(command) ?? [];
-  const delimiter = (quoted ?? bare)?.trim();
+  const delimiter = quoted === undefined ? bare : trimSpaceEnd(quoted.slice(skipSpace(quoted, 0)));
   if (delimiter && !delimiter.includes('\\')) return delimiter;
   throw new FusionError(
     'FUSION_SYNTAX_ERROR',

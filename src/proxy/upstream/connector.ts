@@ -1,12 +1,14 @@
 import { type Address, formatAddress } from '../../config/endpoint.js';
-import type { ResolvedSettings } from '../../config/settings.js';
+import { type ResolvedSettings, settingsAt } from '../../config/settings.js';
 import { withSignIn } from '../../connect/browser-sso.js';
 import { FusionError, hasCode, messageOf } from '../../errors/fusion-error.js';
 import { openWherePossible } from '../../session/opening.js';
 import { killQuery } from '../../session/thread.js';
+import { maySetCharset } from '../../sql/sql-mode.js';
 import { COLLATION } from '../../wire/constants.js';
 import { PacketChannel } from '../../wire/packet-channel.js';
 import { canServe, DEFAULT_PROFILE, profileOf, replyFormat, type UpstreamProfile } from '../protocol/capabilities.js';
+import { charsetOfCollation } from '../protocol/charset.js';
 import { isMysqlError, MysqlError } from '../protocol/mysql-error.js';
 import { connectRecycling } from './recycling-socket.js';
 import { Upstream } from './upstream.js';
@@ -63,12 +65,27 @@ export class UpstreamConnector {
     });
   }
 
+  /** A client's session, after the setup statements. */
   async open(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
+    const upstream = await this.#logIn(address, session, signal);
+    const { setupStatements = [] } = this.#settings as { setupStatements?: string[] };
+    const charset = charsetOfCollation(session.collation);
+    const { rows } = upstream.asSqlSession({ charset, resultCharset: charset });
+    await upstream.within(signal, async () => {
+      for (const sql of setupStatements) await rows(sql);
+      if (!setupStatements.some(maySetCharset)) return;
+      // The client, and the proxy with it, go on in the character set of the login.
+      await rows(`SET character_set_client = ${session.collation}, character_set_results = ${session.collation}`);
+    });
+    return upstream;
+  }
+
+  async #logIn(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
     const settings = await withSignIn(this.#settings);
     signal.throwIfAborted();
-    const channel = new PacketChannel(
-      connectRecycling({ ...address, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS }),
-    );
+    const { socketPath: path } = settingsAt(settings, address);
+    const overTcp = { ...address, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
+    const channel = new PacketChannel(connectRecycling(path ? { path } : overTcp));
     const giveUp = (reason: string): void => void channel.stream.destroy(new Error(reason));
     const onAbort = (): void => giveUp('cancelled');
     const timer = setTimeout(giveUp, settings.connectTimeout, `no answer in ${settings.connectTimeout / 1000} s`);
@@ -92,7 +109,7 @@ export class UpstreamConnector {
     } catch (error) {
       channel.stream.destroy();
       if (error instanceof MysqlError || hasCode(error, 'FUSION_NOT_SUPPORTED')) throw error;
-      const message = `Cannot connect to the database at ${formatAddress(address.host, address.port)}: ${messageOf(error)}`;
+      const message = `Cannot connect to the database at ${path ?? formatAddress(address.host, address.port)}: ${messageOf(error)}`;
       throw new FusionError('FUSION_CONNECTION_ERROR', message, { cause: error });
     } finally {
       clearTimeout(timer);
@@ -104,7 +121,7 @@ export class UpstreamConnector {
   async #visit(address: Address, database: Buffer, work: (upstream: Upstream) => Promise<void>): Promise<void> {
     const signal = AbortSignal.timeout(LONGEST_VISIT_MS);
     const upstream = await openWherePossible(database, (name = PLAIN_SESSION.database) =>
-      this.open(address, { ...PLAIN_SESSION, database: name }, signal),
+      this.#logIn(address, { ...PLAIN_SESSION, database: name }, signal),
     );
     await upstream.within(signal, () => work(upstream));
     upstream.close();

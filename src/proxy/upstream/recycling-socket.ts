@@ -1,13 +1,13 @@
 // Node allocates a buffer for every read. At bulk rates those set off a full garbage collection every few hundred
 // chunks, which cost the relay a quarter of its throughput.
-import { connect, type Socket, type TcpNetConnectOpts } from 'node:net';
+import { connect, type NetConnectOpts, type Socket } from 'node:net';
 
 const READ_SIZE = 64 * 1024;
 
 const recyclers = new WeakMap<object, (chunk: Buffer) => void>();
 
 /** A socket that emits `data` as any other does, and reads again into the chunks that are given back to it. */
-export function connectRecycling(options: TcpNetConnectOpts): Socket {
+export function connectRecycling(options: NetConnectOpts): Socket {
   let latest: Buffer | undefined;
   let spare: Buffer | undefined;
   const socket = connect({

@@ -1,0 +1,131 @@
+import { configError } from '../../config/environment.js';
+import { givenSettings, hasConfiguredAddress, type ResolvedSettings, resolveSettings } from '../../config/settings.js';
+import type { CheckedSettings } from '../../config/types.js';
+import { parseUrl } from '../../config/url.js';
+import { loginCharset } from '../backend/charsets.js';
+import { expandHome } from '../files.js';
+import type { ConnectionFlags } from '../flags.js';
+import { askPassword } from '../prompt/questions.js';
+import type { SavedFlags, SavedPassword } from './saved-flags.js';
+import { savedTlsChoice, tlsChoice } from './tls-flags.js';
+
+export interface ChosenDatabase {
+  settings: ResolvedSettings;
+  /** Whether nothing but an option file asks for it. */
+  isOnlySaved: boolean;
+  /** What to add if the login is refused. */
+  loginAdvice: string;
+}
+
+const ACCESS_DENIED = 1045;
+/** Stands for mysql's 0, which sets no limit. */
+const A_YEAR_IN_SECONDS = 31_536_000;
+
+export function definedIn<Values extends object>(values: Values): Partial<Values> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<Values>;
+}
+
+/** As in `mysql -u admin shop`, a plain word is a database. Once a flag names the server, so is `shop.v2`. */
+function readArgument(argument: string | undefined, { host, socket }: ConnectionFlags): CheckedSettings {
+  if (!argument) return {};
+  const isUrl = (host ?? socket) === undefined ? /[.:/@]|^localhost$/.test(argument) : /[:/@]/.test(argument);
+  return isUrl ? parseUrl(argument) : { database: argument };
+}
+
+function settingsOf(flags: ConnectionFlags): CheckedSettings {
+  const { host, port, user, database, sslCipher, localInfile, connectTimeout, defaultCharacterSet } = flags;
+  const [sslCa, sslCert, sslKey] = [flags.sslCa, flags.sslCert, flags.sslKey].map((path) => path && expandHome(path));
+  return definedIn({
+    ...{ host, port, user, database, sslCa, sslCert, sslKey, sslCipher, localInfile },
+    charset: defaultCharacterSet && loginCharset(defaultCharacterSet),
+    connectTimeout: connectTimeout === undefined ? undefined : (connectTimeout || A_YEAR_IN_SECONDS) * 1000,
+  });
+}
+
+/** As in mysql, a socket serves only for localhost. A port or a protocol from a stronger source rules a saved one out. */
+function socketOf(flags: ConnectionFlags, saved: ConnectionFlags, given: CheckedSettings): string | undefined {
+  const isLocal = (given.host ?? saved.host ?? 'localhost') === 'localhost';
+  const isUnsaid = flags.socket === undefined && isLocal;
+  const protocol = flags.protocol ?? (isUnsaid ? (given.port === undefined ? saved.protocol : 'tcp') : undefined);
+  const socket = flags.socket ?? saved.socket;
+  if (protocol === 'socket' && socket === undefined) throw configError('--protocol=socket needs its path: give -S.');
+  return protocol === 'socket' || (protocol === undefined && isLocal) ? socket && expandHome(socket) : undefined;
+}
+
+function driverSettingsOf(flags: ConnectionFlags): object {
+  const { initCommand, safeUpdates, selectLimit = 1000, maxJoinSize = 1_000_000, connectExpiredPassword } = flags;
+  const setupStatements = [
+    initCommand,
+    safeUpdates && `SET sql_safe_updates = 1, sql_select_limit = ${selectLimit}, max_join_size = ${maxJoinSize}`,
+  ].filter(Boolean);
+  return {
+    ...(setupStatements.length > 0 && { setupStatements }),
+    ...(connectExpiredPassword && { flags: ['CAN_HANDLE_EXPIRED_PASSWORDS'] }),
+  };
+}
+
+function mayReach({ host }: SavedPassword, target: string): boolean {
+  return host === undefined || parseUrl(host).host?.toLowerCase() === target.toLowerCase();
+}
+
+function loginAdvice(password: unknown, withheld: SavedPassword | undefined): string {
+  if (password !== undefined) return '';
+  return ` Give -p to be asked for a password.${withheld ? ` The one on ${withheld.place} is only for ${withheld.host}.` : ''}`;
+}
+
+/** Says how to give a password, if the login was refused for want of one. */
+export function withLoginAdvice(error: unknown, { loginAdvice }: ChosenDatabase): unknown {
+  const { errno } = ((error as Error).cause ?? {}) as { errno?: number };
+  if (errno === ACCESS_DENIED && loginAdvice) (error as Error).message += `.${loginAdvice}`;
+  return error;
+}
+
+/** Flags beat the URL, which beats the variables, which beat option files. Undefined when none asks for a database. */
+export async function chooseDatabase(
+  argument: string | undefined,
+  flags: ConnectionFlags,
+  files: SavedFlags,
+): Promise<ChosenDatabase | undefined> {
+  const { host, port, socket, user, password: typed, database, sslCa, sslCert, sslKey, localInfile } = flags;
+  const naming = [
+    argument || undefined,
+    host,
+    port,
+    socket,
+    user,
+    typed,
+    database,
+    sslCa,
+    sslCert,
+    sslKey,
+    localInfile,
+  ];
+  const isOnlySaved = naming.every((value) => value === undefined) && !hasConfiguredAddress();
+  if (isOnlySaved && !(files.flags.host ?? files.flags.socket ?? files.flags.user ?? files.passwords[0]))
+    return undefined;
+
+  const given = givenSettings({
+    ...(socket !== undefined && flags.protocol !== 'tcp' && { host: 'localhost' }),
+    ...readArgument(argument, flags),
+    ...settingsOf(flags),
+    ...tlsChoice(flags),
+  });
+  // Option files describe a server that speaks the MySQL protocol.
+  const isMysql = (given.driver ?? 'mysql') === 'mysql';
+  const saved: ConnectionFlags = isMysql ? files.flags : {};
+  const socketPath = isMysql ? socketOf(flags, saved, given) : undefined;
+  const address = {
+    ...(socketPath && { host: 'localhost', socketPath }),
+    ...settingsOf(saved),
+    ...savedTlsChoice(saved, given),
+    ...given,
+    ...driverSettingsOf({ ...saved, ...definedIn(flags) }),
+  };
+
+  const target = parseUrl(address.host ?? 'localhost').host ?? '';
+  const passwords = isMysql ? files.passwords : [];
+  const fromFile = passwords.findLast((candidate) => candidate.password === true || mayReach(candidate, target));
+  const password = typed ?? given.password ?? (process.env.MYSQL_PWD || undefined) ?? fromFile?.password;
+  const settings = resolveSettings({ ...address, password: password === true ? await askPassword() : password });
+  return { settings, isOnlySaved, loginAdvice: loginAdvice(password, passwords.at(-1)) };
+}

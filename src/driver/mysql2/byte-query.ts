@@ -1,0 +1,47 @@
+// A query for a caller that has its own bytes to send, and decodes the server's names and messages itself.
+import type { EventEmitter } from 'node:events';
+import { ByteReader } from '../../wire/byte-reader.js';
+import { COLLATION } from '../../wire/constants.js';
+import { type Connection, core, type Field, override } from './internals.js';
+
+/** The marker, the number and the SQL state. */
+const ERROR_HEAD = 9;
+const EOF_LENGTH = 5;
+
+/** What mysql2 drops from a reply, or decodes in the character set of the login. */
+export interface ReplyEnding {
+  errorMessage?: Buffer;
+  /** Of the last result set. */
+  warnings?: number;
+}
+
+/** Sends `bytes`, which has one character for each byte, whatever the session's character set is. */
+export function queryBytes(connection: Connection, bytes: string, options: object, ending: ReplyEnding): EventEmitter {
+  const { infileStreamFactory } = connection.config as { infileStreamFactory?: unknown };
+  const query = core.createQuery({ infileStreamFactory, ...options, sql: bytes });
+  override(query, 'execute', (inherited) => (packet) => {
+    const proceed = (): boolean => inherited.execute.call(query, packet, connection);
+    if (!packet) return inBinary(connection, proceed);
+    const { buffer, offset, end } = packet;
+    if (packet.isError()) ending.errorMessage = buffer.subarray(offset + ERROR_HEAD, end);
+    else if (end - offset === EOF_LENGTH && packet.isEOF()) ending.warnings = buffer.readUInt16LE(offset + 1);
+    return proceed();
+  });
+  return connection.addCommand(query);
+}
+
+function inBinary<Result>({ config }: Connection, send: () => Result): Result {
+  const { charsetNumber } = config;
+  config.charsetNumber = COLLATION.BINARY;
+  try {
+    return send();
+  } finally {
+    config.charsetNumber = charsetNumber;
+  }
+}
+
+export function nameBytes(field: object): Buffer {
+  const { _buf, _orgTableStart, _orgTableLength } = field as Field &
+    Record<'_orgTableStart' | '_orgTableLength', number>;
+  return new ByteReader(_buf, _orgTableStart + _orgTableLength).lengthEncoded();
+}
