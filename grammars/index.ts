@@ -6,10 +6,14 @@ import * as introspection from './introspection.js';
 import * as jobs from './jobs.js';
 import * as models from './models.js';
 import * as organization from './organization.js';
+import * as projects from './projects.js';
 import * as secrets from './secrets.js';
 import * as stage from './stage.js';
 import * as starterClusters from './starter-clusters.js';
+import * as starterUsers from './starter-users.js';
 import * as starterWorkspaces from './starter-workspaces.js';
+import * as teams from './teams.js';
+import * as users from './users.js';
 import * as workspaces from './workspaces.js';
 
 export interface Family {
@@ -25,6 +29,7 @@ export const FAMILIES: Family[] = [
   { title: 'Starter clusters', grammars: starterClusters },
   { title: 'Regions and workspaces', grammars: workspaces },
   { title: 'Starter workspaces', grammars: starterWorkspaces },
+  { title: 'Starter users', grammars: starterUsers },
   { title: 'Jobs', grammars: jobs },
   { title: 'Hosted models', grammars: models },
   { title: 'Stage', grammars: stage },
@@ -32,5 +37,8 @@ export const FAMILIES: Family[] = [
   { title: 'Custom models', grammars: customModels },
   { title: 'Secrets', grammars: secrets },
   { title: 'Organization', grammars: organization },
+  { title: 'Projects', grammars: projects },
+  { title: 'Users and invitations', grammars: users },
+  { title: 'Teams', grammars: teams },
   { title: 'Exports', grammars: exportCommands, hidden: true },
 ];

@@ -47,7 +47,7 @@ using_provider = { USING | WITH } PROVIDER '<provider>'
 
 Description
 -----------
-Creates a starter cluster and its database. It makes no database user.
+Creates a starter cluster and its database. It has no login until \`CREATE STARTER USER\` makes one.
 
 Arguments
 ---------

@@ -33,7 +33,7 @@ ${IN_PROJECT}
 
 Description
 -----------
-Creates a starter workspace and its database.
+Creates a starter workspace and its database. It has no login until \`CREATE STARTER USER\` makes one.
 
 Arguments
 ---------

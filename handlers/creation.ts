@@ -15,6 +15,10 @@ interface Startable {
   waitUntilActive(options?: ActiveOptions): Promise<unknown>;
 }
 
+export function isNameInUse(error: unknown): boolean {
+  return error instanceof FusionError && NAME_IN_USE.test(error.message);
+}
+
 /** IF NOT EXISTS is satisfied by any number of live objects with the name, also ones that are not listed yet. */
 export async function createOnce<Found, Created>({
   ifNotExists,
@@ -26,7 +30,7 @@ export async function createOnce<Found, Created>({
   try {
     return { created: await create(), existing };
   } catch (error) {
-    if (!ifNotExists || !(error instanceof FusionError) || !NAME_IN_USE.test(error.message)) throw error;
+    if (!ifNotExists || !isNameInUse(error)) throw error;
     const late = await findAll({ untilListed: true });
     if (late.length === 0) throw error;
     return { existing: late };

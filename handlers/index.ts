@@ -8,10 +8,14 @@ import { introspectionHandlers } from './introspection.js';
 import { jobHandlers } from './jobs.js';
 import { modelHandlers } from './models.js';
 import { organizationHandlers } from './organization.js';
+import { projectHandlers } from './projects.js';
 import { secretHandlers } from './secrets.js';
 import { stageHandlers } from './stage.js';
 import { starterClusterHandlers } from './starter-clusters.js';
+import { starterUserHandlers } from './starter-users.js';
 import { starterWorkspaceHandlers } from './starter-workspaces.js';
+import { teamHandlers } from './teams.js';
+import { userHandlers } from './users.js';
 import { workspaceGroupHandlers } from './workspace-groups.js';
 import { workspaceHandlers } from './workspaces.js';
 
@@ -22,6 +26,7 @@ const handlers = [
   ...workspaceGroupHandlers,
   ...workspaceHandlers,
   ...starterWorkspaceHandlers,
+  ...starterUserHandlers,
   ...jobHandlers,
   ...modelHandlers,
   ...stageHandlers,
@@ -29,6 +34,9 @@ const handlers = [
   ...customModelHandlers,
   ...secretHandlers,
   ...organizationHandlers,
+  ...projectHandlers,
+  ...userHandlers,
+  ...teamHandlers,
   ...exportHandlers,
 ];
 

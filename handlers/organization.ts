@@ -88,58 +88,6 @@ export const organizationHandlers: SQLHandler[] = [
   }),
 
   defineListing({
-    grammar: grammar.SHOW_ORGANIZATION_USERS,
-    list: (_, { management }) => management.users.list(),
-    columns: {
-      Email: (user) => user.email,
-      ID: (user) => user.id,
-      FirstName: (user) => user.firstName,
-      LastName: (user) => user.lastName,
-      Kind: (user) => user.kind,
-    },
-    extended: { Description: (user) => user.description },
-  }),
-
-  defineListing({
-    grammar: grammar.SHOW_TEAMS,
-    list: (_, { management }) => management.teams.list(),
-    columns: { Name: (team) => team.name, ID: (team) => team.id, Description: (team) => team.description },
-    extended: {
-      // The service's order of members changes from call to call.
-      MemberUsers: ['JSON', (team) => team.memberUsers.map((user) => user.email).sort()],
-      MemberTeams: ['JSON', (team) => team.memberTeams.map((member) => member.name).sort()],
-      CreatedAt: ['DATETIME', (team) => team.createdAt],
-    },
-  }),
-
-  defineListing({
-    grammar: grammar.SHOW_PROJECTS,
-    list: (_, { management }) => management.projects.list(),
-    columns: {
-      Name: (project) => project.name,
-      ID: (project) => project.id,
-      Edition: (project) => project.edition,
-      CreatedAt: ['DATETIME', (project) => project.createdAt],
-    },
-  }),
-
-  defineListing({
-    grammar: grammar.SHOW_INVITATIONS,
-    list: (_, { management }) => management.invitations.list(),
-    columns: {
-      Email: (invitation) => invitation.email,
-      ID: (invitation) => invitation.id,
-      State: (invitation) => invitation.state,
-      CreatedAt: ['DATETIME', (invitation) => invitation.createdAt],
-    },
-    extended: {
-      ActedAt: ['DATETIME', (invitation) => invitation.actedAt],
-      TeamIDs: ['JSON', (invitation) => invitation.teamIds],
-      Message: (invitation) => invitation.message,
-    },
-  }),
-
-  defineListing({
     grammar: grammar.SHOW_BILLING_USAGE,
     params: z.object({
       ...period,

@@ -1,20 +1,10 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/starter-workspaces.js';
-import {
-  defineHandler,
-  defineListing,
-  type FusionSQLResult,
-  referenceParam,
-  type SQLHandler,
-  tabulate,
-} from '../src/fusion/index.js';
+import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/fusion/index.js';
 import { createOnce } from './creation.js';
 import { nameParam } from './shared.js';
 import { dropStarter, starterColumns } from './starters.js';
-
-function starterIds(starters: { id: string }[]): FusionSQLResult {
-  return tabulate(starters, { ID: (starter) => starter.id });
-}
+import { idRows } from './unique-names.js';
 
 export const starterWorkspaceHandlers: SQLHandler[] = [
   defineListing({
@@ -48,7 +38,7 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
           return starterWorkspaces.create({ name, databaseName, region, projectId: project?.id });
         },
       });
-      return starterIds(created ? [created] : existing);
+      return idRows(created ? [created] : existing);
     },
   }),
 

@@ -21,7 +21,7 @@ import { PrivateConnections } from './resources/private-connections.js';
 import { Projects } from './resources/projects.js';
 import { Regions } from './resources/regions.js';
 import { Secrets } from './resources/secrets.js';
-import { StarterClusters } from './resources/starter-clusters.js';
+import { type StarterCluster, StarterClusters } from './resources/starter-clusters.js';
 import { StarterWorkspaces } from './resources/starter-workspaces.js';
 import { Teams } from './resources/teams.js';
 import { Users } from './resources/users.js';
@@ -111,6 +111,13 @@ export class ManagementClient {
   /** A workspace group or a starter workspace. Without a reference, the one that the environment names. */
   findDeployment(ref?: Ref, options?: CallOptions): Promise<Deployment> {
     return new StageSearch(this, options).deployment(ref);
+  }
+
+  /** A starter, from whichever version of the API the service has. */
+  findStarter(ref: Ref, options?: CallOptions): Promise<StarterCluster> {
+    return this.#api.inEitherVersion({ name: 'starters' }, (version) =>
+      (version === 'v2' ? this.starterClusters : this.starterWorkspaces).find(ref, options),
+    );
   }
 
   /** The Stage of a cluster, a group or a starter. A name that leads to several Stages is refused. */

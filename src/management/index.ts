@@ -36,7 +36,7 @@ export type { Secret } from './resources/secrets.js';
 export type { StarterCluster, StarterClusterSettings } from './resources/starter-clusters.js';
 export type { StarterWorkspace, StarterWorkspaceSettings } from './resources/starter-workspaces.js';
 export type { StarterUser } from './resources/starters.js';
-export type { Team, TeamChanges } from './resources/teams.js';
+export type { Identity, Team, TeamChanges, TeamMembers } from './resources/teams.js';
 export type { User } from './resources/users.js';
 export type { WorkspaceChanges, WorkspaceSettings } from './resources/workspace-data.js';
 export type { UpdateWindow, WorkspaceGroupChanges, WorkspaceGroupSettings } from './resources/workspace-group-data.js';

@@ -26,12 +26,18 @@ const LONGEST_VERB = 10;
 /** Tells a statement that was meant as a command with a secret, and that no server would take, from the server's SQL. */
 export class SecretGuard {
   readonly #commands: readonly Guarded[];
+  /** The keys with no secret. One may be a few letters from a key that has one, and is no slip. */
+  readonly #plainKeys: ReadonlySet<string>;
   /** The first letters of the keys' first words, and of their other words. */
   readonly #verbs: number[];
   readonly #subjects: number[];
 
   constructor(commands: Iterable<Guarded>) {
-    const withSecrets = [...commands].filter(({ secretClauses }) => secretClauses.length > 0);
+    const all = [...commands];
+    const withSecrets = all.filter(({ secretClauses }) => secretClauses.length > 0);
+    this.#plainKeys = new Set(
+      all.map(({ command }) => command).filter((key) => !withSecrets.some(({ command }) => command === key)),
+    );
     this.#commands = [...new Map(withSecrets.map((each) => [each.command, each])).values()];
     const words = this.#commands.map(({ command }) => command.split(' ').map((word) => trigramAt(word, 0)));
     this.#verbs = [...new Set([...words.flatMap((key) => key.slice(0, 1)), trigramAt('EXPLAIN', 0)])];
@@ -73,8 +79,9 @@ export class SecretGuard {
 
     const keys = this.#commands.map(({ command }) => command);
     const near = nearestKey(words.slice(0, KEY_TOKENS), keys);
+    const isOtherCommand = near && this.#plainKeys.has(words.slice(0, near.count).join(' '));
     const found =
-      near && words.length > near.count && !mayOpenServerSql(words[0], words[1])
+      near && !isOtherCommand && words.length > near.count && !mayOpenServerSql(words[0], words[1])
         ? near
         : this.#byClause(tokens, words, near?.key);
     const [first, last] = found ? [tokens[0], tokens[found.count - 1]] : [];

@@ -1,6 +1,7 @@
 import mysql2 from 'mysql2/promise';
 import { expect, onTestFinished, test } from 'vitest';
-import { builtInHandlers } from '../../src/engine.js';
+import { claims } from '../../src/commands/index.js';
+import { builtInHandlers, registry } from '../../src/engine.js';
 import { useDatabase } from '../support/database.js';
 
 const database = useDatabase();
@@ -24,4 +25,35 @@ test('every key but the two of USE is a syntax error on the server, alone or wit
     if (outcome !== 'ER_PARSE_ERROR') understood.push(sql);
   }
   expect(understood).toEqual([]);
+});
+
+// Mostly SingleStore's own, which the test server cannot vouch for.
+test.each([
+  "CREATE USER app IDENTIFIED BY 'secret'",
+  "CREATE USER app IDENTIFIED WITH 'mysql_native_password' BY 'secret'",
+  "CREATE USER starter IDENTIFIED BY 'secret' WITH FAILED_LOGIN_ATTEMPTS = 3",
+  "ALTER USER app IDENTIFIED BY 'secret'",
+  'DROP USER app',
+  'SHOW USERS FOR ROLE r',
+  'SHOW ROLES',
+  'CREATE ROLE access',
+  'DROP ROLE r',
+  'SHOW GROUPS',
+  'CREATE GROUP team',
+  'DROP GROUP team',
+  'GRANT ROLE r TO team',
+  'REVOKE SELECT ON *.* FROM app',
+  'SHOW GRANTS FOR app',
+  'SHOW PRIVILEGES',
+  'CREATE PROJECTION p ON t (a)',
+  'ALTER PROJECTION p',
+  'DROP PROJECTION p ON t',
+  'SHOW PROJECTIONS',
+  "ADD LEAF root@'host'",
+  "ADD AGGREGATOR root@'host'",
+  'SHOW CLUSTER STATUS',
+  'CREATE LINK l AS S3',
+  "UPDATE user SET password = 'secret'",
+])('%s is left to the server', (sql) => {
+  expect([claims(sql), claims(sql, 0, registry)]).toEqual([false, false]);
 });

@@ -10,7 +10,10 @@ export type NamedKind =
   | 'starter-cluster'
   | 'starter-cluster-region'
   | 'project'
-  | 'secret';
+  | 'secret'
+  | 'team'
+  | 'user'
+  | 'invitation';
 
 /** Names that have to be looked up. */
 export type NameSource =

@@ -8,7 +8,8 @@ import type { CompletionContext, NamedKind, NameSource } from './context-types.j
 import { sqlContext } from './sql-context.js';
 import { mayOpenSql } from './sql-keywords.js';
 
-const NAME_LABEL = /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|workspace)-(name|id)>$/;
+const NAME_LABEL =
+  /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|team|user|invitation|workspace)-(name|id|email)>$/;
 const LATER_GROUP = /\bIN\s+(?:(?:GROUP|CLUSTER)\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
 
 function folderOf(path: string): string {
@@ -26,13 +27,10 @@ function groupOf(slot: Slot, after: string): Reference | undefined {
 
 /** A slot's label says what it holds, in custom grammars as in ours. */
 function sourceOf(slot: Slot, command: string, prefix: string, after: string): NameSource | undefined {
-  const [, kind, field] = (NAME_LABEL.exec(slot.label) ?? []) as [
-    string?,
-    (NamedKind | 'workspace')?,
-    ('name' | 'id')?,
-  ];
+  const [, kind, ending] = (NAME_LABEL.exec(slot.label) ?? []) as [string?, (NamedKind | 'workspace')?, string?];
+  const field = ending === 'id' ? 'id' : 'name';
   const group = groupOf(slot, after);
-  if (kind && field) {
+  if (kind) {
     const namesWhatIsCreated = slot.matched.length === 0 && /^CREATE (CLUSTER|STARTER|WORKSPACE|SECRET)/.test(command);
     if (namesWhatIsCreated) return undefined;
     return kind === 'workspace' ? { kind, field, group } : { kind, field };

@@ -32,6 +32,10 @@ function byCode(regions: CodedRegion[]): Named[] {
   return regions.map(({ code, name }) => ({ id: code, name }));
 }
 
+function byEmail(people: { id?: string; email?: string }[]): Named[] {
+  return people.flatMap(({ id, email }) => (id && email ? { id, name: email } : []));
+}
+
 const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
   cluster: (api) => api.clusters.list(),
   'cluster-region': async (api) => byCode(await api.regions.listCodes()),
@@ -43,9 +47,12 @@ const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
       [api.workspaceGroups, api.starterWorkspaces, api.clusters, api.starterClusters].map((all) => all.list()),
     ),
   region: (api) => api.regions.list(),
-  starter: (api) => api.starterWorkspaces.list(),
+  starter: (api) => gather([api.starterWorkspaces.list(), api.starterClusters.list()]),
   project: (api) => api.projects.list(),
   secret: (api) => api.secrets.list(),
+  team: (api) => api.teams.list(),
+  user: async (api) => byEmail(await api.users.list()),
+  invitation: async (api) => byEmail(await api.invitations.list({ state: 'Pending' })),
 };
 
 /** Looks names up in the background and remembers them. Each input gets a new one, so none is ever stale for long. */

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
+import { notFound } from '../errors.js';
 import { route } from '../http/request.js';
-import { withId } from '../lookup.js';
+import { isId, nameIn, type Ref, withId } from '../lookup.js';
 import { many, text, time } from '../schema.js';
+import { findByEmail, withEmail } from './emails.js';
 
 const COLLECTION = '/v1/invitations';
 
@@ -19,6 +21,8 @@ const invitation = z
   .transform(({ invitationID, teamIDs, ...rest }) => ({ id: invitationID, ...rest, teamIds: teamIDs }));
 
 export type Invitation = z.output<typeof invitation>;
+
+type Pending = Invitation & { id: string };
 
 export class Invitations {
   readonly #api: Api;
@@ -37,6 +41,20 @@ export class Invitations {
     return this.#api.with(options).read(locate(id), invitation);
   }
 
+  /** A pending one: by ID, or by email address in any case. */
+  async find(ref: Ref, options?: CallOptions): Promise<Pending> {
+    if (!isId(ref)) return findByEmail((await this.list(options)).filter(isPending), nameIn(ref), 'pending invitation');
+    const found = { ...(await this.get(ref.id, options)), id: ref.id };
+    const { state } = found;
+    if (isPending(found)) return found;
+    throw notFound(`The ${withId('invitation', ref.id)} is no longer pending: it is ${state}.`);
+  }
+
+  /** The pending ones for an address. */
+  async findAll(email: string, options?: CallOptions): Promise<Invitation[]> {
+    return withEmail((await this.list(options)).filter(isPending), email);
+  }
+
   create(invitee: { email: string; teamIds?: string[] }, options?: CallOptions): Promise<Invitation> {
     const body = { email: invitee.email, teamIDs: invitee.teamIds };
     const expected = { ...body, state: 'Pending' };
@@ -48,6 +66,10 @@ export class Invitations {
   async revoke(id: string, options?: CallOptions): Promise<void> {
     await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
   }
+}
+
+function isPending(item: Invitation): item is Pending {
+  return item.id !== undefined && (item.state ?? 'Pending').toLowerCase() === 'pending';
 }
 
 function locate(id: string): { path: string; subject: string } {

@@ -57,6 +57,7 @@ export interface Starter extends Readonly<StarterData> {
   readonly stage: FileSpace;
   refresh(options?: CallOptions): Promise<Starter>;
   delete(options?: CallOptions): Promise<void>;
+  /** Once sent it is not cancelled, because only its reply has the user's ID and password. */
   createUser(user: { userName: string; password?: string }, options?: CallOptions): Promise<StarterUser>;
   setUserPassword(userId: string, password: string, options?: CallOptions): Promise<void>;
   deleteUser(userId: string, options?: CallOptions): Promise<void>;
@@ -132,7 +133,9 @@ export abstract class Starters {
       },
       createUser: async (body, options) => {
         const request: ApiRequest = { method: 'POST', ...locate(dialect, id, '/users'), body };
-        const user = await api.with(options).change(request, userReply, (userID) => ({ userID }));
+        const scoped = api.with(options);
+        scoped.throwIfCancelled(nameOf(request));
+        const user = await scoped.uncancellable().change(request, userReply, (userID) => ({ userID }));
         return snapshot(
           { id: user.userID },
           {

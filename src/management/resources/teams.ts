@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
 import { route } from '../http/request.js';
-import { findOne, type Ref, withId } from '../lookup.js';
+import { findByName, findOne, type Ref, withId } from '../lookup.js';
 import { id, many, text, time } from '../schema.js';
+import { findEach } from './find-each.js';
 
 const COLLECTION = '/v1/teams';
 
@@ -26,6 +27,14 @@ const team = z
   .transform(({ teamID, ...rest }) => ({ id: teamID, ...rest }));
 
 export type Team = z.output<typeof team>;
+
+/** Whoever can be in a team, or hold a role. */
+export interface Identity {
+  kind: 'User' | 'Team';
+  id: string;
+  /** A user's is the email address. */
+  name: string;
+}
 
 export interface TeamMembers {
   userIds?: string[];
@@ -59,6 +68,11 @@ export class Teams {
 
   find(ref: Ref, options?: CallOptions): Promise<Team> {
     return findOne(ref, { kind: 'team', get: (id) => this.get(id, options), list: () => this.list(options) });
+  }
+
+  findEach(refs: Ref[], options?: CallOptions): Promise<Team[]> {
+    const pick = (teams: Team[], name: string): Team => findByName(teams, name, 'team');
+    return findEach(refs, { get: (id) => this.get(id, options), list: () => this.list(options), pick });
   }
 
   create(body: { name: string; description?: string }, options?: CallOptions): Promise<Team> {

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
 import { route } from '../http/request.js';
-import { withId } from '../lookup.js';
+import { isId, nameIn, type Ref, withId } from '../lookup.js';
 import { id, text } from '../schema.js';
+import { findByEmail, withEmail } from './emails.js';
+import { findEach } from './find-each.js';
 
 const COLLECTION = '/v1/users';
 
@@ -26,6 +28,20 @@ export class Users {
 
   async get(id: string, options?: CallOptions): Promise<User> {
     return this.#api.with(options).read(locate(id), user);
+  }
+
+  /** By ID, or by email address in any case. */
+  async find(ref: Ref, options?: CallOptions): Promise<User> {
+    return isId(ref) ? this.get(ref.id, options) : findByEmail(await this.list(options), nameIn(ref), 'user');
+  }
+
+  findEach(refs: Ref[], options?: CallOptions): Promise<User[]> {
+    const pick = (users: User[], email: string): User => findByEmail(users, email, 'user');
+    return findEach(refs, { get: (id) => this.get(id, options), list: () => this.list(options), pick });
+  }
+
+  async findAll(email: string, options?: CallOptions): Promise<User[]> {
+    return withEmail(await this.list(options), email);
   }
 
   current(options?: CallOptions): Promise<User> {

@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import * as grammar from '../grammars/teams.js';
+import {
+  defineHandler,
+  defineListing,
+  FusionError,
+  ifExists,
+  referenceParam,
+  type SQLHandler,
+} from '../src/fusion/index.js';
+import type { Identity, Team, TeamMembers } from '../src/management/index.js';
+import { findIdentities, identityColumns, idsOf, referencesParam, titleOf } from './identities.js';
+import { nameParam, requireChange } from './shared.js';
+import { createNamed, requireFreeName } from './unique-names.js';
+
+/** Sorted, because the service's order changes from call to call. */
+function membersOf({ memberUsers, memberTeams }: Team): Identity[] {
+  const byName = (a: Identity, b: Identity): number => (a.name < b.name ? -1 : 1);
+  return [
+    ...memberUsers.map(({ id, email = id }): Identity => ({ kind: 'User', id, name: email })).sort(byName),
+    ...memberTeams.map(({ id, name = id }): Identity => ({ kind: 'Team', id, name })).sort(byName),
+  ];
+}
+
+function asMembers(identities: Identity[]): TeamMembers | undefined {
+  const ids = (wanted: Identity['kind']): string[] | undefined =>
+    idsOf(identities.filter(({ kind }) => kind === wanted));
+  return identities.length > 0 ? { userIds: ids('User'), teamIds: ids('Team') } : undefined;
+}
+
+export const teamHandlers: SQLHandler[] = [
+  defineListing({
+    grammar: grammar.SHOW_TEAMS,
+    list: (_, { management }) => management.teams.list(),
+    columns: { Name: (team) => team.name, ID: (team) => team.id, Description: (team) => team.description },
+    extended: {
+      // The service's order of members changes from call to call.
+      MemberUsers: ['JSON', (team) => team.memberUsers.map((user) => user.email).sort()],
+      MemberTeams: ['JSON', (team) => team.memberTeams.map((member) => member.name).sort()],
+      CreatedAt: ['DATETIME', (team) => team.createdAt],
+    },
+  }),
+
+  defineListing({
+    grammar: grammar.SHOW_TEAM_MEMBERS,
+    params: z.object({ in_team: z.object({ team: referenceParam }).nullable() }),
+    async list({ in_team }, { management: { teams } }) {
+      const found = in_team ? [await teams.find(in_team.team)] : await teams.list();
+      return found.flatMap((team) => membersOf(team).map((member) => ({ ...member, team })));
+    },
+    columns: { ...identityColumns, TeamName: ({ team }) => team.name, TeamID: ({ team }) => team.id },
+  }),
+
+  defineHandler({
+    grammar: grammar.CREATE_TEAM,
+    params: z.object({ if_not_exists: z.boolean(), team_name: nameParam, with_description: z.string().optional() }),
+    run: ({ if_not_exists, team_name: name, with_description: description }, { management: { teams } }) =>
+      createNamed('team', teams, { name, description }, if_not_exists),
+  }),
+
+  defineHandler({
+    grammar: grammar.ALTER_TEAM,
+    params: z.object({
+      team: referenceParam,
+      with_name: nameParam.optional(),
+      with_description: z.string().optional(),
+      add_users: referencesParam,
+      add_teams: referencesParam,
+      drop_users: referencesParam,
+      drop_teams: referencesParam,
+    }),
+    destroys: ({ drop_users, drop_teams }) =>
+      drop_users.length + drop_teams.length > 0
+        ? { message: 'The members that are dropped lose the access that they have through the team.', evident: true }
+        : undefined,
+    async run({ with_name: name, with_description: description, ...params }, { management, warn }) {
+      const joining = await findIdentities(management, params.add_users, params.add_teams);
+      const leaving = await findIdentities(management, params.drop_users, params.drop_teams);
+      const both = joining.find(({ id }) => leaving.some((member) => member.id === id));
+      if (both) throw new FusionError('FUSION_INVALID_VALUE', `${titleOf(both)} is both added and dropped.`);
+      const changes = requireChange({ name, description, add: asMembers(joining), remove: asMembers(leaving) });
+      const team = await management.teams.find(params.team);
+      if (name !== undefined && name !== team.name) requireFreeName('team', await management.teams.list(), name);
+      await management.teams.update(team.id, changes);
+      const members = new Set(idsOf(membersOf(team)));
+      for (const outsider of leaving.filter(({ id }) => !members.has(id))) {
+        warn(`${titleOf(outsider)} was not directly in the team '${team.name}'.`);
+      }
+    },
+  }),
+
+  defineHandler({
+    grammar: grammar.DROP_TEAM,
+    params: z.object({ if_exists: z.boolean(), team: referenceParam }),
+    destroys: () => ({ message: 'This deletes the team. Its members lose the access that it gave.', evident: true }),
+    async run({ if_exists, team }, { management: { teams } }) {
+      await ifExists(if_exists, async () => teams.delete((await teams.find(team)).id));
+    },
+  }),
+];
