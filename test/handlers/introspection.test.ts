@@ -14,7 +14,9 @@ test('SHOW FUSION COMMANDS lists the syntax of each command, sorted by key, with
 
 test('LIKE and WHERE test the whole syntax, past its first line', async () => {
   expect(keysOf(await fusion.rows("SHOW FUSION COMMANDS LIKE '%smart dr%'"))).toEqual(['CREATE WORKSPACE GROUP']);
-  const rows = await fusion.rows("SHOW FUSION COMMANDS WHERE Command LIKE 'alter%' AND Command NOT LIKE '%workspace%'");
+  const rows = await fusion.rows(
+    "SHOW FUSION COMMANDS WHERE Command LIKE 'alter s%' AND Command NOT LIKE '%password%'",
+  );
   expect(keysOf(rows)).toEqual(['ALTER SECRET']);
 });
 
