@@ -1,4 +1,5 @@
 import {
+  COMPUTE_COLUMNS,
   COMPUTE_REMARKS,
   COMPUTE_SETTINGS,
   GROUP_ARGUMENTS,
@@ -6,6 +7,7 @@ import {
   IN_PROJECT,
   KEPT_PASSWORD,
   MOVING,
+  SIZE_ORDER,
   WAITING,
   WAITING_FOR_VALUES,
 } from './shared.js';
@@ -34,7 +36,9 @@ Lists the organization's clusters, without the terminated ones. Every workspace 
 Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`Region\`, \`Size\`, \`State\`. \`EXTENDED\` adds \`Provider\`, \`Endpoint\`, \`DeploymentType\`,
-  \`FirewallRanges\`, \`ProjectName\`, \`CreatedAt\`, \`TerminatedAt\`.
+  \`FirewallRanges\`, \`ProjectName\`, \`CreatedAt\`, \`TerminatedAt\`,
+  ${COMPUTE_COLUMNS}, \`ExpiresAt\`, \`UpdateWindow\`, \`GroupID\`.
+${SIZE_ORDER}
 * A cluster that admits every address has the range \`0.0.0.0/0\`.
 * The list can be a little behind a \`CREATE\` or a \`DROP\`.
 
@@ -42,7 +46,7 @@ Examples
 --------
 Find the running clusters that are above the smallest size::
 
-    SHOW CLUSTERS WHERE State = 'ACTIVE' AND Size <> 'S-00' ORDER BY Name;
+    SHOW CLUSTERS WHERE State = 'ACTIVE' AND Size > 'S-00' ORDER BY Name;
 `;
 
 export const SHOW_CLUSTER_REGIONS = `

@@ -22,6 +22,10 @@ wait_on_active = WAIT ON ACTIVE`;
 export const COMPUTE_REMARKS = `* \`AUTO SUSPEND\` counts time without queries (\`IDLE\`) or time from now (\`SCHEDULED\`).
 * \`WITH CACHE CONFIG\` multiplies the persistent cache by 1, 2 or 4.`;
 
+export const COMPUTE_COLUMNS = `\`AutoSuspendType\`, \`AutoSuspendSeconds\`, \`ScaleFactor\`, \`CacheConfig\``;
+
+export const SIZE_ORDER = `* \`Size\` compares and sorts as a size: \`S-00\`, \`S-0\`, \`S-1\`, \`S-2\`, \`S-16\`.`;
+
 export const IN_PROJECT = `in_project = IN PROJECT { project_id | project_name }
 project_id = ID '<project-id>'
 project_name = '<project-name>'`;

@@ -1,4 +1,5 @@
 import {
+  COMPUTE_COLUMNS,
   COMPUTE_REMARKS,
   COMPUTE_SETTINGS,
   clusterForm,
@@ -6,6 +7,7 @@ import {
   GROUP_SETTINGS,
   KEPT_PASSWORD,
   MOVING,
+  SIZE_ORDER,
   WAITING,
   WAITING_FOR_VALUES,
 } from './shared.js';
@@ -31,6 +33,9 @@ const PASSWORD_AND_ARGUMENTS = `* \`<password>\`: for the SQL user \`admin\`. It
 ${GROUP_ARGUMENTS}`;
 
 const DEFAULT_GROUP = `* Without \`IN GROUP\`, the group is that of the last \`USE WORKSPACE\`, or else \`SINGLESTOREDB_WORKSPACE_GROUP\`.`;
+
+const ANY_GROUP = `${DEFAULT_GROUP}
+  With neither, the name is looked for in every group, and only one workspace may have it.`;
 
 export const SHOW_REGIONS = `
 SHOW REGIONS [ <like> ] [ <where> ] [ <order-by> ] [ <limit> ];
@@ -61,7 +66,8 @@ Lists the organization's workspace groups.
 
 Remarks
 -------
-* Columns: \`Name\`, \`ID\`, \`Region\`, \`FirewallRanges\`. \`EXTENDED\` adds \`CreatedAt\`, \`TerminatedAt\`.
+* Columns: \`Name\`, \`ID\`, \`Region\`, \`FirewallRanges\`. \`EXTENDED\` adds \`CreatedAt\`, \`TerminatedAt\`, \`State\`,
+  \`ExpiresAt\`, \`UpdateWindow\`, \`DeploymentType\`.
 * A group that admits every address has the range \`0.0.0.0/0\`.
 ${clusterForm('SHOW CLUSTERS')}
 
@@ -73,26 +79,33 @@ Show the five newest groups::
 `;
 
 export const SHOW_WORKSPACES = `
-SHOW WORKSPACES [ in_group ] [ <like> ] [ <where> ] [ <extended> ]
-    [ <order-by> ] [ <limit> ];
+SHOW WORKSPACES
+    [ { in_group | in_all_groups } ]
+    [ <like> ] [ <where> ] [ <extended> ] [ <order-by> ] [ <limit> ];
 
 ${IN_GROUP}
+in_all_groups = IN ALL GROUPS
 
 Description
 -----------
-Lists the workspaces of one group.
+Lists the workspaces of one group, or of all groups.
 
 Remarks
 -------
-* Columns: \`Name\`, \`ID\`, \`Size\`, \`State\`. \`EXTENDED\` adds \`Endpoint\`, \`CreatedAt\`, \`TerminatedAt\`.
+* Columns: \`Name\`, \`ID\`, \`Size\`, \`State\`. \`EXTENDED\` adds \`Endpoint\`, \`CreatedAt\`, \`TerminatedAt\`,
+  ${COMPUTE_COLUMNS}.
+* \`IN ALL GROUPS\` adds \`GroupName\` and \`GroupID\` as the last columns. It reads eight groups at a time, and fails if
+  any of them cannot be read.
 ${DEFAULT_GROUP}
+  With neither, it lists all groups.
+${SIZE_ORDER}
 ${clusterForm('SHOW CLUSTERS')}
 
 Examples
 --------
 Find the running workspaces that are above the smallest size::
 
-    SHOW WORKSPACES IN GROUP prod WHERE State = 'ACTIVE' AND Size <> 'S-00';
+    SHOW WORKSPACES IN ALL GROUPS WHERE State = 'ACTIVE' AND Size > 'S-00' ORDER BY Size DESC;
 `;
 
 export const CREATE_WORKSPACE_GROUP = `
@@ -279,7 +292,7 @@ Arguments
 
 Remarks
 -------
-${DEFAULT_GROUP}
+${ANY_GROUP}
 ${COMPUTE_REMARKS}
 * \`WITH SCALE FACTOR\` multiplies the workspace's compute by 1, 2 or 4.
 ${WAITING_FOR_VALUES}
@@ -306,7 +319,7 @@ Stops a workspace's compute until it is resumed. Its data stays.
 
 Remarks
 -------
-${DEFAULT_GROUP}
+${ANY_GROUP}
 ${WAITING}
 ${clusterForm('SUSPEND CLUSTER')}
 
@@ -331,7 +344,7 @@ Starts a suspended workspace again.
 
 Remarks
 -------
-${DEFAULT_GROUP}
+${ANY_GROUP}
 * \`DISABLE AUTO SUSPEND\` keeps it running from then on.
 ${WAITING}
 ${clusterForm('RESUME CLUSTER')}
@@ -357,7 +370,7 @@ Terminates a workspace. Its databases are detached, and stay in the group.
 
 Remarks
 -------
-${DEFAULT_GROUP}
+${ANY_GROUP}
 * \`IF EXISTS\` passes over a workspace that is missing or already terminated, and over a missing group.
 ${WAITING}
 ${clusterForm('DROP CLUSTER')}
@@ -385,7 +398,7 @@ this workspace's group.
 
 Remarks
 -------
-${DEFAULT_GROUP}
+${ANY_GROUP}
 ${MOVING}
 * \`USE workspace\` with nothing after it goes to the server, and selects a database of that name.
 ${clusterForm('USE CLUSTER')}

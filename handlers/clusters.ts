@@ -18,11 +18,13 @@ import { createOnce, keeping, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
 import {
   computeClauses,
+  computeColumns,
   computeSettings,
   groupChanges,
   groupClauses,
   groupSettings,
   multiplierParam,
+  updateWindowOf,
 } from './settings.js';
 import { afterKeywords, nameParam, regionColumns, requireChange, withProjectNames } from './shared.js';
 
@@ -71,7 +73,7 @@ export const clusterHandlers: SQLHandler[] = [
       Name: (cluster) => cluster.name,
       ID: (cluster) => cluster.id,
       Region: (cluster) => cluster.regionCode,
-      Size: (cluster) => cluster.size,
+      Size: ['SIZE', (cluster) => cluster.size],
       State: (cluster) => cluster.state,
     },
     extended: {
@@ -82,6 +84,10 @@ export const clusterHandlers: SQLHandler[] = [
       ProjectName: (cluster) => cluster.projectName,
       CreatedAt: ['DATETIME', (cluster) => cluster.createdAt],
       TerminatedAt: ['DATETIME', (cluster) => cluster.terminatedAt],
+      ...computeColumns,
+      ExpiresAt: ['DATETIME', (cluster) => cluster.expiresAt],
+      UpdateWindow: updateWindowOf,
+      GroupID: (cluster) => cluster.groupId,
     },
   }),
 

@@ -31,7 +31,7 @@ export interface Family<Item> {
   grammars: Record<'suspend' | 'resume' | 'drop' | 'use', string>;
   find(params: Named, context: Context): Promise<Item>;
   /** What a drop would destroy. `find` gives nothing for a missing target under IF EXISTS. */
-  destroys(find: () => Promise<Item | undefined>): Destruction | Promise<Destruction | undefined>;
+  destroys(find: () => Promise<Item | undefined>, params: Named, context: Context): Promise<Destruction | undefined>;
 }
 
 const CURRENT = '@@CURRENT';
@@ -73,7 +73,8 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
     defineHandler({
       grammar: grammars.drop,
       params: paramsOf({ if_exists: z.boolean(), wait_on_terminated: z.boolean() }, referenceParam),
-      destroys: (params, context) => family.destroys(() => ifExists(params.if_exists, () => find(params, context))),
+      destroys: (params, context) =>
+        family.destroys(() => ifExists(params.if_exists, () => find(params, context)), params, context),
       async run(params, context) {
         const item = await ifExists(params.if_exists, async () => {
           const found = await find(params, context);

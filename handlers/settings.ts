@@ -1,7 +1,7 @@
 // The clauses that clusters, workspaces and groups share, and the settings that they stand for.
 import { z } from 'zod';
-import { durationParam, keywordParam, timeParam } from '../src/fusion/index.js';
-import type { ClusterChanges, WorkspaceChanges } from '../src/management/index.js';
+import { durationParam, keywordParam, type ListingColumns, timeParam } from '../src/fusion/index.js';
+import type { Cluster, ClusterChanges, Workspace, WorkspaceChanges, WorkspaceGroup } from '../src/management/index.js';
 
 const EVERY_ADDRESS = '0.0.0.0/0';
 
@@ -52,6 +52,20 @@ export const groupClauses = z.object({
   with_update_window: updateWindowParam.optional(),
   wait_on_active: z.boolean(),
 });
+
+export const computeColumns: ListingColumns<Cluster | Workspace> = {
+  AutoSuspendType: ({ autoSuspend }) => autoSuspend?.type ?? 'DISABLED',
+  AutoSuspendSeconds: [
+    'DOUBLE',
+    ({ autoSuspend }) => (autoSuspend?.type === 'DISABLED' ? null : autoSuspend?.afterSeconds),
+  ],
+  ScaleFactor: ['DOUBLE', ({ scaleFactor }) => scaleFactor],
+  CacheConfig: ['DOUBLE', ({ cacheConfig }) => cacheConfig],
+};
+
+export function updateWindowOf({ updateWindow }: Pick<WorkspaceGroup, 'updateWindow'>): string | undefined {
+  return updateWindow && `${updateWindow.day}:${updateWindow.hour}`;
+}
 
 type GroupSettings = Pick<ClusterChanges, 'expiresAt' | 'updateWindow' | 'firewallRanges' | 'allowAllTraffic'>;
 

@@ -11,7 +11,7 @@ import {
   tabulate,
 } from '../src/fusion/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
-import { groupChanges, groupClauses, groupSettings } from './settings.js';
+import { groupChanges, groupClauses, groupSettings, updateWindowOf } from './settings.js';
 import { nameParam, requireChange } from './shared.js';
 
 const settings = { ...groupClauses.shape, with_password: z.string().optional() };
@@ -29,8 +29,14 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_WORKSPACE_GROUPS,
-    async list(_, { management }) {
+    params: z.object({ extended: z.boolean() }),
+    async list({ extended }, { management, warn }) {
       const [groups, regions] = await Promise.all([management.workspaceGroups.list(), management.regions.list()]);
+      for (const { id, expiresAt, expiryTime } of extended ? groups : []) {
+        // NULL alone would say that it is never deleted. The year 1 is the service's "never".
+        if (!expiresAt || expiryTime || expiresAt.startsWith('0001-')) continue;
+        warn(`The group with ID ${id} has an expiry that is not a time: ${JSON.stringify(expiresAt)}.`);
+      }
       const regionNames = new Map<string | undefined, string>(regions.map(({ id, name }) => [id, name]));
       return groups.map((group) => ({ ...group, region: regionNames.get(group.regionId) ?? group.regionCode }));
     },
@@ -43,6 +49,10 @@ export const workspaceGroupHandlers: SQLHandler[] = [
     extended: {
       CreatedAt: ['DATETIME', (group) => group.createdAt],
       TerminatedAt: ['DATETIME', (group) => group.terminatedAt],
+      State: (group) => group.state,
+      ExpiresAt: ['DATETIME', (group) => group.expiryTime],
+      UpdateWindow: updateWindowOf,
+      DeploymentType: (group) => group.deploymentType ?? 'PRODUCTION',
     },
   }),
 

@@ -1,35 +1,54 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/workspaces.js';
 import {
+  type Context,
+  defaultGroup,
   defineHandler,
   defineListing,
+  type Reference,
   referenceParam,
   resolveGroup,
   resolveWorkspace,
   type SQLHandler,
 } from '../src/fusion/index.js';
+import type { Workspace } from '../src/management/index.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
-import { computeClauses, computeSettings, multiplierParam } from './settings.js';
+import { computeClauses, computeColumns, computeSettings, multiplierParam } from './settings.js';
 import { nameParam, requireChange } from './shared.js';
 
 const inGroup = { in_group: referenceParam.nullable() };
 
+type Listed = Workspace & { groupName?: string };
+
+function spansGroups(params: { in_group: Reference | null; in_all_groups: boolean }, context: Context): boolean {
+  return params.in_all_groups || (!params.in_group && !defaultGroup(context));
+}
+
 export const workspaceHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_WORKSPACES,
-    params: z.object(inGroup),
-    list: async ({ in_group }, context) => (await resolveGroup(context, in_group)).listWorkspaces(),
+    params: z.object({ ...inGroup, in_all_groups: z.boolean() }),
+    async list(params, context): Promise<Listed[]> {
+      if (spansGroups(params, context)) return context.management.workspaces.listAll();
+      return (await resolveGroup(context, params.in_group)).listWorkspaces();
+    },
     columns: {
       Name: (workspace) => workspace.name,
       ID: (workspace) => workspace.id,
-      Size: (workspace) => workspace.size,
+      Size: ['SIZE', (workspace) => workspace.size],
       State: (workspace) => workspace.state,
     },
     extended: {
       Endpoint: (workspace) => workspace.endpoint,
       CreatedAt: ['DATETIME', (workspace) => workspace.createdAt],
       TerminatedAt: ['DATETIME', (workspace) => workspace.terminatedAt],
+      ...computeColumns,
+    },
+    conditional: {
+      clause: 'IN ALL GROUPS',
+      when: spansGroups,
+      columns: { GroupName: (workspace) => workspace.groupName, GroupID: (workspace) => workspace.groupId },
     },
   }),
 
@@ -79,6 +98,11 @@ export const workspaceHandlers: SQLHandler[] = [
       use: grammar.USE_WORKSPACE,
     },
     find: ({ target, in_group }, context) => resolveWorkspace(context, target, in_group),
-    destroys: () => ({ message: 'This terminates the workspace.', evident: true }),
+    async destroys(find, { target, in_group }, context) {
+      const isPlaced = 'id' in target || in_group || defaultGroup(context);
+      if (isPlaced) return { message: 'This terminates the workspace.', evident: true };
+      const found: Listed | undefined = await find();
+      return found && { message: `This terminates the workspace in group '${found.groupName}'.` };
+    },
   }),
 ];

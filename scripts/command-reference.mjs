@@ -39,6 +39,7 @@ SHOW WORKSPACES IN GROUP prod EXTENDED
 | Column | In \`WHERE\` | In \`ORDER BY\` |
 |---|---|---|
 | Text | Case is ignored. Accents and trailing spaces count | By code point, so \`Z\` comes before \`a\` |
+| Size | By size, so \`Size > 'S-2'\` finds an \`S-16\`. \`<\`, \`>\` and \`BETWEEN\` refuse text that is no size | \`S-00\`, \`S-0\`, \`S-1\`, \`S-2\`, \`S-16\`, then any other text |
 | JSON | As its compact text | As its compact text |
 | Number, boolean | By value. A boolean is 1 or 0 | By value |
 | Date, time | With \`'2031-03-01'\` or \`'2031-03-01 10:00:00'\`, in UTC unless an offset follows | By time |

@@ -19,6 +19,15 @@ export type Cell = CellTypes[ColumnType] | null;
 export interface Column {
   name: string;
   type: ColumnType;
+  /** Set on a STRING column that was declared as SIZE. */
+  holdsSizes?: true;
+}
+
+/** SIZE is a STRING whose values compare as sizes do: S-00 < S-0 < S-1 < S-2 < S-16. */
+export type DeclaredType = ColumnType | 'SIZE';
+
+export function declareColumn(name: string, type: DeclaredType): Column {
+  return type === 'SIZE' ? { name, type: 'STRING', holdsSizes: true } : { name, type };
 }
 
 interface CellRule {

@@ -1,7 +1,7 @@
 // What a handler is written with. The built-in ones use nothing else, and fusion-sql/engine exports all of it.
 export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from '../grammar/index.js';
-export type { Cell, Column, ColumnType } from './cells.js';
+export type { Cell, Column, ColumnType, DeclaredType } from './cells.js';
 export type { CurrentWorkspace } from './context.js';
 export type { Destruction } from './destruction.js';
 export { defineHandler, type HandlerDefinition } from './handler.js';
@@ -12,5 +12,13 @@ export type { FolderWriter } from './local-files/writing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './param-schemas.js';
 export type { Validators } from './params.js';
 export { type Context, Registry, type Route, type SQLHandler } from './registry.js';
-export { ifExists, type Reference, resolveCluster, resolveGroup, resolveStage, resolveWorkspace } from './resolve.js';
+export {
+  defaultGroup,
+  ifExists,
+  type Reference,
+  resolveCluster,
+  resolveGroup,
+  resolveStage,
+  resolveWorkspace,
+} from './resolve.js';
 export { FusionSQLResult, type Ordering, type Patterns } from './result.js';

@@ -1,6 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Condition, Params } from '../grammar/index.js';
-import { type CellTypes, type Column, type ColumnType, kindOf } from './cells.js';
+import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from './cells.js';
 import { locateColumn, sameName, UnknownColumnError } from './columns.js';
 import { bindGrammar, type CommandDefinition } from './handler.js';
 import type { Context, SQLHandler } from './registry.js';
@@ -10,7 +10,9 @@ type Getter<Item, Type extends ColumnType> = (item: Item) => CellTypes[Type] | n
 
 /** A type and the way to read the cell from an item. A function alone is a STRING column. */
 export type ListingColumn<Item> =
-  Getter<Item, 'STRING'> | { [Type in ColumnType]: readonly [Type, Getter<Item, Type>] }[ColumnType];
+  | Getter<Item, 'STRING'>
+  | readonly ['SIZE', Getter<Item, 'STRING'>]
+  | { [Type in ColumnType]: readonly [Type, Getter<Item, Type>] }[ColumnType];
 
 export type ListingColumns<Item> = Record<string, ListingColumn<Item>>;
 
@@ -19,6 +21,8 @@ export interface ListingDefinition<Checked, Item> extends CommandDefinition<Chec
   columns: ListingColumns<Item>;
   /** The columns that EXTENDED appends. */
   extended?: ListingColumns<Item>;
+  /** Columns that come last, and only `when` it holds. `clause` is what a user can add to get them. */
+  conditional?: { columns: ListingColumns<Item>; clause: string; when(params: Checked, context: Context): boolean };
   /** The column that LIKE tests. Default: `Name`, or else the first. */
   like?: string;
 }
@@ -46,9 +50,10 @@ export function defineListing<Checked = Params, Item = unknown>(
   if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A listing needs a `list` function and at least one column.');
   }
-  const { columns, extended = {} } = definition;
+  const { columns, extended = {}, conditional } = definition;
   const plain = headings(columns);
-  const { columns: all } = new FusionSQLResult([...plain, ...headings(extended)]);
+  const last = headings(conditional?.columns ?? {});
+  const { columns: all } = new FusionSQLResult([...plain, ...headings(extended), ...last]);
   const likeName = definition.like ?? (Object.hasOwn(columns, 'Name') ? 'Name' : (plain[0] as Column).name);
   const likeColumn = locateColumn(plain, likeName).name;
 
@@ -59,33 +64,40 @@ export function defineListing<Checked = Params, Item = unknown>(
       .orderBy(clauses.order_by ?? [])
       .limit(clauses.limit);
 
+  const columnsFor = (clauses: Clauses, hasConditional: boolean): ListingColumns<Item> => ({
+    ...columns,
+    ...(clauses.extended && extended),
+    ...(hasConditional && conditional?.columns),
+  });
+
   /** Tries the clauses on no rows, which finds their mistakes before any request is sent. */
-  function checkClauses(clauses: Clauses): void {
+  function checkClauses(clauses: Clauses, shown = columnsFor(clauses, true)): void {
     try {
-      apply(new FusionSQLResult(clauses.extended ? all : plain), clauses);
+      apply(tabulate([], shown), clauses);
     } catch (error) {
       if (!(error instanceof UnknownColumnError) || !all.some(({ name }) => sameName(name, error.column))) throw error;
-      throw new FusionError(error.code, `${error.message} Add EXTENDED to use '${error.column}'.`);
+      const clause = last.some(({ name }) => sameName(name, error.column)) ? conditional?.clause : 'EXTENDED';
+      throw new FusionError(error.code, `${error.message} Add ${clause} to use '${error.column}'.`);
     }
   }
 
   return bindGrammar(
     definition,
     async (params, context, clauses: Clauses) => {
-      checkClauses(clauses);
+      const shown = columnsFor(clauses, conditional?.when(params, context) ?? false);
+      checkClauses(clauses, shown);
       const items = await definition.list(params, context);
       if (!Array.isArray(items)) {
         throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
       }
-      return apply(tabulate(items, clauses.extended ? { ...columns, ...extended } : columns), clauses);
+      return apply(tabulate(items, shown), clauses);
     },
     checkClauses,
   );
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {
-  return Object.entries(columns).map(([name, column]) => ({
-    name,
-    type: typeof column === 'function' ? 'STRING' : column[0],
-  }));
+  return Object.entries(columns).map(([name, column]) =>
+    declareColumn(name, typeof column === 'function' ? 'STRING' : column[0]),
+  );
 }

@@ -22,6 +22,7 @@ export interface Operand {
   characters(row: Row): Characters | null;
   /** Set for a quoted value, which takes on the kind of what it is compared with. */
   quoted?: string;
+  holdsSizes?: true;
 }
 
 /** A class, because a list has thousands of these and closures would take several times the memory. */
@@ -69,7 +70,7 @@ const KINDS: Record<ColumnType, Kind> = {
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** It remembers what it made of the latest row, which every term that names the column asks for. */
-export function columnOperand({ name, type, read }: LocatedColumn, budget: WorkBudget): Operand {
+export function columnOperand({ name, type, holdsSizes, read }: LocatedColumn, budget: WorkBudget): Operand {
   const kind = KINDS[type];
   const text = onceForRow((row) => {
     const cell = read(row);
@@ -80,7 +81,7 @@ export function columnOperand({ name, type, read }: LocatedColumn, budget: WorkB
   const folded = onceForRow((row) => unlessNull(text(row), foldCase));
   const key = kind === 'text' ? folded : onceForRow((row) => unlessNull(read(row), (cell) => sortKey(cell, type)));
   const characters = onceForRow((row) => unlessNull(folded(row), charactersOf));
-  return { kind, label: `the ${type} column '${name}'`, key, text, characters };
+  return { kind, label: `the ${type} column '${name}'`, key, text, characters, holdsSizes };
 }
 
 function onceForRow<T>(compute: (row: Row) => T): (row: Row) => T {

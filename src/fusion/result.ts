@@ -1,9 +1,10 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Condition } from '../grammar/index.js';
-import { CELL_RULES, type Cell, type Column, type ColumnType, cellText, kindOf } from './cells.js';
+import { CELL_RULES, type Cell, type Column, cellText, type DeclaredType, declareColumn, kindOf } from './cells.js';
 import { locateColumn, sameName } from './columns.js';
 import { compareKeys, type SortKey, sortKey } from './compare.js';
 import { compileLike } from './like.js';
+import { compareSizes } from './sizes.js';
 import { compileCondition } from './where.js';
 
 /** A row as a handler may give it: undefined is NULL too. */
@@ -20,13 +21,18 @@ export interface Ordering {
 
 type RowTest = (row: Cell[]) => boolean;
 
+interface KeyOrder {
+  compare: typeof compareKeys;
+  sign: 1 | -1;
+}
+
 /** Typed columns and rows. `addField` and `setRows` build this result; every other operation returns a new one. */
 export class FusionSQLResult {
   #columns: Column[] = [];
   #rows: Cell[][] = [];
 
   constructor(columns: readonly Column[] = [], rows: readonly RowInput[] = []) {
-    for (const column of columns) this.addField(column.name, column.type);
+    for (const { name, type, holdsSizes } of columns) this.addField(name, holdsSizes ? 'SIZE' : type);
     this.setRows(rows);
   }
 
@@ -38,15 +44,16 @@ export class FusionSQLResult {
     return this.#rows;
   }
 
-  addField(name: string, type: ColumnType = 'STRING'): this {
+  addField(name: string, type: DeclaredType = 'STRING'): this {
     if (typeof name !== 'string' || name === '') throw badResult('A column needs a name.');
-    if (!Object.hasOwn(CELL_RULES, type)) {
-      throw badResult(`Column '${name}' has the unknown type '${type}'. Use ${Object.keys(CELL_RULES).join(', ')}.`);
+    const types = [...Object.keys(CELL_RULES), 'SIZE'];
+    if (!types.includes(type)) {
+      throw badResult(`Column '${name}' has the unknown type '${type}'. Use ${types.join(', ')}.`);
     }
     if (this.#columns.some((column) => sameName(column.name, name)))
       throw badResult(`Column '${name}' is given twice.`);
     if (this.#rows.length > 0) throw badResult(`Column '${name}' must be added before the rows are set.`);
-    this.#columns.push({ name, type });
+    this.#columns.push(declareColumn(name, type));
     return this;
   }
 
@@ -107,7 +114,10 @@ export class FusionSQLResult {
     if (directions.length !== 1 && directions.length !== names.length) {
       throw badResult(`orderBy was given ${names.length} keys and ${directions.length} directions.`);
     }
-    const signs = Array.from(firsts.values(), (index) => ((directions[index] ?? directions[0]) ? 1 : -1));
+    const orders = Array.from(firsts.values(), (index, at): KeyOrder => {
+      const compare = columns[at]?.holdsSizes ? compareSizes : compareKeys;
+      return { compare, sign: (directions[index] ?? directions[0]) ? 1 : -1 };
+    });
     const keyed = this.#rows.map((row) => ({
       row,
       keys: columns.map(({ read, type }) => {
@@ -115,7 +125,7 @@ export class FusionSQLResult {
         return cell === null ? undefined : sortKey(cell, type);
       }),
     }));
-    keyed.sort((left, right) => compareRows(left.keys, right.keys, signs));
+    keyed.sort((left, right) => compareRows(left.keys, right.keys, orders));
     return this.#withRows(keyed.map(({ row }) => row));
   }
 
@@ -166,11 +176,11 @@ export class FusionSQLResult {
   }
 }
 
-function compareRows(left: (SortKey | undefined)[], right: (SortKey | undefined)[], signs: number[]): number {
-  for (const [index, sign] of signs.entries()) {
+function compareRows(left: (SortKey | undefined)[], right: (SortKey | undefined)[], orders: KeyOrder[]): number {
+  for (const [index, { compare, sign }] of orders.entries()) {
     const [a, b] = [left[index], right[index]];
     const order =
-      a === undefined || b === undefined ? Number(a !== undefined) - Number(b !== undefined) : compareKeys(a, b);
+      a === undefined || b === undefined ? Number(a !== undefined) - Number(b !== undefined) : compare(a, b);
     if (order !== 0) return order * sign;
   }
   return 0;

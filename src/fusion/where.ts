@@ -12,6 +12,7 @@ import {
   truthOperand,
   unify,
 } from './operands.js';
+import { compareSizes, isSize } from './sizes.js';
 import { WorkBudget } from './work-budget.js';
 
 /** Gives SQL's three truth values: null is UNKNOWN. */
@@ -32,6 +33,8 @@ const HOLDS: Record<ComparisonOperator, (order: number) => boolean> = {
   '>': (order) => order > 0,
   '>=': (order) => order >= 0,
 };
+
+const ORDERING = new Set<ComparisonOperator>(['<', '<=', '>', '>=']);
 
 /** Names and types are checked here, once, so a mistake is an error even when there are no rows. */
 export function compileCondition(condition: Condition, columns: readonly Column[]): Test {
@@ -133,13 +136,21 @@ function isTrue(operand: Operand, budget: WorkBudget): Test {
 function compare(leftSide: Operand, operator: ComparisonOperator, rightSide: Operand, budget: WorkBudget): Test {
   const [left, right] = unify(leftSide, rightSide);
   const holds = HOLDS[operator];
+  const order = ORDERING.has(operator) ? orderOf(left, right) : compareKeys;
   return (row) => {
     const a = left.key(row);
     const b = right.key(row);
     if (a === null || b === null) return operator === '<=>' ? a === b : null;
     if (typeof a === 'string' && typeof b === 'string') budget.spend(Math.min(a.length, b.length) >> 1);
-    return holds(compareKeys(a, b));
+    return holds(order(a, b));
   };
+}
+
+function orderOf(left: Operand, right: Operand): typeof compareKeys {
+  const [sizes, other] = left.holdsSizes ? [left, right] : [right, left];
+  if (!sizes.holdsSizes) return compareKeys;
+  if (other.quoted === undefined || isSize(other.quoted)) return compareSizes;
+  throw invalidCondition(`must compare ${sizes.label} with a size such as 'S-00' or 'S-2'.`);
 }
 
 function like(operand: Operand, pattern: Operand, budget: WorkBudget): Test {

@@ -88,7 +88,10 @@ export class ManagementClient {
     this.regions = new Regions(api);
     this.clusters = new Clusters(backing);
     this.starterClusters = new StarterClusters(backing);
-    this.workspaces = new Workspaces(backing, (ref, options) => this.workspaceGroups.find(ref, options));
+    this.workspaces = new Workspaces(backing, {
+      find: (ref, options) => this.workspaceGroups.find(ref, options),
+      all: (options) => this.workspaceGroups.all(options),
+    });
     this.workspaceGroups = new WorkspaceGroups(backing, this.workspaces);
     this.starterWorkspaces = new StarterWorkspaces(backing);
     this.privateConnections = new PrivateConnections(api);

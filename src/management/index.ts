@@ -41,6 +41,6 @@ export type { User } from './resources/users.js';
 export type { WorkspaceChanges, WorkspaceSettings } from './resources/workspace-data.js';
 export type { UpdateWindow, WorkspaceGroupChanges, WorkspaceGroupSettings } from './resources/workspace-group-data.js';
 export type { CreatedWorkspaceGroup, WorkspaceGroup } from './resources/workspace-groups.js';
-export type { ListOptions, Workspace } from './resources/workspaces.js';
+export type { GroupedWorkspace, ListOptions, Workspace } from './resources/workspaces.js';
 export type { ManagementOptions } from './settings.js';
 export type { WaitOptions } from './wait.js';

@@ -99,6 +99,11 @@ export const time: z.ZodType<Date | undefined> = optional(
   }),
 );
 
+/** The time that an expiry names. A duration names none. */
+export function momentOf(value: string | Date | undefined): Date | undefined {
+  return typeof value === 'string' ? time.safeParse(value.replace(/^\d{4}-\d\d-\d\d$/, '$&T00:00:00')).data : value;
+}
+
 /** A time as requests carry it: UTC, with a fraction only if there is one. */
 export function formatTime(date: Date, name: string): string {
   if (!(date instanceof Date) || Number.isNaN(date.getTime())) throw invalidValue(`${name} must be a valid Date.`);

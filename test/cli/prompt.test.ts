@@ -149,12 +149,12 @@ test('errors and results, as they look on 80 columns', async () => {
   const terminal = openTerminal([database.url, '--sandbox'], { cols: 80 });
 
   expect((await terminal.run('SHOW WORKSPACES IN GROP prod;')).split('\n').slice(0, 6)).toEqual([
-    'ERROR 1064 (42000): Syntax error: expected GROUP.',
+    'ERROR 1064 (42000): Syntax error: expected GROUP or ALL.',
     '  1 | SHOW WORKSPACES IN GROP prod',
     '                         ^',
     'Syntax:',
-    "  SHOW WORKSPACES [ IN GROUP { ID '<group-id>' | '<group-name>' } ]",
-    "      [ LIKE '<pattern>' ] [ WHERE <condition> ] [ EXTENDED ]",
+    '  SHOW WORKSPACES',
+    "      [ { IN GROUP { ID '<group-id>' | '<group-name>' } | IN ALL GROUPS } ]",
   ]);
   expect(await terminal.run('SHOW WORKSPACE GROUP;')).toMatch(/\^\nDid you mean SHOW WORKSPACE GROUPS\?$/);
 

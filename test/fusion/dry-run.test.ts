@@ -66,7 +66,7 @@ describe('a built-in command', () => {
       { Method: 'CONNECT', Body: { database: 'mysql' } },
     ]);
     expect(await place()).toEqual(before);
-    expect((await fusion.error('SHOW WORKSPACES')).code).toBe('FUSION_CONFIG_ERROR');
+    expect(await fusion.rows("SHOW WORKSPACES LIKE 'dev'")).toMatchObject([{ GroupName: 'staging' }]);
   });
 });
 

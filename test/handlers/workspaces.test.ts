@@ -19,10 +19,8 @@ describe('SHOW WORKSPACES', () => {
     expect(rows).toMatchObject([{ Name: 'archive', CreatedAt: new Date('2026-01-05T09:00:00Z'), TerminatedAt: null }]);
   });
 
-  test('without IN GROUP, takes the group from the environment or says what is missing', async () => {
-    expect((await fusion.error('SHOW WORKSPACES')).message).toContain('SINGLESTOREDB_WORKSPACE_GROUP');
-    vi.stubEnv('SINGLESTOREDB_CLUSTER', demo.starter);
-    expect((await fusion.error('SHOW WORKSPACES')).message).toMatch(/cluster/i);
+  test('without IN GROUP, takes the group from the environment or lists all groups', async () => {
+    expect(await names('SHOW WORKSPACES')).toEqual(['ingest', 'reporting', 'archive', 'dev']);
     vi.stubEnv('SINGLESTOREDB_WORKSPACE_GROUP', demo.groups.staging);
     expect(await names('SHOW WORKSPACES')).toEqual(['dev']);
   });

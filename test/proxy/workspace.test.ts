@@ -19,7 +19,7 @@ describe('USE WORKSPACE', () => {
     expect(await threadOf(mover)).not.toBe(before[0]);
     expect(await threadOf(stayer)).toBe(before[1]);
     expect(await rowsOf(mover, 'SHOW WORKSPACES')).toHaveLength(3);
-    expect((await failureOf(stayer.query('SHOW WORKSPACES'))).message).toContain('No workspace group');
+    expect(await rowsOf(stayer, 'SHOW WORKSPACES')).toHaveLength(4);
     const old = 'SELECT COUNT(*) FROM information_schema.processlist WHERE id = ?';
     await until(async () => expect(await firstValue(world.admin, old, [before[0]])).toBe(0));
   });

@@ -38,19 +38,26 @@ export class Directory<T extends Findable> {
 
   find(ref: Ref, options?: CallOptions): Promise<T> {
     const api = this.#backing.api.with(options);
-    const { kind, place, list, read } = this.#collection;
-    return findOne(ref, {
-      kind,
-      place,
-      get: (id) => read(api, id),
-      list: async (name) => {
-        const listed = await list(api);
-        const ids = this.#idsNamed(name, listed);
-        const changed = this.#changes();
-        if (ids.length < 2 && !changed.some(({ id }) => ids.includes(id))) return listed;
-        return [...listed.filter(({ id }) => !ids.includes(id)), ...(await this.#live(api, ids))];
-      },
-    });
+    const { kind, place, read } = this.#collection;
+    return findOne(ref, { kind, place, get: (id) => read(api, id), list: (name) => this.listFor(api, name) });
+  }
+
+  /** The list, corrected where it may be wrong about this name. */
+  async listFor(api: Api, name: string): Promise<T[]> {
+    const listed = await this.#collection.list(api);
+    const ids = this.#idsNamed(name, listed);
+    if (ids.length < 2 && !this.#changes().some(({ id }) => ids.includes(id))) return listed;
+    return [...listed.filter(({ id }) => !ids.includes(id)), ...(await this.#live(api, ids))];
+  }
+
+  /** The live objects, with those that this process has made and the list does not show yet. */
+  async all(options?: CallOptions): Promise<T[]> {
+    const api = this.#backing.api.with(options);
+    const listed = await this.#collection.list(api);
+    const unlisted = this.#made()
+      .map(({ id }) => id)
+      .filter((id) => !listed.some((item) => item.id === id));
+    return [...listed.filter((item) => !isTerminated(item)), ...(await this.#live(api, unlisted))];
   }
 
   /** The objects with this name that are neither terminated nor on their way there. */
@@ -94,10 +101,14 @@ export class Directory<T extends Findable> {
     return this.#changes().some((change) => change.id === id && change.isDropped);
   }
 
-  #idsNamed(name: string, listed: T[]): string[] {
-    const made = this.#changes().filter(
-      ({ listing, isDropped }) => !isDropped && listing?.collection === this.#collection.key && listing.name === name,
+  #made(): RecentChange[] {
+    return this.#changes().filter(
+      ({ listing, isDropped }) => !isDropped && listing?.collection === this.#collection.key,
     );
+  }
+
+  #idsNamed(name: string, listed: T[]): string[] {
+    const made = this.#made().filter(({ listing }) => listing?.name === name);
     const shown = listed.filter((item) => item.name === name && !isTerminated(item));
     return [...new Set([...shown, ...made].map(({ id }) => id))];
   }

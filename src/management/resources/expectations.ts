@@ -1,5 +1,5 @@
 // The service accepts a change before it shows it, and ignores some without a word. So a wait compares values.
-import { time } from '../schema.js';
+import { momentOf } from '../schema.js';
 import type { Capacity } from './workspace-data.js';
 import { EVERYONE, type WorkspaceGroupChanges } from './workspace-group-data.js';
 
@@ -74,10 +74,10 @@ export function expectationsOf(changes: Changes, before: Shown | undefined): Exp
     return updateWindow?.day === day && updateWindow.hour === hour;
   });
   expect('expiresAt', 'EXPIRES AT', quick, ({ expiresAt }, wanted) => {
-    const [shown, moment] = [momentOf(expiresAt), momentOf(wanted)];
+    const [shown, moment] = [momentOf(expiresAt)?.getTime(), momentOf(wanted)?.getTime()];
     if (shown === undefined) return false;
     // Only the service knows from when it counted a duration.
-    return moment === undefined ? shown !== momentOf(before?.expiresAt) : Math.abs(shown - moment) < 1000;
+    return moment === undefined ? shown !== momentOf(before?.expiresAt)?.getTime() : Math.abs(shown - moment) < 1000;
   });
   if (before) expect('name', 'WITH NAME', quick, ({ name }, wanted) => name === wanted);
 
@@ -109,9 +109,4 @@ function admitsEveryone({ allowAllTraffic, firewallRanges }: Changes | Shown): b
 
 function spell(ranges: string[] = []): string {
   return [...new Set(ranges.map((range) => range.toLowerCase()))].sort().join();
-}
-
-function momentOf(value: string | Date | undefined): number | undefined {
-  if (typeof value !== 'string') return value?.getTime();
-  return time.safeParse(value.replace(/^\d{4}-\d\d-\d\d$/, '$&T00:00:00')).data?.getTime();
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Ref } from '../lookup.js';
-import { flag, id, many, optional, state, text, time } from '../schema.js';
+import { flag, id, many, momentOf, optional, state, text, time } from '../schema.js';
 import type { RegionCode } from './regions.js';
 
 export const EVERYONE = '0.0.0.0/0';
@@ -82,6 +82,8 @@ export const workspaceGroupData = z
     regionId: regionID,
     regionCode: regionName,
     projectId: projectID,
+    /** `expiresAt`, where that is a time. */
+    expiryTime: momentOf(rest.expiresAt),
     ...firewallOf(rest),
   }));
 

@@ -80,6 +80,11 @@ export class WorkspaceGroups {
     return this.#kind.directory.findAll(name, options);
   }
 
+  /** @internal The live groups, also those that this process has made and the list does not show yet. */
+  all(options?: CallOptions): Promise<WorkspaceGroup[]> {
+    return this.#kind.directory.all(options);
+  }
+
   async create(settings: WorkspaceGroupSettings, options?: CallOptions): Promise<CreatedWorkspaceGroup> {
     const api = this.#api.with(options);
     const { region, projectId, firewallRanges = [], ...rest } = settings;

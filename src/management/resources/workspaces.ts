@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import { configError, readVariable } from '../../config/environment.js';
+import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
 import { notFound, quote } from '../errors.js';
 import { route } from '../http/request.js';
-import { isId, type Ref, withId } from '../lookup.js';
+import { findByName, isId, isTerminated, nameIn, type Ref, withId } from '../lookup.js';
 import { id } from '../schema.js';
 import { snapshot } from '../snapshot.js';
 import type { Backing } from './backing.js';
 import { type Compute, computeMembers } from './compute.js';
 import { Directory, type FindAllOptions } from './directory.js';
+import { type Group, readEachGroup } from './each-group.js';
 import { Lifecycle } from './lifecycle.js';
 import { type PrivateConnection, privateConnection } from './private-connections.js';
 import {
@@ -33,31 +35,49 @@ export interface Workspace extends Readonly<WorkspaceData>, Compute<Workspace> {
   privateConnections(options?: CallOptions): Promise<PrivateConnection[]>;
 }
 
-type GroupFinder = (ref: Ref | undefined, options?: CallOptions) => Promise<{ id: string; name: string }>;
+export interface GroupedWorkspace extends Workspace {
+  readonly groupName: string;
+}
+
+interface Groups {
+  find(ref: Ref | undefined, options?: CallOptions): Promise<Group>;
+  all(options?: CallOptions): Promise<Group[]>;
+}
 
 export class Workspaces {
   readonly #api: Api;
   readonly #backing: Backing;
-  readonly #findGroup: GroupFinder;
+  readonly #groups: Groups;
 
-  constructor(backing: Backing, findGroup: GroupFinder) {
+  constructor(backing: Backing, groups: Groups) {
     this.#api = backing.api;
     this.#backing = backing;
-    this.#findGroup = findGroup;
+    this.#groups = groups;
   }
 
   async list(groupId: string, options: ListOptions = {}): Promise<Workspace[]> {
     return this.#list(this.#api.with(options), groupId, options.includeTerminated);
   }
 
+  /** The workspaces of every group. If any group cannot be read, it fails. */
+  listAll(options?: CallOptions): Promise<GroupedWorkspace[]> {
+    return this.#inEachGroup((api, groupId) => this.#list(api, groupId), options);
+  }
+
   async get(id: string, options?: CallOptions): Promise<Workspace> {
     return this.#read(this.#api.with(options), id);
   }
 
-  /** Without references, the IDs in SINGLESTOREDB_WORKSPACE and SINGLESTOREDB_WORKSPACE_GROUP. */
+  /**
+   * Without references, the IDs in SINGLESTOREDB_WORKSPACE and SINGLESTOREDB_WORKSPACE_GROUP. A name with no group at all
+   * must be unique in the organization.
+   */
   async find(ref?: Ref, groupRef?: Ref, options?: CallOptions): Promise<Workspace> {
     const wanted = ref ?? workspaceInEnvironment();
-    const group = groupRef === undefined && isId(wanted) ? undefined : await this.#findGroup(groupRef, options);
+    if (groupRef === undefined && !isId(wanted) && !readVariable('WORKSPACE_GROUP')) {
+      return this.#findAnywhere(nameIn(wanted), options);
+    }
+    const group = groupRef === undefined && isId(wanted) ? undefined : await this.#groups.find(groupRef, options);
     const place = group && ` in workspace group ${quote(group.name)}`;
     const workspace = await this.#directory(group?.id ?? '', place).find(wanted, options);
     if (group && workspace.groupId !== group.id) throw notFound(`There is no ${withId(KIND, workspace.id)}${place}.`);
@@ -74,6 +94,24 @@ export class Workspaces {
     const creation = { collection: COLLECTION, idField: 'workspaceID', expected: { ...body, state: 'PENDING' } };
     const { workspaceID } = await api.create({ ...creation, body, schema: createReply });
     return this.#bind(await api.readBack({ ...creation, schema: workspaceData }, workspaceID), settings);
+  }
+
+  async #findAnywhere(name: string, options?: CallOptions): Promise<Workspace> {
+    const listed = await this.#inEachGroup((api, groupId) => this.#directory(groupId).listFor(api, name), options);
+    const matches = listed.filter((workspace) => workspace.name === name && !isTerminated(workspace));
+    if (matches.length < 2) return findByName(listed, name, KIND, ' in any group');
+    const choices = matches.map(({ id, groupName }) => `ID ${quote(id)} in group ${quote(groupName)}`).join(', ');
+    const message = `${matches.length} workspaces are named ${quote(name)}. Add IN GROUP, or give an ID: ${choices}.`;
+    throw new FusionError('FUSION_AMBIGUOUS_NAME', message);
+  }
+
+  async #inEachGroup(
+    list: (api: Api, groupId: string) => Promise<Workspace[]>,
+    options?: CallOptions,
+  ): Promise<GroupedWorkspace[]> {
+    return readEachGroup(this.#api.with(options), await this.#groups.all(options), async (api, group) =>
+      (await list(api, group.id)).map((workspace) => Object.assign(workspace, { groupName: group.name })),
+    );
   }
 
   #directory(groupId: string, place?: string): Directory<Workspace> {
