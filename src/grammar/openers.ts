@@ -38,8 +38,10 @@ export class Openers {
         return this.#opening(expression.body);
       case 'sequence':
         return this.#union(expression.parts, true);
-      case 'choice':
-        return this.#union(expression.alternatives, false);
+      case 'choice': {
+        const opening = this.#union(expression.alternatives, false);
+        return opening && expression.needsText ? { ...opening, mayBeEmpty: false } : opening;
+      }
       default: {
         const opening = this.#union(expression.kind === 'run' ? expression.members : [expression.body], false);
         return opening && { ...opening, mayBeEmpty: true };

@@ -112,3 +112,7 @@ describe('a JSON value', () => {
     expect([Object.keys(json), json.admin]).toEqual([['__proto__'], undefined]);
   });
 });
+
+test('a rule may use itself after a list whose items could be empty, as a list never is', () => {
+  expect(compileGrammar('GO a;\na = { A | [ B ] },... [ a ]').parse('GO A B')).toEqual({ a: ['A', { a: ['B'] }] });
+});
