@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { EXPECTED } from '../test/install/main-job.cjs';
+import { PROGRAMS } from '../test/types/programs.mjs';
 import { cleanUp, gitUrl, newProject, npmInstall, once, run, scratch, tarball, tool } from './install-scratch.mjs';
 import { inProject } from './project.mjs';
 
@@ -53,9 +54,9 @@ function failsSaying(running, ...texts) {
   });
 }
 
-async function checkTypes(modules, files, options) {
+async function checkTypes(modules, files, options, textOf = () => readFileSync(inProject('test/install/typed.ts'))) {
   const app = await typedApp();
-  for (const file of files) write(app, file, readFileSync(inProject('test/install/typed.ts')));
+  for (const file of files) write(app, file, textOf(file));
   const compilerOptions = { target: 'es2022', strict: true, noEmit: true, types: ['node'], ...options };
   write(app, 'tsconfig.json', JSON.stringify({ compilerOptions, files }));
   await node(app, join(modules, 'typescript/bin/tsc'));
@@ -137,6 +138,7 @@ const SET_UPS = {
     const modules = await tool('typescript@5');
     await checkTypes(modules, ['typed.ts'], { module: 'commonjs', esModuleInterop: true });
     await checkTypes(modules, ['typed.cts', 'typed.mts'], { module: 'node16' });
+    await checkTypes(modules, Object.keys(PROGRAMS), { module: 'node16', declaration: true }, (file) => PROGRAMS[file]);
   },
 
   async typescript7() {

@@ -10,4 +10,5 @@ export {
   FusionSyntaxError,
   type Grammar,
   type Params,
+  type ParamsOf,
 } from './grammar/index.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { FusionError, hasCode } from '../errors/fusion-error.js';
-import { compileGrammar, type Params } from '../grammar/index.js';
+import { compileGrammar, type Params, type ParamsOf } from '../grammar/index.js';
 import { asDestruction, type Destruction, impliedDestruction } from './destruction.js';
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
@@ -27,7 +27,24 @@ export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
   run(params: Checked, context: Context): Outcome | Promise<Outcome>;
 }
 
-export function defineHandler<Checked = Params>(definition: HandlerDefinition<Checked>): SQLHandler {
+/** The parts of a definition from which its params are typed, when neither a schema nor an annotation types them. */
+export interface Inferable<Text, Given, Validated extends PropertyKey> {
+  grammar: Text;
+  validators?: Given & { [Key in Validated]?: unknown };
+}
+
+/** A validator may return anything, and validators of type `any` may be for any key. */
+export type Inferred<Text extends string, Given, Validated> = ParamsOf<Text, 0 extends 1 & Given ? string : Validated>;
+
+// A call that gives its type arguments has too few for the first signature.
+export function defineHandler<
+  Text extends string,
+  Given,
+  Validated extends PropertyKey = never,
+  Checked = Inferred<Text, Given, Validated>,
+>(definition: HandlerDefinition<Checked> & Inferable<Text, Given, Validated>): SQLHandler;
+export function defineHandler<Checked = Params>(definition: HandlerDefinition<Checked>): SQLHandler;
+export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): SQLHandler {
   if (typeof definition?.run !== 'function') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `run` function.');
   }

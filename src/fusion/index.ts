@@ -22,3 +22,4 @@ export {
   resolveWorkspace,
 } from './resolve.js';
 export { FusionSQLResult, type Ordering, type Patterns } from './result.js';
+export type { WithFields } from './row-types.js';

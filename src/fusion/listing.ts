@@ -2,7 +2,7 @@ import { FusionError } from '../errors/fusion-error.js';
 import type { Condition, Params } from '../grammar/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from './cells.js';
 import { locateColumn, sameName, UnknownColumnError } from './columns.js';
-import { bindGrammar, type CommandDefinition } from './handler.js';
+import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
 import type { Context, SQLHandler } from './registry.js';
 import { FusionSQLResult, type Ordering } from './result.js';
 
@@ -44,9 +44,17 @@ export function tabulate<Item>(items: readonly Item[], columns: ListingColumns<N
 }
 
 /** A SHOW command. Whichever of WHERE, LIKE, ORDER BY, LIMIT and EXTENDED its grammar has are applied for it. */
+export function defineListing<
+  Text extends string,
+  Given,
+  Item,
+  Validated extends PropertyKey = never,
+  Checked = Inferred<Text, Given, Validated>,
+>(definition: ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>): SQLHandler;
 export function defineListing<Checked = Params, Item = unknown>(
   definition: ListingDefinition<Checked, Item>,
-): SQLHandler {
+): SQLHandler;
+export function defineListing<Checked, Item>(definition: ListingDefinition<Checked, Item>): SQLHandler {
   if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A listing needs a `list` function and at least one column.');
   }

@@ -4,11 +4,9 @@ import { CELL_RULES, type Cell, type Column, cellText, type DeclaredType, declar
 import { locateColumn, sameName } from './columns.js';
 import { compareKeys, type SortKey, sortKey } from './compare.js';
 import { compileLike } from './like.js';
+import type { IfPossible, RowFor, RowInput, WithFields } from './row-types.js';
 import { compareSizes } from './sizes.js';
 import { compileCondition } from './where.js';
-
-/** A row as a handler may give it: undefined is NULL too. */
-export type RowInput = readonly (Cell | undefined)[];
 
 /** Patterns by column name. A null pattern, the value of an absent LIKE clause, is left out. */
 export type Patterns = Record<string, string | null | undefined>;
@@ -44,6 +42,11 @@ export class FusionSQLResult {
     return this.#rows;
   }
 
+  addField<Type extends DeclaredType = 'STRING', Earlier extends unknown[] = []>(
+    this: FusionSQLResult & WithFields<Earlier>,
+    name: string,
+    type?: Type,
+  ): this & WithFields<[...Earlier, Type]>;
   addField(name: string, type: DeclaredType = 'STRING'): this {
     if (typeof name !== 'string' || name === '') throw badResult('A column needs a name.');
     const types = [...Object.keys(CELL_RULES), 'SIZE'];
@@ -57,6 +60,14 @@ export class FusionSQLResult {
     return this;
   }
 
+  setRows<Types extends unknown[] = []>(
+    this: FusionSQLResult & WithFields<Types>,
+    rows: readonly RowFor<Types>[],
+  ): this;
+  setRows<const Rows extends readonly RowInput[], Types extends unknown[] = []>(
+    this: FusionSQLResult & WithFields<Types>,
+    rows: Rows & NoInfer<IfPossible<Rows, Types>>,
+  ): this;
   setRows(rows: readonly RowInput[]): this {
     if (!Array.isArray(rows)) throw badResult(`The rows must be an array of arrays, not ${kindOf(rows)}.`);
     this.#rows = Array.from(rows, (row, index) => checkRow(this.#columns, row, index + 1));
