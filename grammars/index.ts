@@ -1,11 +1,14 @@
+import * as access from './access.js';
 import * as clusters from './clusters.js';
 import * as customModels from './custom-models.js';
 import * as exportCommands from './exports.js';
 import * as fileSpaces from './file-spaces.js';
 import * as introspection from './introspection.js';
 import * as jobs from './jobs.js';
+import * as metrics from './metrics.js';
 import * as models from './models.js';
 import * as organization from './organization.js';
+import * as privateConnections from './private-connections.js';
 import * as projects from './projects.js';
 import * as secrets from './secrets.js';
 import * as stage from './stage.js';
@@ -25,7 +28,7 @@ export interface Family {
 
 export const FAMILIES: Family[] = [
   { title: 'Introspection', grammars: introspection },
-  { title: 'Clusters', grammars: clusters },
+  { title: 'Clusters', grammars: { ...clusters, ...metrics } },
   { title: 'Starter clusters', grammars: starterClusters },
   { title: 'Regions and workspaces', grammars: workspaces },
   { title: 'Starter workspaces', grammars: starterWorkspaces },
@@ -40,5 +43,7 @@ export const FAMILIES: Family[] = [
   { title: 'Projects', grammars: projects },
   { title: 'Users and invitations', grammars: users },
   { title: 'Teams', grammars: teams },
+  { title: 'Roles and access', grammars: access },
+  { title: 'Private connections', grammars: privateConnections },
   { title: 'Exports', grammars: exportCommands, hidden: true },
 ];

@@ -93,36 +93,6 @@ Show the latest events::
     SHOW AUDIT LOGS FROM '2026-01-01' ORDER BY CreatedAt DESC LIMIT 20;
 `;
 
-export const SHOW_PRIVATE_CONNECTIONS = `
-SHOW PRIVATE CONNECTIONS [ for_workspace ]
-    [ in_group ]
-    [ <like> ] [ <where> ] [ <extended> ]
-    [ <order-by> ] [ <limit> ];
-
-for_workspace = FOR WORKSPACE { workspace_id | workspace_name }
-workspace_id = ID '<workspace-id>'
-workspace_name = '<workspace-name>'
-${IN_GROUP}
-
-Description
------------
-Lists the private network links of a workspace group, or of one workspace.
-
-Remarks
--------
-* Columns: \`ServiceName\`, \`ID\`, \`Type\`, \`Status\`, \`Endpoint\`, \`WorkspaceID\`. \`EXTENDED\` adds
-  \`AllowList\`, \`OutboundAllowList\`, \`SQLPort\`, \`WebSocketPort\`, \`CreatedAt\`, \`ActiveAt\`.
-* Without \`IN GROUP\`, the group is that of the last \`USE WORKSPACE\`, or else \`SINGLESTOREDB_WORKSPACE_GROUP\`.
-* A service without API v1 takes a group only by ID, and \`FOR WORKSPACE\` takes a cluster.
-* \`LIKE\` tests \`ServiceName\`.
-
-Examples
---------
-List the links into a group::
-
-    SHOW PRIVATE CONNECTIONS IN GROUP prod WHERE Type = 'INBOUND';
-`;
-
 export const SHOW_CLOUD_FUNCTIONS = `
 SHOW CLOUD FUNCTIONS [ <like> ] [ <where> ] [ <extended> ]
     [ <order-by> ] [ <limit> ];

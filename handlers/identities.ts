@@ -9,12 +9,6 @@ export const referencesParam = z
   .transform((items) => items.flatMap((item) => (typeof item === 'string' ? [] : Object.values(Object(item)))))
   .pipe(z.array(referenceParam));
 
-export const identityColumns = {
-  Name: (identity: Identity) => identity.name,
-  ID: (identity: Identity) => identity.id,
-  Kind: (identity: Identity) => identity.kind,
-};
-
 /** For the start of a sentence. */
 export function titleOf({ kind, name }: Identity): string {
   return `The ${kind.toLowerCase()} '${name}'`;
@@ -23,6 +17,12 @@ export function titleOf({ kind, name }: Identity): string {
 /** Undefined for none, so that a request leaves the field out. */
 export function idsOf(items: { id: string }[]): string[] | undefined {
   return items.length > 0 ? items.map(({ id }) => id) : undefined;
+}
+
+export function idsByKind(identities: Identity[]): { userIds?: string[]; teamIds?: string[] } | undefined {
+  const ids = (wanted: Identity['kind']): string[] | undefined =>
+    idsOf(identities.filter(({ kind }) => kind === wanted));
+  return identities.length > 0 ? { userIds: ids('User'), teamIds: ids('Team') } : undefined;
 }
 
 export async function findIdentities(

@@ -1,13 +1,16 @@
 import { FIRST_KEYS } from '../grammars/first-keys.js';
 import type { SQLHandler } from '../src/fusion/index.js';
+import { accessHandlers } from './access.js';
 import { clusterHandlers } from './clusters.js';
 import { customModelHandlers } from './custom-models.js';
 import { exportHandlers } from './exports.js';
 import { fileSpaceHandlers } from './file-spaces.js';
 import { introspectionHandlers } from './introspection.js';
 import { jobHandlers } from './jobs.js';
+import { metricHandlers } from './metrics.js';
 import { modelHandlers } from './models.js';
 import { organizationHandlers } from './organization.js';
+import { privateConnectionHandlers } from './private-connections.js';
 import { projectHandlers } from './projects.js';
 import { secretHandlers } from './secrets.js';
 import { stageHandlers } from './stage.js';
@@ -37,6 +40,9 @@ const handlers = [
   ...projectHandlers,
   ...userHandlers,
   ...teamHandlers,
+  ...accessHandlers,
+  ...privateConnectionHandlers,
+  ...metricHandlers,
   ...exportHandlers,
 ];
 

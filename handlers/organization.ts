@@ -1,21 +1,18 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/organization.js';
 import {
-  type Context,
   defineListing,
   FusionError,
   type FusionSQLResult,
   keywordParam,
   type ListingColumns,
-  type Reference,
   referenceParam,
   resolveGroup,
-  resolveWorkspace,
   type SQLHandler,
   tabulate,
   timeParam,
 } from '../src/fusion/index.js';
-import { type AuditLog, isMissingRoute, type PrivateConnection } from '../src/management/index.js';
+import type { AuditLog } from '../src/management/index.js';
 
 const period = { from_time: timeParam.optional(), to_time: timeParam.optional() };
 
@@ -55,26 +52,6 @@ const LOG_DETAILS: ListingColumns<AuditLog> = {
   Labels: ['JSON', (log) => log.labels],
   Attributes: ['JSON', (log) => log.attributes],
 };
-
-/** Where v1 is gone, a workspace is looked for among the clusters. v2 does not know the names of groups. */
-async function privateConnections(
-  context: Context,
-  workspace: Reference | null,
-  group: Reference | null,
-): Promise<PrivateConnection[]> {
-  try {
-    return await (
-      await (workspace ? resolveWorkspace(context, workspace, group) : resolveGroup(context, group))
-    ).privateConnections();
-  } catch (error) {
-    if (!isMissingRoute(error) || (group && !('id' in group))) throw error;
-    const { privateConnections } = context.management;
-    const groupId = group?.id ?? context.workspace?.groupId ?? (process.env.SINGLESTOREDB_WORKSPACE_GROUP || undefined);
-    if (workspace) return privateConnections.ofCluster(workspace, { groupId: 'id' in workspace ? group?.id : groupId });
-    if (groupId === undefined) throw error;
-    return privateConnections.ofClustersIn(groupId);
-  }
-}
 
 export const organizationHandlers: SQLHandler[] = [
   defineListing({
@@ -139,28 +116,6 @@ export const organizationHandlers: SQLHandler[] = [
     columns: LOG_COLUMNS,
     extended: LOG_DETAILS,
     like: 'Reason',
-  }),
-
-  defineListing({
-    grammar: grammar.SHOW_PRIVATE_CONNECTIONS,
-    params: z.object({ for_workspace: referenceParam.nullable(), in_group: referenceParam.nullable() }),
-    list: ({ for_workspace, in_group }, context) => privateConnections(context, for_workspace, in_group),
-    columns: {
-      ServiceName: (link) => link.serviceName,
-      ID: (link) => link.id,
-      Type: (link) => link.type,
-      Status: (link) => link.status,
-      Endpoint: (link) => link.endpoint,
-      WorkspaceID: (link) => link.workspaceId,
-    },
-    extended: {
-      AllowList: (link) => link.allowList,
-      OutboundAllowList: (link) => link.outboundAllowList,
-      SQLPort: ['INTEGER', (link) => link.sqlPort],
-      WebSocketPort: ['INTEGER', (link) => link.websocketsPort],
-      CreatedAt: ['DATETIME', (link) => link.createdAt],
-      ActiveAt: ['DATETIME', (link) => link.activeAt],
-    },
   }),
 
   defineListing({

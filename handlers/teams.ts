@@ -8,8 +8,8 @@ import {
   referenceParam,
   type SQLHandler,
 } from '../src/fusion/index.js';
-import type { Identity, Team, TeamMembers } from '../src/management/index.js';
-import { findIdentities, identityColumns, idsOf, referencesParam, titleOf } from './identities.js';
+import type { Identity, Team } from '../src/management/index.js';
+import { findIdentities, idsByKind, idsOf, referencesParam, titleOf } from './identities.js';
 import { nameParam, requireChange } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
 
@@ -20,12 +20,6 @@ function membersOf({ memberUsers, memberTeams }: Team): Identity[] {
     ...memberUsers.map(({ id, email = id }): Identity => ({ kind: 'User', id, name: email })).sort(byName),
     ...memberTeams.map(({ id, name = id }): Identity => ({ kind: 'Team', id, name })).sort(byName),
   ];
-}
-
-function asMembers(identities: Identity[]): TeamMembers | undefined {
-  const ids = (wanted: Identity['kind']): string[] | undefined =>
-    idsOf(identities.filter(({ kind }) => kind === wanted));
-  return identities.length > 0 ? { userIds: ids('User'), teamIds: ids('Team') } : undefined;
 }
 
 export const teamHandlers: SQLHandler[] = [
@@ -48,7 +42,13 @@ export const teamHandlers: SQLHandler[] = [
       const found = in_team ? [await teams.find(in_team.team)] : await teams.list();
       return found.flatMap((team) => membersOf(team).map((member) => ({ ...member, team })));
     },
-    columns: { ...identityColumns, TeamName: ({ team }) => team.name, TeamID: ({ team }) => team.id },
+    columns: {
+      Name: (member) => member.name,
+      ID: (member) => member.id,
+      Kind: (member) => member.kind,
+      TeamName: ({ team }) => team.name,
+      TeamID: ({ team }) => team.id,
+    },
   }),
 
   defineHandler({
@@ -78,7 +78,7 @@ export const teamHandlers: SQLHandler[] = [
       const leaving = await findIdentities(management, params.drop_users, params.drop_teams);
       const both = joining.find(({ id }) => leaving.some((member) => member.id === id));
       if (both) throw new FusionError('FUSION_INVALID_VALUE', `${titleOf(both)} is both added and dropped.`);
-      const changes = requireChange({ name, description, add: asMembers(joining), remove: asMembers(leaving) });
+      const changes = requireChange({ name, description, add: idsByKind(joining), remove: idsByKind(leaving) });
       const team = await management.teams.find(params.team);
       if (name !== undefined && name !== team.name) requireFreeName('team', await management.teams.list(), name);
       await management.teams.update(team.id, changes);

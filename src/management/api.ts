@@ -114,6 +114,11 @@ export class Api {
     return items.concat(created.map((json) => item.parse(json)));
   }
 
+  text(read: Read): Promise<string> {
+    const transport = this.#transport;
+    return transport.versions.route({ ...read, method: 'GET' }, (sent) => transport.text(sent, this.signal));
+  }
+
   download(read: Read, observe: () => BodyObserver): Promise<Readable> {
     const transport = this.#transport;
     return transport.versions.route({ ...read, method: 'GET' }, (sent) => transport.stream(sent, this.signal, observe));

@@ -6,27 +6,30 @@ import { type FileSpace, openSpace } from './files/file-space.js';
 import type { Method, Query } from './http/request.js';
 import { Transport } from './http/transport.js';
 import type { Ref } from './lookup.js';
+import { Access } from './resources/access.js';
 import { AuditLogs } from './resources/audit-logs.js';
 import type { Backing } from './resources/backing.js';
 import { Billing } from './resources/billing.js';
 import { CloudFunctions } from './resources/cloud-functions.js';
-import { Clusters } from './resources/clusters.js';
+import { type Cluster, Clusters } from './resources/clusters.js';
 import { type Deployment, type StageRef, StageSearch } from './resources/deployments.js';
 import { Exports } from './resources/exports.js';
 import { Invitations } from './resources/invitations.js';
 import { Jobs } from './resources/jobs.js';
+import { Metrics } from './resources/metrics.js';
 import { Models } from './resources/models.js';
 import { CurrentOrganization } from './resources/organization.js';
 import { PrivateConnections } from './resources/private-connections.js';
 import { Projects } from './resources/projects.js';
 import { Regions } from './resources/regions.js';
+import { Roles } from './resources/roles.js';
 import { Secrets } from './resources/secrets.js';
 import { type StarterCluster, StarterClusters } from './resources/starter-clusters.js';
 import { StarterWorkspaces } from './resources/starter-workspaces.js';
 import { Teams } from './resources/teams.js';
 import { Users } from './resources/users.js';
 import { WorkspaceGroups } from './resources/workspace-groups.js';
-import { Workspaces } from './resources/workspaces.js';
+import { type Workspace, Workspaces } from './resources/workspaces.js';
 import { type ManagementOptions, Settings } from './settings.js';
 import { readWaitTimeout } from './wait.js';
 
@@ -55,6 +58,9 @@ export class ManagementClient {
   readonly teams: Teams;
   readonly projects: Projects;
   readonly invitations: Invitations;
+  readonly roles: Roles;
+  readonly access: Access;
+  readonly metrics: Metrics;
   readonly auditLogs: AuditLogs;
   readonly billing: Billing;
   readonly secrets: Secrets;
@@ -82,6 +88,9 @@ export class ManagementClient {
     this.teams = new Teams(api);
     this.projects = new Projects(api);
     this.invitations = new Invitations(api);
+    this.roles = new Roles(api);
+    this.access = new Access(api);
+    this.metrics = new Metrics(api);
     this.auditLogs = new AuditLogs(api);
     this.billing = new Billing(api);
     this.secrets = new Secrets(api);
@@ -94,7 +103,7 @@ export class ManagementClient {
     });
     this.workspaceGroups = new WorkspaceGroups(backing, this.workspaces);
     this.starterWorkspaces = new StarterWorkspaces(backing);
-    this.privateConnections = new PrivateConnections(api);
+    this.privateConnections = new PrivateConnections(backing);
     this.files = {
       personal: openSpace(api, 'personal'),
       shared: openSpace(api, 'shared'),
@@ -114,6 +123,13 @@ export class ManagementClient {
   /** A workspace group or a starter workspace. Without a reference, the one that the environment names. */
   findDeployment(ref?: Ref, options?: CallOptions): Promise<Deployment> {
     return new StageSearch(this, options).deployment(ref);
+  }
+
+  /** A cluster or, on a service that lacks v2, the workspace that it is. */
+  findCluster(ref: Ref, options?: CallOptions): Promise<Cluster | Workspace> {
+    return this.#api.inEitherVersion<Cluster | Workspace>({ name: 'clusters', best: 'v2' }, (version) =>
+      version === 'v2' ? this.clusters.find(ref, options) : this.workspaces.find(ref, undefined, options),
+    );
   }
 
   /** A starter, from whichever version of the API the service has. */

@@ -7,6 +7,7 @@ export type { Download, FileSpace, OverwriteOptions, RecursiveOptions } from './
 export { folderPath } from './files/paths.js';
 export type { UploadSource } from './files/upload-body.js';
 export type { Ref } from './lookup.js';
+export type { AccessResource, Grant, RoleChange } from './resources/access.js';
 export type { AuditLog, AuditLogFilter } from './resources/audit-logs.js';
 export type { Usage, UsageQuery } from './resources/billing.js';
 export type { CloudFunction } from './resources/cloud-functions.js';
@@ -28,10 +29,12 @@ export { type JobRun, type JobSchedule, type JobTarget, toJobParameter } from '.
 export type { ExecutionRange, Job } from './resources/jobs.js';
 export type { ActiveOptions } from './resources/lifecycle.js';
 export type { Model, ModelStatus } from './resources/models.js';
+export type { MetricSample } from './resources/open-metrics.js';
 export type { Organization } from './resources/organization.js';
-export type { PrivateConnection } from './resources/private-connections.js';
+export type { PrivateConnection, PrivateConnectionSettings } from './resources/private-connections.js';
 export type { Project } from './resources/projects.js';
 export type { CodedRegion, Region, RegionCode } from './resources/regions.js';
+export type { Role } from './resources/roles.js';
 export type { Secret } from './resources/secrets.js';
 export type { StarterCluster, StarterClusterSettings } from './resources/starter-clusters.js';
 export type { StarterWorkspace, StarterWorkspaceSettings } from './resources/starter-workspaces.js';

@@ -129,7 +129,7 @@ function addServices(state: State): void {
   state.secrets.set(demo.secret, { secretID: demo.secret, name: 'warehouse_key', value: 'demo-value', ...history });
 }
 
-function addAccounts({ projects, users, teams, invitations }: State): void {
+function addAccounts({ projects, users, teams, grants, invitations }: State): void {
   for (const [projectID, name, edition] of [
     [demo.project, 'Standard Project', 'STANDARD'],
     [demo.sharedProject, 'Shared Project', 'SHARED'],
@@ -148,6 +148,10 @@ function addAccounts({ projects, users, teams, invitations }: State): void {
   ] as const) {
     teams.set(teamID, { teamID, name, description, createdAt, userIDs: new Set(members), teamIDs: new Set() });
   }
+  grants.push(
+    { resourceID: demo.organization, role: 'Owner', holderID: demo.teams.platform, createdAt },
+    { resourceID: demo.groups.prod, role: 'Reader', holderID: demo.teams.analysts, createdAt },
+  );
   invitations.set(demo.invitation, {
     invitationID: demo.invitation,
     email: 'newcomer@example.com',

@@ -138,6 +138,15 @@ export interface Team {
   teamIDs: Set<string>;
 }
 
+export interface Grant {
+  /** A cluster's is its group's. */
+  resourceID: string;
+  role: string;
+  /** A user or a team. */
+  holderID: string;
+  createdAt: string;
+}
+
 export interface Invitation {
   invitationID: string;
   email: string;

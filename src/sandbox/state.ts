@@ -62,6 +62,7 @@ export class State {
   readonly projects = new Map<string, records.Project>();
   readonly users = new Map<string, records.User>([[CURRENT_USER.userID, CURRENT_USER]]);
   readonly teams = new Map<string, records.Team>();
+  readonly grants: records.Grant[] = [];
   readonly invitations = new Map<string, records.Invitation>();
   readonly privateConnections = new Map<string, records.PrivateConnection>();
   readonly cloudFunctions = new Map<string, records.CloudFunction>();

@@ -51,6 +51,12 @@ describe('a service with both versions', () => {
     expect(fusion.changes()).toEqual([]);
   });
 
+  test('a loop returns each generated password', async () => {
+    const rows = await fusion.rows('FOR EACH t IN (SHOW TEAMS) DO CREATE STARTER USER t.Name IN scratch');
+    const Password = expect.stringMatching(/^.{20,}$/);
+    expect(rows).toMatchObject(['Platform', 'Analysts'].map((Name) => ({ Result: [{ Name, Password }] })));
+  });
+
   test('IF NOT EXISTS hides no other refusal', async () => {
     fusion.sandbox.inject({ method: 'POST', status: 400, body: 'too many users' });
     expect((await fusion.error('CREATE STARTER USER IF NOT EXISTS app IN scratch')).message).toContain('too many');
@@ -65,6 +71,7 @@ describe('a service with both versions', () => {
   });
 
   test('the password outlives a cancellation while the request is on its way', async () => {
+    fusion.connection = await fusion.connect({ onWarning() {} });
     const stop = new AbortController();
     fusion.sandbox.inject({ method: 'POST', delayMs: 300 });
     const creating = fusion.rows({ sql: CREATE, signal: stop.signal });

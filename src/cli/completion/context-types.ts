@@ -12,6 +12,7 @@ export type NamedKind =
   | 'project'
   | 'secret'
   | 'team'
+  | 'role'
   | 'user'
   | 'invitation';
 

@@ -9,7 +9,7 @@ import { sqlContext } from './sql-context.js';
 import { mayOpenSql } from './sql-keywords.js';
 
 const NAME_LABEL =
-  /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|team|user|invitation|workspace)-(name|id|email)>$/;
+  /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|team|role|user|invitation|workspace)-(name|id|email)>$/;
 const LATER_GROUP = /\bIN\s+(?:(?:GROUP|CLUSTER)\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
 
 function folderOf(path: string): string {

@@ -51,6 +51,7 @@ const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
   project: (api) => api.projects.list(),
   secret: (api) => api.secrets.list(),
   team: (api) => api.teams.list(),
+  role: async (api) => (await api.roles.list()).map(({ name }) => ({ id: name, name })),
   user: async (api) => byEmail(await api.users.list()),
   invitation: async (api) => byEmail(await api.invitations.list({ state: 'Pending' })),
 };

@@ -29,9 +29,7 @@ export class Transport {
   /** The reply's JSON, or `undefined` when the body is empty or plain text. */
   json(request: ApiRequest, signal: AbortSignal | undefined, onLocked?: () => void): Promise<unknown> {
     return retrying(this.#recovery(request, onLocked), signal, async () => {
-      const reply = await this.#send(request, signal);
-      const text = await this.#text(request, reply);
-      if (isHtml(text, reply)) throw badReply(request, 'is an HTML page; check the base URL and any proxy');
+      const text = await this.#fetchText(request, signal);
       if (request.upload?.whole === false) throw badReply(request, 'came before the whole file was sent');
       try {
         return JSON.parse(text);
@@ -40,6 +38,10 @@ export class Transport {
         return undefined;
       }
     });
+  }
+
+  text(request: ApiRequest, signal: AbortSignal | undefined): Promise<string> {
+    return retrying(this.#recovery(request), signal, () => this.#fetchText(request, signal));
   }
 
   /** A body that breaks off is asked for again. `observe` is called for each attempt. */
@@ -60,6 +62,13 @@ export class Transport {
       if (error instanceof CreationLockError) onLocked?.();
       await sleep(pauseMs, signal, nameOf(request));
     };
+  }
+
+  async #fetchText(request: ApiRequest, signal: AbortSignal | undefined): Promise<string> {
+    const reply = await this.#send(request, signal);
+    const text = await this.#text(request, reply);
+    if (isHtml(text, reply)) throw badReply(request, 'is an HTML page; check the base URL and any proxy');
+    return text;
   }
 
   /** Resolves with a successful reply whose body is unread. */
@@ -90,7 +99,7 @@ export class Transport {
     const { requestTimeoutMs: timeoutMs, connectTimeoutMs } = this.#settings.limits;
     const json = request.body === undefined ? undefined : Buffer.from(JSON.stringify(request.body));
     const headers = {
-      accept: observer ? '*/*' : 'application/json',
+      accept: request.accept ?? (observer ? '*/*' : 'application/json'),
       'user-agent': 'fusion-sql',
       ...(hop.isApi && { authorization: `Bearer ${hop.token}` }),
       ...(json && { 'content-type': 'application/json' }),

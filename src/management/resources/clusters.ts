@@ -19,7 +19,7 @@ import { type Compute, computeMembers } from './compute.js';
 import { Directory, type FindAllOptions } from './directory.js';
 import { expectationsOf } from './expectations.js';
 import { type Kind, Lifecycle } from './lifecycle.js';
-import { type PrivateConnection, privateConnection } from './private-connections.js';
+import { listInV2, type PrivateConnection } from './private-connections.js';
 import { Projects } from './projects.js';
 import { matchRegion, Regions } from './regions.js';
 import { type ListOptions, workspaceInEnvironment } from './workspaces.js';
@@ -135,8 +135,7 @@ export class Clusters {
       },
       siblings: (options) =>
         this.#kind.directory.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
-      privateConnections: async (options) =>
-        api.with(options).list(locate(id, '/privateConnections'), privateConnection),
+      privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),
     });
     return cluster;
   }

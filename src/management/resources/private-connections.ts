@@ -1,10 +1,20 @@
 import { z } from 'zod';
+import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
-import { notFound } from '../errors.js';
+import { ignoreNotFound, notFound } from '../errors.js';
 import { route } from '../http/request.js';
 import { findByName, isId, type Ref, withId } from '../lookup.js';
 import { id, many, number, text, time } from '../schema.js';
-import { clustersInGroup, groupOfCluster, listMembers } from './group-members.js';
+import { poll, type WaitOptions } from '../wait.js';
+import type { Backing } from './backing.js';
+import { clustersInGroup, groupOfCluster, groupOfWorkspace, listMembers } from './group-members.js';
+
+const KIND = 'private connection';
+const COLLECTION = '/v1/privateConnections';
+/** Only v1 can describe one that belongs to a whole group. */
+const FAMILY = { name: 'privateConnections', best: 'v1' };
+
+const createReply = z.object({ privateConnectionID: id });
 
 const details = z.object({
   privateConnectionID: id,
@@ -41,23 +51,81 @@ export type PrivateConnection = Omit<z.output<typeof details>, 'privateConnectio
   allowedPrivateLinkIds: string[];
 };
 
+interface Link {
+  type: 'INBOUND' | 'OUTBOUND';
+  /** Inbound: the cloud account, subscription or project that may connect. */
+  allowList?: string;
+  /** Inbound, in place of `allowList`: an endpoint for SingleStore Kai. */
+  kaiEndpointId?: string;
+  /** Outbound: the service to reach. */
+  serviceName?: string;
+  sqlPort?: number;
+  websocketsPort?: number;
+}
+
+/** `workspaceId` may be a cluster's. One for a whole group needs v1. */
+export type PrivateConnectionSettings = Link &
+  ({ workspaceId: string; groupId?: string } | { workspaceId?: undefined; groupId: string });
+
 /** In v1 they are listed by group or workspace: see their `privateConnections()`. */
 export class PrivateConnections {
   readonly #api: Api;
+  readonly #backing: Backing;
 
-  constructor(api: Api) {
-    this.#api = api;
+  constructor(backing: Backing) {
+    this.#api = backing.api;
+    this.#backing = backing;
   }
 
   async get(id: string, options?: CallOptions): Promise<PrivateConnection> {
     const api = this.#api.with(options);
-    const read = { path: route`/v1/privateConnections/${id}`, subject: withId('private connection', id) };
-    // Only v1 can describe one that belongs to a whole group.
-    return api.inEitherVersion({ name: 'privateConnections', best: 'v1' }, async (version) => {
+    const read = locate(id);
+    return api.inEitherVersion(FAMILY, async (version) => {
       if (version !== 'v2') return api.read({ ...read, version }, privateConnection);
       const json = await api.read({ ...read, version }, inV2);
       return toConnection(json, json.clusterID ? await groupOfCluster(api, json.clusterID) : '');
     });
+  }
+
+  /** Resolves with the new ID. The connection is `PENDING` for a while. */
+  async create(settings: PrivateConnectionSettings, options?: CallOptions): Promise<{ id: string }> {
+    const api = this.#api.with(options);
+    const { groupId, workspaceId, kaiEndpointId: kaiEndpointID, ...link } = settings;
+    const post = async (version: string, owner: object): Promise<{ id: string }> => {
+      const request = {
+        method: 'POST',
+        path: COLLECTION,
+        version,
+        body: { ...owner, ...link, kaiEndpointID },
+      } as const;
+      const reply = await api.change(request, createReply, (privateConnectionID) => ({ privateConnectionID }));
+      return { id: reply.privateConnectionID };
+    };
+    if (workspaceId === undefined) return post('v1', { workspaceGroupID: groupId });
+    return api.inEitherVersion(FAMILY, async (version) => {
+      if (version === 'v2') return post(version, { clusterID: workspaceId });
+      // The read also shows a dry run whether the service has v1.
+      const isKnown = groupId !== undefined && (!api.dryRun || api.dryRun.isStandIn(workspaceId));
+      const workspaceGroupID = isKnown ? groupId : await groupOfWorkspace(api, workspaceId);
+      return post(version, { workspaceGroupID, workspaceID: workspaceId });
+    });
+  }
+
+  /** One that is deleted already is not found. */
+  async delete(id: string, options?: CallOptions): Promise<void> {
+    if (isDeleted(await this.get(id, options))) throw notFound(`The ${withId(KIND, id)} has been deleted.`);
+    await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+  }
+
+  waitUntilActive(id: string, options?: WaitOptions): Promise<void> {
+    return this.#wait(id, 'active', options, (link) => {
+      if (link && isDeleted(link)) throw new FusionError('FUSION_WAIT_FAILED', `The ${withId(KIND, id)} was deleted.`);
+      return link?.status === 'ACTIVE';
+    });
+  }
+
+  waitUntilDeleted(id: string, options?: WaitOptions): Promise<void> {
+    return this.#wait(id, 'deleted', options, (link) => !link || isDeleted(link));
   }
 
   /** Asks v2. With `groupId`, the cluster must be in that group. */
@@ -89,9 +157,38 @@ export class PrivateConnections {
     }
     return [...found.values()];
   }
+
+  async #wait(
+    id: string,
+    goal: 'active' | 'deleted',
+    options: WaitOptions | undefined,
+    isDone: (link: PrivateConnection | undefined) => boolean,
+  ): Promise<void> {
+    if (this.#api.dryRun) return;
+    const read = (api: Api): Promise<PrivateConnection> => this.get(id, { signal: api.signal });
+    await poll<PrivateConnection | undefined>(
+      this.#api,
+      {
+        label: `the ${withId(KIND, id)} to be ${goal}`,
+        read: goal === 'active' ? read : (api) => read(api).catch(ignoreNotFound),
+        stateOf: (link) => (link ? (link.status ?? 'PENDING') : 'DELETED'),
+        isDone,
+        mayBeNew: true,
+      },
+      { ...options, timeoutMs: options?.timeoutMs ?? this.#backing.waitTimeoutMs() },
+    );
+  }
 }
 
-async function listInV2(api: Api, clusterId: string, groupId: string): Promise<PrivateConnection[]> {
+function locate(id: string): { path: string; subject: string } {
+  return { path: COLLECTION + route`/${id}`, subject: withId(KIND, id) };
+}
+
+function isDeleted({ status, deletedAt }: PrivateConnection): boolean {
+  return status === 'DELETED' || deletedAt !== undefined;
+}
+
+export async function listInV2(api: Api, clusterId: string, groupId: string): Promise<PrivateConnection[]> {
   const read = { path: route`/v2/clusters/${clusterId}/privateConnections`, subject: withId('cluster', clusterId) };
   return (await api.list(read, inV2)).map((json) => toConnection(json, groupId));
 }

@@ -1,3 +1,4 @@
+import { accessRoutes } from './access.js';
 import { auditLogRoutes } from './audit-logs.js';
 import { billingRoutes } from './billing.js';
 import { cloudFunctionRoutes } from './cloud-functions.js';
@@ -6,10 +7,12 @@ import { exportRoutes } from './exports.js';
 import { fileRoutes } from './files.js';
 import { groupRoutes } from './groups.js';
 import { jobRoutes } from './jobs.js';
+import { metricRoutes } from './metrics.js';
 import { modelRoutes } from './models.js';
 import { organizationRoutes } from './organization.js';
 import { privateConnectionRoutes } from './private-connections.js';
 import { regionRoutes } from './regions.js';
+import { roleRoutes } from './roles.js';
 import { secretRoutes } from './secrets.js';
 import { starterRoutes } from './starters.js';
 import { teamRoutes } from './teams.js';
@@ -30,6 +33,9 @@ export const ROUTES = [
   ...billingRoutes,
   ...organizationRoutes,
   ...teamRoutes,
+  ...roleRoutes,
+  ...accessRoutes,
+  ...metricRoutes,
   ...auditLogRoutes,
   ...privateConnectionRoutes,
   ...cloudFunctionRoutes,

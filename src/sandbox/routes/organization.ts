@@ -19,6 +19,14 @@ const findProject = ({ state, id }: Call): Project => find(state.projects, id, '
 const findUser = ({ state, id }: Call): User => find(state.users, id, 'user');
 const findInvitation = ({ state, id }: Call): Invitation => find(state.invitations, id, 'invitation');
 
+export function findOrganization({ id }: Call): string {
+  return find(new Map([[demo.organization, demo.organization]]), id, 'organization');
+}
+
+export function personOf({ userKind: _userKind, ...person }: User): object {
+  return person;
+}
+
 export function userWithEmail(state: State, email: string): User | undefined {
   return [...state.users.values()].find((user) => user.email.toLowerCase() === email.toLowerCase());
 }

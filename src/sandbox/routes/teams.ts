@@ -5,7 +5,7 @@ import type { Team } from '../records.js';
 import { Refusal } from '../reply.js';
 import { type Call, twins } from '../router.js';
 import type { State } from '../state.js';
-import { userWithEmail } from './organization.js';
+import { personOf, userWithEmail } from './organization.js';
 
 const ids = z.array(uuid).default([]);
 const emails = z.array(text).default([]);
@@ -28,7 +28,7 @@ function present(state: State, { userIDs, teamIDs, ...team }: Team): object {
   const teams = [...teamIDs].flatMap((id) => state.teams.get(id) ?? []);
   return {
     ...team,
-    memberUsers: users.map(({ userKind: _userKind, ...user }) => user),
+    memberUsers: users.map(personOf),
     memberTeams: teams.map(({ teamID, name, description }) => ({ teamID, name, description })),
   };
 }

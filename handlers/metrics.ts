@@ -1,0 +1,26 @@
+import { z } from 'zod';
+import * as grammar from '../grammars/metrics.js';
+import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/fusion/index.js';
+
+const NON_FINITE = new Map([
+  [Number.NaN, 'NaN'],
+  [Number.POSITIVE_INFINITY, '+Inf'],
+  [Number.NEGATIVE_INFINITY, '-Inf'],
+]);
+
+export const metricHandlers: SQLHandler[] = [
+  defineListing({
+    grammar: grammar.SHOW_CLUSTER_METRICS,
+    params: z.object({ for_cluster: referenceParam.nullable() }),
+    list: async ({ for_cluster }, context) =>
+      context.management.metrics.ofCluster((await resolveCluster(context, for_cluster)).id),
+    columns: {
+      Name: (sample) => sample.name,
+      Labels: ['JSON', (sample) => sample.labels],
+      Value: ['DOUBLE', ({ value }) => (Number.isFinite(value) ? value : null)],
+      NonFinite: ({ value }) => NON_FINITE.get(value),
+      Time: ['DATETIME', (sample) => sample.time],
+    },
+    extended: { Type: (sample) => sample.type, Unit: (sample) => sample.unit, Help: (sample) => sample.help },
+  }),
+];
