@@ -2,6 +2,8 @@ import {
   COMPUTE_COLUMNS,
   COMPUTE_REMARKS,
   COMPUTE_SETTINGS,
+  FIREWALL_REMARKS,
+  FIREWALL_RULES,
   GROUP_ARGUMENTS,
   GROUP_SETTINGS,
   IN_PROJECT,
@@ -134,6 +136,8 @@ ALTER CLUSTER cluster
     [ { auto_suspend | disable_auto_suspend } ]
     [ with_cache_config ]
     [ { with_firewall_ranges | allow_all_traffic | deny_all_traffic } ]
+    [ add_firewall_ranges ]
+    [ drop_firewall_ranges ]
     [ with_update_window ]
     [ expires_at ]
     [ wait_on_active ];
@@ -141,7 +145,7 @@ ALTER CLUSTER cluster
 ${CLUSTER}
 ${SETTINGS}
 disable_auto_suspend = DISABLE AUTO SUSPEND
-deny_all_traffic = DENY ALL TRAFFIC
+${FIREWALL_RULES}
 
 Description
 -----------
@@ -155,7 +159,8 @@ ${GROUP_ARGUMENTS}
 Remarks
 -------
 ${SETTINGS_REMARKS}
-* A firewall clause replaces the whole firewall, which may be that of the group's other clusters too.
+${FIREWALL_REMARKS}
+* The firewall may be that of the group's other clusters too.
 * The service is known to ignore \`WITH UPDATE WINDOW\` and \`EXPIRES AT\` here, so each raises a warning.
   \`ALTER WORKSPACE GROUP\` can set them.
 ${WAITING_FOR_VALUES}
@@ -166,6 +171,10 @@ Examples
 Grow a cluster for a busy day::
 
     ALTER CLUSTER reporting WITH SIZE 'S-4' DISABLE AUTO SUSPEND WAIT ON ACTIVE;
+
+Admit one more host::
+
+    ALTER CLUSTER reporting ADD FIREWALL RANGES '203.0.113.8';
 `;
 
 export const SUSPEND_CLUSTER = `

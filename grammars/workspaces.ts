@@ -3,6 +3,8 @@ import {
   COMPUTE_REMARKS,
   COMPUTE_SETTINGS,
   clusterForm,
+  FIREWALL_REMARKS,
+  FIREWALL_RULES,
   GROUP_ARGUMENTS,
   GROUP_SETTINGS,
   KEPT_PASSWORD,
@@ -168,6 +170,8 @@ ALTER WORKSPACE GROUP group
     [ with_password ]
     [ expires_at ]
     [ { with_firewall_ranges | allow_all_traffic | deny_all_traffic } ]
+    [ add_firewall_ranges ]
+    [ drop_firewall_ranges ]
     [ with_update_window ]
     [ wait_on_active ];
 
@@ -175,7 +179,7 @@ group = { group_id | group_name }
 ${GROUP_RULES}
 with_name = WITH NAME '<new-name>'
 ${PASSWORD_AND_SETTINGS}
-deny_all_traffic = DENY ALL TRAFFIC
+${FIREWALL_RULES}
 
 Description
 -----------
@@ -187,7 +191,7 @@ ${PASSWORD_AND_ARGUMENTS}
 
 Remarks
 -------
-* A firewall clause replaces the whole firewall. The service can take some minutes to apply it.
+${FIREWALL_REMARKS}
 ${WAITING_FOR_VALUES}
 ${WAITING}
 ${clusterForm('ALTER CLUSTER')}
@@ -198,6 +202,10 @@ Admit two networks only, and take updates early on Sundays::
 
     ALTER WORKSPACE GROUP staging WITH FIREWALL RANGES '192.0.2.0/24', '198.51.100.7/32'
         WITH UPDATE WINDOW '0:3';
+
+Swap one host for another, and keep the rest::
+
+    ALTER WORKSPACE GROUP analytics ADD FIREWALL RANGES '203.0.113.8' DROP FIREWALL RANGES '203.0.113.7';
 `;
 
 export const DROP_WORKSPACE_GROUP = `

@@ -15,6 +15,7 @@ import {
 } from '../src/fusion/index.js';
 import type { Cluster, CreatedCluster } from '../src/management/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
+import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { lifecycleHandlers } from './lifecycle.js';
 import {
   computeClauses,
@@ -127,12 +128,15 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_CLUSTER,
-    params: z.object({
-      ...settings,
-      cluster: referenceParam,
-      disable_auto_suspend: z.boolean(),
-      deny_all_traffic: z.boolean(),
-    }),
+    params: z
+      .object({
+        ...settings,
+        cluster: referenceParam,
+        disable_auto_suspend: z.boolean(),
+        ...firewallClauses.shape,
+      })
+      .superRefine(checkFirewallClauses),
+    destroys: (params, context) => lossOfAlter(params, () => resolveCluster(context, params.cluster)),
     async run(params, context) {
       const scaleFactor = params.using_scale_factor;
       const changes = requireChange({ ...computeSettings(params), scaleFactor, ...groupChanges(params) });

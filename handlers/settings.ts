@@ -1,9 +1,15 @@
 // The clauses that clusters, workspaces and groups share, and the settings that they stand for.
 import { z } from 'zod';
 import { durationParam, keywordParam, type ListingColumns, timeParam } from '../src/fusion/index.js';
-import type { Cluster, ClusterChanges, Workspace, WorkspaceChanges, WorkspaceGroup } from '../src/management/index.js';
-
-const EVERY_ADDRESS = '0.0.0.0/0';
+import type {
+  Cluster,
+  ClusterChanges,
+  FirewallEdit,
+  Workspace,
+  WorkspaceChanges,
+  WorkspaceGroup,
+} from '../src/management/index.js';
+import { firewallChanges, type firewallClauses, rangeParam } from './firewall.js';
 
 const sizeParam = z
   .string()
@@ -47,7 +53,7 @@ export const computeClauses = z.object({
 
 export const groupClauses = z.object({
   expires_at: expiryParam.optional(),
-  with_firewall_ranges: z.array(z.string()),
+  with_firewall_ranges: z.array(rangeParam),
   allow_all_traffic: z.boolean(),
   with_update_window: updateWindowParam.optional(),
   wait_on_active: z.boolean(),
@@ -90,14 +96,9 @@ export function groupSettings(params: z.output<typeof groupClauses>): GroupSetti
   };
 }
 
-/** For an ALTER, where a firewall clause replaces the whole firewall. */
-export function groupChanges(params: z.output<typeof groupClauses> & { deny_all_traffic: boolean }): GroupSettings {
-  const ranges = params.allow_all_traffic ? [EVERY_ADDRESS] : params.with_firewall_ranges;
-  const setsFirewall = ranges.length > 0 || params.deny_all_traffic;
-  return {
-    expiresAt: params.expires_at,
-    updateWindow: params.with_update_window,
-    // Ranges alone would not close a group that is open to all.
-    ...(setsFirewall && { firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERY_ADDRESS) }),
-  };
+/** For an ALTER. */
+export function groupChanges(
+  params: z.output<typeof groupClauses> & z.output<typeof firewallClauses>,
+): GroupSettings & FirewallEdit {
+  return { expiresAt: params.expires_at, updateWindow: params.with_update_window, ...firewallChanges(params) };
 }

@@ -11,6 +11,7 @@ import {
   tabulate,
 } from '../src/fusion/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
+import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { groupChanges, groupClauses, groupSettings, updateWindowOf } from './settings.js';
 import { nameParam, requireChange } from './shared.js';
 
@@ -98,12 +99,15 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE_GROUP,
-    params: z.object({
-      ...settings,
-      group: referenceParam,
-      with_name: nameParam.optional(),
-      deny_all_traffic: z.boolean(),
-    }),
+    params: z
+      .object({
+        ...settings,
+        group: referenceParam,
+        with_name: nameParam.optional(),
+        ...firewallClauses.shape,
+      })
+      .superRefine(checkFirewallClauses),
+    destroys: (params, context) => lossOfAlter(params, () => resolveGroup(context, params.group)),
     async run(params, context) {
       const changes = requireChange({
         name: params.with_name,

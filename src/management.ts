@@ -9,7 +9,15 @@ import { createManagementClient, type ManagementClient, type ManagementOptions }
 export type { ErrorCode } from './errors/codes.js';
 export { FusionError, hasCode } from './errors/fusion-error.js';
 export type * from './management/index.js';
-export { DryRun, folderPath, isMissingRoute, ManagementError, toJobParameter } from './management/index.js';
+export {
+  DryRun,
+  folderPath,
+  hasHostBits,
+  isMissingRoute,
+  ManagementError,
+  toCidr,
+  toJobParameter,
+} from './management/index.js';
 
 const DATA_API_PORT = 443;
 

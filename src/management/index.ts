@@ -6,6 +6,7 @@ export type { FileEntry } from './files/entries.js';
 export type { Download, FileSpace, OverwriteOptions, RecursiveOptions } from './files/file-space.js';
 export { folderPath } from './files/paths.js';
 export type { UploadSource } from './files/upload-body.js';
+export { hasHostBits, toCidr } from './ip-ranges.js';
 export type { Ref } from './lookup.js';
 export type { AccessResource, Grant, RoleChange } from './resources/access.js';
 export type { AuditLog, AuditLogFilter } from './resources/audit-logs.js';
@@ -23,6 +24,8 @@ export type {
   SortKey,
 } from './resources/export-request.js';
 export type { ExportOptions, ExportStatus } from './resources/exports.js';
+export type { FirewallPreview } from './resources/firewall.js';
+export type { FirewallChanges, FirewallEdit } from './resources/firewall-edits.js';
 export type { Invitation } from './resources/invitations.js';
 export type { JobExecution, JobParameter, JobRuntime } from './resources/job-data.js';
 export { type JobRun, type JobSchedule, type JobTarget, toJobParameter } from './resources/job-request.js';

@@ -18,6 +18,8 @@ import {
 import { type Compute, computeMembers } from './compute.js';
 import { Directory, type FindAllOptions } from './directory.js';
 import { expectationsOf } from './expectations.js';
+import { Firewall, type FirewallPreview } from './firewall.js';
+import type { FirewallChanges, FirewallEdit } from './firewall-edits.js';
 import { type Kind, Lifecycle } from './lifecycle.js';
 import { listInV2, type PrivateConnection } from './private-connections.js';
 import { Projects } from './projects.js';
@@ -32,7 +34,9 @@ const createReply = z.object({ clusterID: id, groupID: text, adminPassword: text
 
 export interface Cluster extends Readonly<ClusterData>, Compute<Cluster> {
   readonly stage: FileSpace;
-  update(changes: ClusterChanges, options?: CallOptions): Promise<void>;
+  update(changes: ClusterChanges & FirewallEdit, options?: CallOptions): Promise<void>;
+  /** What `update` would make of the firewall. It sends no change. */
+  previewFirewall(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview>;
   /** Deleting a group's last cluster terminates the group too, and deletes its data. */
   delete(options?: CallOptions): Promise<void>;
   /** The other live clusters of its group, which share its data. */
@@ -123,16 +127,21 @@ export class Clusters {
     const api = this.#api;
     const { id, groupId } = data;
     const lifecycle: Lifecycle<Cluster> = new Lifecycle(this.#backing, this.#kind, data, () => cluster, created);
+    const firewall = new Firewall(lifecycle, created);
+    const compute = computeMembers(lifecycle);
     const cluster: Cluster = snapshot<ClusterData, Omit<Cluster, keyof ClusterData>>(data, {
-      ...computeMembers(lifecycle),
+      ...compute,
+      waitUntilActive: async (options) => firewall.noteShown(await compute.waitUntilActive(options)),
+      previewFirewall: (changes, options) => firewall.preview(changes, options),
       get stage() {
         return openClusterStage(api, data);
       },
-      update: async (changes, options) => {
-        const { expiresAt, updateWindow, ...honoured } = changes;
-        await lifecycle.update(honoured, clusterBody(changes), options);
-        warnOfIgnored(api.with(options), { expiresAt, updateWindow }, data);
-      },
+      update: (changes, options) =>
+        firewall.update(changes, options, async (whole) => {
+          const { expiresAt, updateWindow, ...honoured } = whole;
+          await lifecycle.update(honoured, clusterBody(whole), options);
+          warnOfIgnored(api.with(options), { expiresAt, updateWindow }, data);
+        }),
       siblings: (options) =>
         this.#kind.directory.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
       privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),

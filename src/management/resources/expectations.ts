@@ -1,7 +1,8 @@
 // The service accepts a change before it shows it, and ignores some without a word. So a wait compares values.
+import { EVERYONE, firewallKey } from '../ip-ranges.js';
 import { momentOf } from '../schema.js';
 import type { Capacity } from './workspace-data.js';
-import { EVERYONE, type WorkspaceGroupChanges } from './workspace-group-data.js';
+import type { WorkspaceGroupChanges } from './workspace-group-data.js';
 
 export type Changes = Capacity & WorkspaceGroupChanges;
 
@@ -91,7 +92,7 @@ export function expectationsOf(changes: Changes, before: Shown | undefined): Exp
   } else if (changes.firewallRanges) {
     const clause = changes.firewallRanges.length > 0 ? 'WITH FIREWALL RANGES' : 'DENY ALL TRAFFIC';
     expect('firewallRanges', clause, SLOW_MS, (shown, wanted) => {
-      return !admitsEveryone(shown) && spell(shown.firewallRanges) === spell(wanted);
+      return !admitsEveryone(shown) && firewallKey(shown.firewallRanges ?? []) === firewallKey(wanted);
     });
   } else {
     expect('allowAllTraffic', 'allowAllTraffic', SLOW_MS, (shown) => !admitsEveryone(shown));
@@ -105,8 +106,4 @@ export function hasSize({ size }: Shown, wanted: string): boolean {
 
 function admitsEveryone({ allowAllTraffic, firewallRanges }: Changes | Shown): boolean {
   return allowAllTraffic === true || firewallRanges?.includes(EVERYONE) === true;
-}
-
-function spell(ranges: string[] = []): string {
-  return [...new Set(ranges.map((range) => range.toLowerCase()))].sort().join();
 }

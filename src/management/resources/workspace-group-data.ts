@@ -1,9 +1,8 @@
 import { z } from 'zod';
+import { EVERYONE } from '../ip-ranges.js';
 import type { Ref } from '../lookup.js';
 import { flag, id, many, momentOf, optional, state, text, time } from '../schema.js';
 import type { RegionCode } from './regions.js';
-
-export const EVERYONE = '0.0.0.0/0';
 
 export type DeploymentType = 'PRODUCTION' | 'NON-PRODUCTION';
 

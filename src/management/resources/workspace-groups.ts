@@ -11,6 +11,8 @@ import { snapshot, withAdminPassword } from '../snapshot.js';
 import type { WaitOptions } from '../wait.js';
 import type { Backing } from './backing.js';
 import { Directory, type FindAllOptions } from './directory.js';
+import { Firewall, type FirewallPreview } from './firewall.js';
+import type { FirewallChanges, FirewallEdit } from './firewall-edits.js';
 import { type ActiveOptions, type Kind, Lifecycle } from './lifecycle.js';
 import { type PrivateConnection, privateConnection } from './private-connections.js';
 import { Regions } from './regions.js';
@@ -31,7 +33,9 @@ const createReply = z.object({ workspaceGroupID: id, adminPassword: text });
 export interface WorkspaceGroup extends Readonly<WorkspaceGroupData> {
   readonly stage: FileSpace;
   refresh(options?: CallOptions): Promise<WorkspaceGroup>;
-  update(changes: WorkspaceGroupChanges, options?: CallOptions): Promise<void>;
+  update(changes: WorkspaceGroupChanges & FirewallEdit, options?: CallOptions): Promise<void>;
+  /** What `update` would make of the firewall. It sends no change. */
+  previewFirewall(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview>;
   /** `force` deletes a group that still has workspaces. */
   delete(options?: CallOptions & { force?: boolean }): Promise<void>;
   /** Also waits for the values given to this object's `create` or `update`, which can show later than ACTIVE does. */
@@ -105,14 +109,17 @@ export class WorkspaceGroups {
     const api = this.#api;
     const { id } = data;
     const lifecycle: Lifecycle<WorkspaceGroup> = new Lifecycle(this.#backing, this.#kind, data, () => group, created);
+    const firewall = new Firewall(lifecycle, created);
     const group: WorkspaceGroup = snapshot<WorkspaceGroupData, Omit<WorkspaceGroup, keyof WorkspaceGroupData>>(data, {
       get stage() {
         return openStage(api, data);
       },
       refresh: (options) => lifecycle.refresh(options),
-      update: (changes, options) => lifecycle.update(changes, { ...changes }, options),
+      update: (changes, options) =>
+        firewall.update(changes, options, (whole) => lifecycle.update(whole, { ...whole }, options)),
+      previewFirewall: (changes, options) => firewall.preview(changes, options),
       delete: (options) => lifecycle.delete(options, { force: options?.force || undefined }),
-      waitUntilActive: (options) => lifecycle.untilActive(options),
+      waitUntilActive: async (options) => firewall.noteShown(await lifecycle.untilActive(options)),
       waitUntilTerminated: (options) => lifecycle.untilTerminated(options),
       listWorkspaces: (options) => this.#workspaces.list(id, options),
       createWorkspace: (settings, options) => this.#workspaces.create(id, settings, options),

@@ -1,0 +1,43 @@
+import { firewallKey } from '../ip-ranges.js';
+
+/** As long as a firewall is known to take to show. */
+export const FIREWALL_LAG_MS = 10 * 60_000;
+const MAX_OLDER = 100;
+
+/** A firewall that this process has sent, and that reads may not show yet. */
+export class FirewallWrite {
+  /** Of the whole process, because a pool may run each statement of a script on another connection. */
+  static readonly #latest = new Map<string, FirewallWrite>();
+
+  readonly ranges: string[];
+  readonly #sentAt = Date.now();
+  /** The keys of what a stale read may show. */
+  readonly #older: string[];
+  /** A group and its clusters are read apart, and need not catch up together. */
+  readonly #seenBy = new Set<string>();
+
+  private constructor(ranges: string[], older: string[]) {
+    this.ranges = ranges;
+    this.#older = older;
+  }
+
+  static latest(firewall: string): FirewallWrite | undefined {
+    const writes = FirewallWrite.#latest;
+    for (const [key, write] of writes) if (Date.now() - write.#sentAt > FIREWALL_LAG_MS) writes.delete(key);
+    return writes.get(firewall);
+  }
+
+  static note(firewall: string, writer: string, before: string[], ranges: string[]): void {
+    const last = FirewallWrite.latest(firewall);
+    const unseen = last && !last.#seenBy.has(writer) ? last.#older : [];
+    const older = [...unseen, firewallKey(last?.ranges ?? before), firewallKey(before)];
+    FirewallWrite.#latest.set(firewall, new FirewallWrite(ranges, older.slice(-MAX_OLDER)));
+  }
+
+  /** Takes a read into account, and tells whether it is from before this write. */
+  isAheadOf(reader: string, shown: string[]): boolean {
+    const key = firewallKey(shown);
+    if (!this.#older.includes(key)) this.#seenBy.add(reader);
+    return key !== firewallKey(this.ranges) && !this.#seenBy.has(reader);
+  }
+}
