@@ -97,7 +97,7 @@ function writeCells(
   conversion: i32,
   shape: i32,
   width: i32,
-  scale: i32,
+  digits: i32,
   rowsBefore: i32,
   bytesBefore: i32,
 ): i32 {
@@ -125,7 +125,7 @@ function writeCells(
       outcome = inline.always(writeInteger(start, end, shape, target, width, conversion === ARROW_SIGNED));
     } else if (conversion === ARROW_FLOAT) outcome = inline.always(writeFloat(start, end, shape, target, width));
     else if (conversion === ARROW_DECIMAL) {
-      if (!writeDecimal(start, end, target, width, scale)) outcome = Outcome.Rejected;
+      if (!writeDecimal(start, end, target, width, digits)) outcome = Outcome.Rejected;
     } else if (conversion === ARROW_DURATION) outcome = writeDuration(start, end, shape, target);
     else if (conversion !== ARROW_VALIDITY_ONLY) {
       outcome = writeDate(start, end, shape, target, conversion === ARROW_DAYS);
@@ -146,14 +146,15 @@ function writeCells(
 }
 
 /**
- * `width` is the size of a value, and 0 when that varies. The rows continue a column that has `rowsBefore` rows and
+ * `width` is the size of a value, and 0 when that varies. `digits` is 256 times a decimal's precision, plus its scale.
+ * The rows continue a column that has `rowsBefore` rows and
  * `bytesBefore` bytes of data, which places the validity bits and offsets. Gives the number of NULLs.
  */
 export function writeArrowColumn(
   column: i32,
   conversion: i32,
   width: i32,
-  scale: i32,
+  digits: i32,
   rowsBefore: i32,
   bytesBefore: i32,
 ): i32 {
@@ -167,5 +168,5 @@ export function writeArrowColumn(
   if (shape === SHAPE_PREFIXED && conversion === ARROW_FLOAT) {
     return inline.always(writeCells(column, ARROW_FLOAT, SHAPE_PREFIXED, width, 0, rowsBefore, 0));
   }
-  return writeCells(column, conversion, shape, width, scale, rowsBefore, bytesBefore);
+  return writeCells(column, conversion, shape, width, digits, rowsBefore, bytesBefore);
 }

@@ -1,6 +1,8 @@
 import { findDot, MINUS, NOT_DIGITS, parseDigits, powerOfTen } from './numbers';
 import { byteAt } from './scan';
 
+const ZERO = 48;
+
 /** number = number * factor + addend, over 32-bit limbs. False when it no longer fits as a positive number. */
 function multiplyAdd(number: i32, width: i32, factor: u64, addend: u64): bool {
   let carry = addend;
@@ -30,13 +32,16 @@ function negate(number: i32, width: i32): void {
   }
 }
 
-/** Writes text times 10^scale as a two's complement integer of 16 or 32 bytes. False unless that is exact. */
-export function writeDecimal(start: i32, end: i32, target: i32, width: i32, scale: i32): bool {
+/** Writes text times 10^scale as a two's complement integer of 16 or 32 bytes. False unless that is exact, and fits. */
+export function writeDecimal(start: i32, end: i32, target: i32, width: i32, digits: i32): bool {
+  const scale = digits & 0xff;
   const isNegative = byteAt(start) === MINUS;
   start += i32(isNegative);
   const dot = inline.always(findDot(start, end));
   const fractionLength = max(end - dot - 1, 0);
   if (dot <= start || fractionLength > scale) return false;
+  // Only zeros may stand before the digits that the precision allows.
+  for (let at = dot - ((digits >> 8) - scale) - 1; at >= start; at--) if (byteAt(at) !== ZERO) return false;
 
   if (fractionLength === scale && dot - start + scale <= 18) {
     const whole = inline.always(parseDigits(start, dot - start));

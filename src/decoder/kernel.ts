@@ -9,7 +9,7 @@ interface KernelExports {
     column: number,
     conversion: number,
     width: number,
-    scale: number,
+    digits: number,
     rowsBefore: number,
     bytesBefore: number,
   ): number;

@@ -151,3 +151,12 @@ test('columns that share a name each keep their type, under a name of their own'
   }
   expect(fields.map((field) => field.name)).toEqual(['id', 'id', 'id_1', 'id']);
 });
+
+test.each(['query', 'execute'])('%s refuses a decimal that is wider than its declared type', async (method) => {
+  const connection = await driver.connect();
+  await connection.query('CREATE TEMPORARY TABLE prices (d DECIMAL(5,2), n INT, z DECIMAL(4,4) ZEROFILL)');
+  await connection.query('INSERT INTO prices VALUES (999.99, 1, 0.9999), (-999.99, 2, 0)');
+  const read = (sql) => connection[method]({ sql, resultsType: 'arrow' });
+  expect((await read('SELECT d, z FROM prices'))[0].numRows).toBe(2);
+  await expect(read('SELECT ROUND(d, n) AS r FROM prices')).rejects.toThrow(/"r" holds a value that does not fit/);
+});

@@ -37,11 +37,18 @@ export class ColumnBuilder {
 
   appendWindow(): void {
     const { bytes, status } = this.#kernel;
-    const { conversion, width, scale, transform } = this.#column;
+    const { conversion, width, digits, transform } = this.#column;
     const { rowCount, longRow } = this.#window;
     const dataStart = this.#data.length;
     const kernelWidth = conversion === ARROW_VALIDITY_ONLY ? 0 : width;
-    const nulls = this.#kernel.writeArrowColumn(this.#index, conversion, kernelWidth, scale, this.#rowCount, dataStart);
+    const nulls = this.#kernel.writeArrowColumn(
+      this.#index,
+      conversion,
+      kernelWidth,
+      digits,
+      this.#rowCount,
+      dataStart,
+    );
     if (nulls > 0 || this.#nullCount > 0) this.#appendValidity(nulls);
     if (width === 0 && this.#rowCount === 0) this.#appendOffset();
 

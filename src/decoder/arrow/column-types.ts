@@ -32,7 +32,8 @@ export interface ArrowColumn {
   conversion: number;
   /** Bytes a value; 0 when that varies. */
   width: number;
-  scale: number;
+  /** Of a decimal, as the kernel takes them. */
+  digits: number;
   /** For the columns that the kernel only locates: the bytes that Arrow stores for a cell. */
   transform?: (cell: Buffer) => Uint8Array;
 }
@@ -114,5 +115,6 @@ export function planArrowColumn(arrow: ArrowLibrary, column: WireColumn): ArrowC
   const [type, conversion, width, transform] = layoutOf(arrow, column);
   const metadata = new Map(column.content === 'json' ? JSON_EXTENSION : []);
   const field = new arrow.Field(column.name, type, true, metadata);
-  return { field, conversion, width, scale: column.decimals, transform };
+  const digits = arrow.DataType.isDecimal(type) ? 256 * type.precision + type.scale : 0;
+  return { field, conversion, width, digits, transform };
 }
