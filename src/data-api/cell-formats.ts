@@ -3,6 +3,8 @@ import type { ByteWriter } from '../wire/byte-writer.js';
 /** How one kind of value, given as the Data API's text, is written in a MySQL row. */
 export interface CellFormat {
   accepts(text: string): boolean;
+  /** JSON of accepted values whose bytes, less any quotes, are the cell's: a string of under 64 KiB, or a short number. */
+  plain?: RegExp;
   /** The bytes of a text-protocol cell, where they are not the text itself. */
   decode?(text: string): Buffer;
   /** The binary-protocol cell, where it differs from the text-protocol one. */
@@ -15,14 +17,19 @@ const TIME = /^(-?)(\d{1,4}):(\d\d):(\d\d)(?:\.(\d{1,6}))?$/;
 
 const microseconds = (fraction = ''): number => Number(fraction.padEnd(6, '0'));
 
-export const textFormat: CellFormat = { accepts: () => true };
+const quoted = ({ source }: RegExp): RegExp => new RegExp(`"${source.slice(1, -1).replace(/\((?!\?)/g, '(?:')}"`);
+
+export const textFormat: CellFormat = { accepts: () => true, plain: /"[ !#-[\]-\xff]{0,65535}"/ };
 
 export const bytesFormat: CellFormat = {
   accepts: (text) => text.length % 4 === 0 && !/[^A-Za-z\d+/=]|=[^=]|===/.test(text),
   decode: (text) => Buffer.from(text, 'base64'),
 };
 
-export const decimalFormat: CellFormat = { accepts: (text) => NUMBER.test(text) };
+export const decimalFormat: CellFormat = {
+  accepts: (text) => NUMBER.test(text),
+  plain: /-?(?:0|[1-9]\d{0,99})(?:\.\d{1,99})?(?:[eE][+-]?\d{1,9})?|"-?\d{1,99}(?:\.\d{1,99})?"/,
+};
 
 export const doubleFormat: CellFormat = {
   ...decimalFormat,
@@ -41,6 +48,7 @@ export const floatFormat: CellFormat = {
 export function integerFormat(size: number): CellFormat {
   return {
     accepts: (text) => /^-?\d{1,20}$/.test(text),
+    plain: /-?(?:0|[1-9]\d{0,19})/,
     writeBinary(writer, text): void {
       if (size === 8) writer.int64(BigInt(text));
       else writer.uint(Number(BigInt.asUintN(size * 8, BigInt(text))), size);
@@ -50,6 +58,7 @@ export function integerFormat(size: number): CellFormat {
 
 export const dateTimeFormat: CellFormat = {
   accepts: (text) => DATE_TIME.test(text),
+  plain: quoted(DATE_TIME),
   writeBinary(writer, text): void {
     const [, year, month, day, hours = 0, minutes = 0, seconds = 0, fraction] = DATE_TIME.exec(text) ?? [];
     const clock = [hours, minutes, seconds].map(Number);
@@ -65,6 +74,7 @@ export const dateTimeFormat: CellFormat = {
 
 export const timeFormat: CellFormat = {
   accepts: (text) => TIME.test(text),
+  plain: quoted(TIME),
   writeBinary(writer, text): void {
     const [, sign, hours, minutes, seconds, fraction] = TIME.exec(text) ?? [];
     const micros = microseconds(fraction);

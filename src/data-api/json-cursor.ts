@@ -76,6 +76,13 @@ export class JsonCursor {
     return sources;
   }
 
+  /** Lets `read` take what it can of the chunk from here. */
+  take<Taken extends { end: number }>(read: (chunk: Buffer, start: number) => Taken | undefined): Taken | undefined {
+    const taken = read(this.#chunk, this.#offset);
+    if (taken) this.#offset = taken.end;
+    return taken;
+  }
+
   /** The next character that is not space. */
   *peek(): Parsing<string> {
     while (!this.#skipSpace()) if (!(yield* this.#refill())) throw stoppedShort();
@@ -90,7 +97,7 @@ export class JsonCursor {
 
   *#member(readMember: (key: string) => Parsing): Parsing {
     const key = (yield* this.peek()) === '"' ? yield* this.value() : undefined;
-    if (typeof key !== 'string' || (yield* this.#take()) !== ':') throw notJson();
+    if (typeof key !== 'string' || (yield* this.#nextMark()) !== ':') throw notJson();
     yield* readMember(key);
   }
 
@@ -99,15 +106,15 @@ export class JsonCursor {
     if (first === 'n' && (yield* this.value()) === null) return;
     if (first !== opener) throw badReply(`it has ${JSON.stringify(first)} where "${opener}" belongs`);
     this.#offset++;
-    let mark = (yield* this.peek()) === closer ? yield* this.#take() : ',';
+    let mark = (yield* this.peek()) === closer ? yield* this.#nextMark() : ',';
     while (mark === ',') {
       yield* readItem();
-      mark = yield* this.#take();
+      mark = yield* this.#nextMark();
     }
     if (mark !== closer) throw notJson();
   }
 
-  *#take(): Parsing<string> {
+  *#nextMark(): Parsing<string> {
     const character = yield* this.peek();
     this.#offset++;
     return character;

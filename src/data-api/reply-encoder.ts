@@ -2,7 +2,8 @@ import { ByteWriter } from '../wire/byte-writer.js';
 import { encodeColumnDefinition } from '../wire/column-definition.js';
 import { STATUS } from '../wire/constants.js';
 import { encodeEof, encodeOk } from '../wire/status-packets.js';
-import type { ReplyColumn, ReplyEvent, ReplyRow } from './reply-reader.js';
+import { plainRows } from './plain-rows.js';
+import type { ReplyEvent, ReplyHeader, ReplyRow } from './reply-reader.js';
 import { planColumns, type WireColumn } from './wire-columns.js';
 import { encodeBinaryRow, encodeTextRow } from './wire-rows.js';
 
@@ -26,10 +27,11 @@ export async function* encodeReply(reply: AsyncIterable<ReplyEvent[]>, shape: Re
   for await (const events of reply) {
     for (const event of events) {
       if (event.kind === 'row') current?.add(event);
+      else if (event.kind === 'encoded') for (const payload of event.payloads) payloads.push(payload);
       else if (event.kind === 'counts') counts = { affectedRows: event.rowsAffected, insertId: event.lastInsertId };
       else {
         current?.end(status | STATUS.MORE_RESULTS);
-        current = new ResultSetEncoder(event.columns, shape, payloads);
+        current = new ResultSetEncoder(event, shape, payloads);
       }
     }
     if (payloads.length > 0) yield payloads.splice(0);
@@ -40,15 +42,15 @@ export async function* encodeReply(reply: AsyncIterable<ReplyEvent[]>, shape: Re
 }
 
 class ResultSetEncoder {
-  readonly #described: ReplyColumn[];
+  readonly #header: ReplyHeader;
   readonly #shape: ReplyShape;
   readonly #output: Buffer[];
   readonly #sample: ReplyRow[] = [];
   #sampleSize = 0;
   #columns: WireColumn[] | undefined;
 
-  constructor(columns: ReplyColumn[], shape: ReplyShape, output: Buffer[]) {
-    this.#described = columns;
+  constructor(header: ReplyHeader, shape: ReplyShape, output: Buffer[]) {
+    this.#header = header;
     this.#shape = shape;
     this.#output = output;
   }
@@ -70,7 +72,8 @@ class ResultSetEncoder {
 
   #begin(isWholeResult: boolean): void {
     const rows = this.#sample.splice(0);
-    this.#columns = planColumns(this.#described, { rows, isWholeResult });
+    this.#columns = planColumns(this.#header.columns, { rows, isWholeResult });
+    if (!isWholeResult && !this.#shape.binary) this.#header.shortcut = plainRows(this.#columns);
     this.#output.push(new ByteWriter().lengthEncodedInt(this.#columns.length).toBuffer());
     for (const column of this.#columns) this.#output.push(encodeColumnDefinition(column));
     this.#output.push(encodeEof({ status: this.#shape.status }));

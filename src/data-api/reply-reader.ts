@@ -14,9 +14,20 @@ export interface ReplyRow {
   sources: string[];
 }
 
+/** Encodes the whole rows at `start` if it can, and says where the last one ends. */
+export type Shortcut = (chunk: Buffer, start: number) => { payloads: Buffer[]; end: number } | undefined;
+
+export interface ReplyHeader {
+  kind: 'columns';
+  columns: ReplyColumn[];
+  /** For the consumer to set, once it knows how the rows are to be encoded. */
+  shortcut?: Shortcut;
+}
+
 export type ReplyEvent =
-  | { kind: 'columns'; columns: ReplyColumn[] }
+  | ReplyHeader
   | ReplyRow
+  | { kind: 'encoded'; payloads: Buffer[] }
   | { kind: 'counts'; rowsAffected: bigint; lastInsertId: bigint };
 
 /**
@@ -65,6 +76,7 @@ function* readCount(json: JsonCursor, key: string): Parsing<bigint> {
 
 function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
   let columns: ReplyColumn[] = [];
+  let header: ReplyHeader | undefined;
   // JSON does not fix the order of members, so rows may have to wait for their columns.
   const early: string[][] = [];
   let earlySize = 0;
@@ -72,10 +84,13 @@ function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
     if (key === 'columns') {
       if (columns.length > 0) throw badReply('a result set has two lists of columns');
       columns = checkColumns(yield* json.value());
-      if (columns.length > 0) emit({ kind: 'columns', columns });
+      header = { kind: 'columns', columns };
+      if (columns.length > 0) emit(header);
       for (const sources of early.splice(0)) emit(rowOf(sources, columns));
     } else if (key === 'rows') {
       yield* json.array(function* () {
+        const encoded = header?.shortcut && json.take(header.shortcut);
+        if (encoded) return emit({ kind: 'encoded', payloads: encoded.payloads });
         const sources = json.compactArray() ?? (yield* readSources(json));
         if (columns.length > 0) return emit(rowOf(sources, columns));
         early.push(sources);

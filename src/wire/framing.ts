@@ -16,7 +16,7 @@ export function framePackets(payloads: readonly Uint8Array[], firstSequenceId: n
   let offset = 0;
   for (const payload of payloads) {
     for (let start = 0; start <= payload.length; start += MAX_PACKET_SIZE) {
-      const part = payload.subarray(start, start + MAX_PACKET_SIZE);
+      const part = payload.length < MAX_PACKET_SIZE ? payload : payload.subarray(start, start + MAX_PACKET_SIZE);
       framed.writeUIntLE(part.length, offset, 3);
       framed[offset + 3] = sequenceId++ & 0xff;
       framed.set(part, offset + HEADER_SIZE);

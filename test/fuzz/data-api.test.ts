@@ -1,11 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DatabaseError } from '../../src/data-api/failures.js';
+import { plainRows } from '../../src/data-api/plain-rows.js';
 import { encodeReply } from '../../src/data-api/reply-encoder.js';
 import { readReply } from '../../src/data-api/reply-reader.js';
-import { splitStatements } from '../../src/data-api/sql-tokens.js';
 import { planStatement } from '../../src/data-api/statement-plan.js';
+import { planColumns } from '../../src/data-api/wire-columns.js';
+import { encodeTextRow } from '../../src/data-api/wire-rows.js';
 import { FusionError } from '../../src/errors/fusion-error.js';
+import { statementsOf } from '../../src/sql/statement-splitter.js';
 import { fuzzOptions } from '../support/fuzz.js';
 import { cutAt } from '../support/scripted-peer.js';
 
@@ -104,6 +107,35 @@ test('any value under any type is encoded, or refused with an error of ours', ()
     fuzzOptions(2000),
   ));
 
+test('the rows that take the shortcut get the bytes that the long way gives', () => {
+  const likely = {
+    BIGINT: fc.bigInt({ min: -(10n ** 21n), max: 10n ** 21n }).map(String),
+    DOUBLE: fc.double({ noNaN: true }).map(String),
+    DECIMAL: fc.constantFrom('"1.50"', '"-0"', '"1."', '1.50', '01', '"1e5"'),
+    DATETIME: fc.constantFrom('"2026-05-04 09:30:00.25"', '"2026-05-04"', '"2026-05-04T09:30:00"'),
+    TIME: fc.constantFrom('"-838:59:59"', '"1:2:3"'),
+    TEXT: fc.string({ unit: 'binary', maxLength: 120, size: 'max' }).map((text) => JSON.stringify(text)),
+    CHAR: fc.string({ unit: fc.constantFrom(...'n],é'), maxLength: 300, size: 'max' }).map((text) => `"${text}"`),
+  };
+  const table = fc.array(fc.constantFrom(...Object.keys(likely)), { minLength: 1, maxLength: 3 }).chain((types) => {
+    const cells = types.map((type) => fc.oneof({ weight: 8, arbitrary: likely[type] }, source));
+    return fc.tuple(fc.constant(types), fc.array(fc.tuple(...cells), { minLength: 1, maxLength: 4 }));
+  });
+  let taken = 0;
+  const property = fc.property(table, ([types, rows]) => {
+    const described = types.map((dataType) => ({ name: 'c', dataType, nullable: true }));
+    const columns = planColumns(described, { rows: [], isWholeResult: false });
+    const texts = rows.map((sources) => `[${sources}]`);
+    const { payloads = [], end = 1 } = plainRows(columns)(Buffer.from(`[${texts}]`), 1) ?? {};
+    const encode = (sources) => encodeTextRow({ sources, values: sources.map((text) => JSON.parse(text)) }, columns);
+    expect(payloads).toEqual(rows.slice(0, payloads.length).map(encode));
+    expect(end).toBe(1 + Buffer.byteLength(texts.slice(0, payloads.length).join()));
+    taken += payloads.length;
+  });
+  fc.assert(property, fuzzOptions(1500));
+  expect(taken).toBeGreaterThan(500);
+});
+
 test('any text is sent unchanged, answered here, or refused with an error of ours', () => {
   const words = [
     'SET',
@@ -120,17 +152,22 @@ test('any text is sent unchanged, answered here, or refused with an error of our
     ...'\'"`\\();?@# \nx',
   ];
   fc.assert(
-    fc.property(fc.string({ unit: fc.constantFrom(...words), maxLength: 16 }), fc.boolean(), (script, mode) => {
-      for (const statement of splitStatements(script, mode)) {
-        expect(script).toContain(statement);
-        try {
-          const plan = planStatement(statement, mode);
-          if (plan.kind === 'send') expect(plan.sql).toBe(statement);
-        } catch (error) {
-          expect(error).toSatisfy(isOurs);
+    fc.property(
+      fc.string({ unit: fc.constantFrom(...words), maxLength: 16 }),
+      fc.boolean(),
+      (script, noBackslashEscapes) => {
+        const mode = { noBackslashEscapes };
+        for (const { sql: statement } of statementsOf(script, mode)) {
+          expect(script).toContain(statement);
+          try {
+            const plan = planStatement(statement, mode);
+            if (plan.kind === 'send') expect(plan.sql).toBe(statement);
+          } catch (error) {
+            expect(error).toSatisfy(isOurs);
+          }
         }
-      }
-    }),
+      },
+    ),
     fuzzOptions(1000),
   );
 });
