@@ -10,31 +10,40 @@ const { values: flags } = parseArgs({
 });
 const workloads = WORKLOADS.filter(({ name, large }) => new RegExp(flags.only).test(name) && !(flags.quick && large));
 
-function scheduleOf({ large }) {
+function scheduleOf({ large, coldQueries }) {
   if (flags.quick) return { warmUp: 0, rounds: 1, sample: 0 };
+  if (coldQueries) return { rounds: 15 };
   return large ? { warmUp: 500, rounds: 7, sample: 400 } : { warmUp: 1000, rounds: 41, sample: 25 };
 }
 
 const DRIVERS = ['fusion-sql', 'arrow', 'mariadb', 'socket'];
 
+function driversOf({ large, vectors, tls, pool, coldQueries }) {
+  const isLeftOut = { arrow: !large && !vectors, socket: tls || pool || coldQueries };
+  return ['mysql2', ...DRIVERS].filter((driver) => !isLeftOut[driver]);
+}
+
 /** For each driver: its times, its speed-up over mysql2 in each round, and its memory. */
 async function race(workload, options) {
   const { warmUp, rounds, sample } = scheduleOf(workload);
-  const drivers = ['mysql2', ...DRIVERS].filter((driver) => driver !== 'arrow' || workload.large || workload.vectors);
-  const runners = drivers.map((driver) => ({
-    driver,
-    samples: [],
+  const { coldQueries } = workload;
+  const runners = driversOf(workload).map((driver) => ({ driver, samples: [] }));
+  async function start(runner) {
+    runner.stop?.();
     // Arrow's times have no zone, so only in UTC do they equal the others' dates.
-    ...startProcess(new URL('rows/contestant.mjs', import.meta.url), [], { env: { ...process.env, TZ: 'UTC' } }),
-  }));
+    const env = { ...process.env, TZ: 'UTC' };
+    Object.assign(runner, startProcess(new URL('rows/contestant.mjs', import.meta.url), [], { env }));
+    runner.memory = await runner.ask({ action: 'start', driver: runner.driver, options, workload });
+  }
   try {
-    for (const runner of runners) {
-      runner.memory = await runner.ask({ action: 'start', driver: runner.driver, options, workload });
+    for (const runner of coldQueries ? [] : runners) {
+      await start(runner);
       await runner.ask({ action: 'time', milliseconds: warmUp });
     }
     for (let round = 0; round < rounds; round++) {
       for (const runner of round % 2 ? runners.toReversed() : runners) {
-        runner.samples.push(await runner.ask({ action: 'time', milliseconds: sample }));
+        if (coldQueries) await start(runner);
+        runner.samples.push(await runner.ask({ action: 'time', milliseconds: sample, atLeast: coldQueries }));
       }
     }
     const readers = runners.filter(({ driver }) => driver !== 'socket');
@@ -43,7 +52,7 @@ async function race(workload, options) {
       assert.equal(digests[index], digests[0], `${driver} and mysql2 disagree on ${workload.name}`);
     }
   } finally {
-    for (const { stop } of runners) stop();
+    for (const { stop } of runners) stop?.();
   }
   const baseline = runners[0].samples;
   return Object.fromEntries(
@@ -92,14 +101,19 @@ await withDatabase(async (options, admin) => {
   if (flags.source !== 'live') {
     const replay = startProcess(new URL('rows/replay.mjs', import.meta.url), [options.host, options.port]);
     const ports = await replay.next();
-    const viaReplay = ({ vectors }) => ({ ...options, host: '127.0.0.1', port: vectors ? ports.vectors : ports.plain });
+    const viaReplay = ({ vectors, tls }) => ({
+      ...options,
+      host: '127.0.0.1',
+      port: ports[tls ? 'tls' : 'tcp'][vectors ? 'vectors' : 'plain'],
+      ...(tls && { ssl: { rejectUnauthorized: false } }),
+    });
     printMemory(await raceAll('Replayed replies', workloads, viaReplay).finally(replay.stop));
   }
   if (flags.source !== 'replay') {
-    // MariaDB has no VECTOR.
+    // This MariaDB has no VECTOR, and no certificate.
     await raceAll(
       'Live server',
-      workloads.filter(({ vectors }) => !vectors),
+      workloads.filter(({ vectors, tls }) => !vectors && !tls),
       () => options,
     );
   }

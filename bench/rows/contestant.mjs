@@ -20,8 +20,10 @@ function statementOf({ sql, typeCast, vectors }, knowsVectors) {
 }
 
 async function likeMysql2(name, options, workload, statement) {
-  const { createConnection } = await import(name);
-  const connection = await createConnection(options);
+  const { createConnection, createPool } = await import(name);
+  const connection = workload.pool
+    ? createPool({ ...options, connectionLimit: workload.pool.size })
+    : await createConnection(options);
   return { run: async () => (await connection[workload.method](statement()))[0] };
 }
 
@@ -38,8 +40,12 @@ const DRIVERS = {
   },
 
   async mariadb(options, workload) {
-    const { createConnection } = await import('mariadb');
-    const connection = await createConnection({ ...options, bigIntAsNumber: true });
+    const { createConnection, createPool } = await import('mariadb');
+    const settings = { ...options, bigIntAsNumber: true };
+    // As in mysql2, a connection goes back to the pool without a reset.
+    const connection = workload.pool
+      ? createPool({ ...settings, connectionLimit: workload.pool.size, noControlAfterUse: true })
+      : await createConnection(settings);
     const statement = statementOf(workload);
     return { run: () => connection[workload.method](statement()) };
   },
@@ -100,12 +106,22 @@ async function settle() {
   }
 }
 
+const wallClock = () => performance.now();
+
+function cpuClock() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 let run;
+let pool;
 
 const ACTIONS = {
   /** Gives the memory that one result adds to the process at its peak, and that peak. */
   async start({ driver, options, workload }) {
     ({ run } = await DRIVERS[driver](options, workload));
+    ({ pool } = workload);
+    if (workload.coldQueries) return {};
     const before = process.memoryUsage.rss();
     await run();
     const peak = process.resourceUsage().maxRSS * 1024;
@@ -113,14 +129,17 @@ const ACTIONS = {
   },
 
   /** Milliseconds for one statement, over as many as fill the given time. */
-  async time({ milliseconds }) {
-    const start = performance.now();
+  async time({ milliseconds = 0, atLeast = 0 }) {
+    const clock = pool ? cpuClock : wallClock;
+    const end = performance.now() + milliseconds;
+    const start = clock();
     let count = 0;
-    do {
-      await run();
-      count++;
-    } while (performance.now() - start < milliseconds);
-    const elapsed = performance.now() - start;
+    async function call() {
+      do await run();
+      while (++count < atLeast || performance.now() < end);
+    }
+    await Promise.all(Array.from({ length: pool?.callers ?? 1 }, call));
+    const elapsed = clock() - start;
     await settle();
     return elapsed / count;
   },

@@ -1,5 +1,8 @@
 // A relay that passes each distinct command to the server once, and from then on answers it with the recorded bytes.
 import { connect, createServer } from 'node:net';
+import { createSecureContext } from 'node:tls';
+import { selfSigned } from '../../dist/src/proxy/client/self-signed.js';
+import { logInOverTls } from '../../test/support/tls-login.mjs';
 
 const [host, port] = process.argv.slice(2);
 const VECTOR_1536_F32 = Buffer.from('020006000001', 'hex');
@@ -20,11 +23,13 @@ function hideMariadbCapabilities(greeting) {
   greeting.writeUInt32LE(0, greeting.indexOf(0, 5) + 28);
 }
 
-function relay(client, asSingleStore) {
+async function relay(socket, { asSingleStore, secureContext }) {
   const server = connect({ host, port, noDelay: true });
+  const editGreeting = asSingleStore ? hideMariadbCapabilities : () => {};
+  const client = secureContext ? await logInOverTls(socket, server, secureContext, editGreeting) : socket;
   const recordings = new Map();
   let recording = { chunks: [] };
-  if (asSingleStore) server.once('data', hideMariadbCapabilities);
+  if (!secureContext) server.once('data', editGreeting);
   server.on('data', (chunk) => {
     recording.chunks.push(chunk);
     client.write(chunk);
@@ -49,11 +54,16 @@ function relay(client, asSingleStore) {
   }
 }
 
-const listen = (asSingleStore) =>
+const listen = (options) =>
   new Promise((resolve) => {
-    const listener = createServer({ noDelay: true }, (client) => relay(client, asSingleStore));
+    const listener = createServer({ noDelay: true }, (client) => relay(client, options));
     listener.listen(0, '127.0.0.1', () => resolve(listener.address().port));
   });
 
-process.send({ plain: await listen(false), vectors: await listen(true) });
+const listenBothWays = async (secureContext) => ({
+  plain: await listen({ secureContext }),
+  vectors: await listen({ secureContext, asSingleStore: true }),
+});
+
+process.send({ tcp: await listenBothWays(), tls: await listenBothWays(createSecureContext(selfSigned())) });
 process.on('disconnect', () => process.exit());

@@ -99,7 +99,7 @@ const inBothProtocols = (make) => ['query', 'execute'].flatMap((method) => make(
 export const WORKLOADS = [
   ...inBothProtocols((method) => ({ name: `SELECT 1, ${method}`, sql: 'SELECT 1 AS one', method })),
   ...inBothProtocols((method) => onThreeTables(`1 row, ${method}`, 1, { method })),
-  ...onThreeTables('10 rows, query', 10, { method: 'query' }),
+  ...inBothProtocols((method) => onThreeTables(`10 rows, ${method}`, 10, { method })),
   ...inBothProtocols((method) => onThreeTables(`1,000 rows, ${method}`, 1000, { method })),
   ...onThreeTables('1,000 rows, typeCast', 1000, { method: 'query', typeCast: true }),
   ...inBothProtocols((method) => onThreeTables(`300,000 rows, ${method}`, LARGE, { method, large: true })),
@@ -110,4 +110,12 @@ export const WORKLOADS = [
     { name: `JSON, 1,000 rows, ${method}`, ...select('documents', 1000), method },
     { name: `vectors of 1,536, 1,000 rows, ${method}`, ...select('vectors', 1000), method, vectors: true },
   ]),
+  ...[
+    { name: 'TLS, 1 row', ...select('mixed', 1), tls: true },
+    { name: 'TLS, 1,000 rows', ...select('mixed', 1000), tls: true },
+    { name: 'TLS, 6 KiB blobs', ...select('vectors', 1000), tls: true },
+    { name: 'TLS, vectors', ...select('vectors', 1000), tls: true, vectors: true },
+    { name: 'pool, 1 row, CPU time', ...select('mixed', 1), pool: { size: 10, callers: 64 } },
+    { name: 'cold, the first 200 of 1,000 rows', ...select('mixed', 1000), coldQueries: 200 },
+  ].map((workload) => ({ ...workload, method: 'query' })),
 ];

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { createSecureContext, TLSSocket } from 'node:tls';
+import { createSecureContext } from 'node:tls';
 import { generate } from 'selfsigned';
-import { CAPABILITY, COMMAND } from '../../src/wire/constants.js';
+import { COMMAND } from '../../src/wire/constants.js';
+import { logInOverTls } from './tls-login.mjs';
 
 /** Calls `handle` with each whole packet, header included. */
 function onPackets(socket, handle) {
@@ -16,37 +17,6 @@ function onPackets(socket, handle) {
       handle(packet);
     }
   });
-}
-
-async function read(socket, size) {
-  for (;;) {
-    const bytes = socket.read(size);
-    if (bytes) return bytes;
-    await once(socket, 'readable');
-  }
-}
-
-async function readPacket(socket) {
-  const header = await read(socket, 4);
-  return Buffer.concat([header, await read(socket, header.readUIntLE(0, 3))]);
-}
-
-/** Offers TLS on behalf of a server that has none, and relays the login. */
-async function logInOverTls(client, server, secureContext) {
-  const greeting = await readPacket(server);
-  const flagsAt = greeting.indexOf(0, 5) + 14;
-  greeting.writeUInt16LE(greeting.readUInt16LE(flagsAt) | CAPABILITY.SSL, flagsAt);
-  client.write(greeting);
-  await readPacket(client);
-  const secure = new TLSSocket(client, { isServer: true, secureContext }).on('error', () => {});
-  const login = await readPacket(secure);
-  login.writeUInt16LE(login.readUInt16LE(4) & ~CAPABILITY.SSL, 4);
-  login[3]--;
-  server.write(login);
-  const verdict = await readPacket(server);
-  verdict[3]++;
-  secure.write(verdict);
-  return secure;
 }
 
 /** A relay in front of a real server. It notes the bytes of each query, and can add TLS or cut its sockets. */
