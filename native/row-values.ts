@@ -30,7 +30,8 @@ function integerValue(start: i32, end: i32, shape: i32, conversion: i32): i64 {
   if (shape === SHAPE_PREFIXED) {
     isNegative = byteAt(start) === MINUS;
     magnitude = inline.always(parseDigits(start + i32(isNegative), end - start - i32(isNegative)));
-    if (magnitude === NOT_DIGITS) return DEFERRED;
+    // Row builders would make 0 of -0.
+    if (magnitude === NOT_DIGITS || (magnitude === 0 && isNegative)) return DEFERRED;
   } else {
     const isSigned = conversion === TO_SIGNED || conversion === TO_SAFE_SIGNED;
     const integer = inline.always(loadInteger(start, shape, isSigned));

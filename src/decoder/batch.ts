@@ -1,14 +1,7 @@
-import { NARROW_PAGE, PAGE_BYTES, TAG_DEFERRED, TAG_NULL, WIDE_PAGE } from '../../native/layout.js';
+import { NARROW_PAGE, TAG_DEFERRED, TAG_NULL, WIDE_PAGE } from '../../native/layout.js';
 import type { Kernel } from './kernel.js';
 import type { Cursor, RowPlan } from './row-plan.js';
 import type { RowWindow } from './row-window.js';
-
-function copyOf(source: Buffer, start: number, end: number): Buffer {
-  // Not from Node's pool, whose slabs are 64 KiB in newer versions.
-  const copy = Buffer.allocUnsafeSlow(end - start);
-  source.copy(copy, 0, start, end);
-  return copy;
-}
 
 /**
  * The converted cells of one window, as generated row builders read them. A cell is named by its entry in the kernel's
@@ -29,7 +22,6 @@ export class Batch<C extends Cursor> {
   readonly #window: RowWindow;
   #wide = '';
   #entryCount = 0;
-  #bytePage: Buffer | undefined;
 
   constructor(kernel: Kernel, plan: RowPlan<C>, window: RowWindow, cursor: C) {
     this.spans = kernel.spans;
@@ -50,7 +42,6 @@ export class Batch<C extends Cursor> {
     if (status[1]) this.#wide = bytes.toString('utf16le', WIDE_PAGE, WIDE_PAGE + 2 * status[1]);
     this.origin = origin;
     this.#entryCount = rowCount * (this.#plan.columns.length + 1);
-    this.#bytePage = undefined;
     if (!longRow) return;
     spans.set(longRow.spans);
     for (const column of longRow.omitted) {
@@ -144,16 +135,10 @@ export class Batch<C extends Cursor> {
     return end >= 0 && this.stepOver(entry) ? this.narrow.substring(this.words[word] as number, end) : undefined;
   }
 
-  /** A view of the socket's chunk would keep all of it alive, so a cell is cut from a page-sized copy. */
+  /** A view of the chunk, as in mysql2. */
   bytes(entry: number): Buffer | null {
     const start = this.spans[2 * entry] as number;
     if (start < 0) return null;
-    const end = this.spans[2 * entry + 1] as number;
-    const { source, origin, longRow } = this.#window;
-    if (this.#bytePage) return this.#bytePage.subarray(start, end);
-    if (source.buffer.byteLength - (end - start) <= PAGE_BYTES) return source.subarray(origin + start, origin + end);
-    if (longRow) return copyOf(source, origin + start, origin + end);
-    this.#bytePage = copyOf(source, origin, this.#window.end);
-    return this.#bytePage.subarray(start, end);
+    return this.#window.source.subarray(this.origin + start, this.origin + (this.spans[2 * entry + 1] as number));
   }
 }

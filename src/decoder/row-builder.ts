@@ -28,6 +28,9 @@ function cellCode(plan: RowPlan<never>, column: number): string {
   const number = `numbers[${entry}]`;
 
   switch (plan.columns[column]?.value) {
+    case 'integer':
+      // Straight from a Float64Array, even a small integer would be stored in a box of its own.
+      return `((value = ${number}) | 0) === value ? value | 0 : value === value ? value : batch.deferred(${entry}, ${column})`;
     case 'number':
       return ifNumber(number, 'value');
     case 'number as text':

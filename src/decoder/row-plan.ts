@@ -18,7 +18,7 @@ export interface Cursor extends PacketBytes {
 }
 
 /** The JavaScript value that is made of what the kernel gives. */
-export type CellValue = 'number' | 'number as text' | 'text' | 'json' | 'date' | 'bytes' | 'deferred';
+export type CellValue = 'integer' | 'number' | 'number as text' | 'text' | 'json' | 'date' | 'bytes' | 'deferred';
 
 export interface ColumnPlan<C extends Cursor> {
   /** Where the cell goes in its row: one key, or two under `nestTables`. */

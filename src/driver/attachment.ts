@@ -17,8 +17,10 @@ import {
   type State,
   type Statement,
 } from './mysql2/internals.js';
+import { useLateStacksIn } from './mysql2/late-stacks.js';
 import { hookQueue, knownMode, takeOver, textOf } from './mysql2/queue.js';
 import { kernelServes, rowState } from './mysql2/row-states.js';
+import { readSocket } from './mysql2/socket-reader.js';
 import { type Wiring, wiringOf } from './mysql2/sockets.js';
 import type { DriverSettings } from './options.js';
 import { convertNested, convertParameter } from './parameters.js';
@@ -50,11 +52,17 @@ export class Attachment implements Attached {
       onSessionReset: () => setUpSession(connection, settings),
       onClose: (lost) => this.held?.connectionClosed(lost),
     });
+    if (settings.lateStacks) useLateStacksIn(connection);
     if (this.#convertsParameters) {
       override(connection, 'format', (inherited) => (sql, values, namedPlaceholders) => {
         return inherited.format.call(connection, sql, convertNested(values, settings), namedPlaceholders);
       });
     }
+  }
+
+  loggedIn(): void {
+    if (this.settings.accelerate) readSocket(this.connection);
+    setUpSession(this.connection, this.settings);
   }
 
   get decoder(): 'kernel' | 'mysql2' {

@@ -3,14 +3,14 @@ import type { Connection, ConnectionOptions, Pool, PoolCluster, PoolClusterOptio
 import mysql2 from '#mysql2';
 import { Attachment, attachmentOf } from './attachment.js';
 import { type Connection as CoreConnection, isConnectionOf, override, poolsOf } from './mysql2/internals.js';
+import { useLateStacksIn } from './mysql2/late-stacks.js';
 import { type DriverSettings, splitOptions } from './options.js';
-import { setUpSession } from './session-setup.js';
 
 export function createConnection(urlOrOptions: string | ConnectionOptions): Connection {
   const [options, settings] = splitOptions(urlOrOptions);
   const created = mysql2.createConnection(options);
-  const { connection } = new Attachment(created as unknown as CoreConnection, settings);
-  connection.once('connect', () => setUpSession(connection, settings));
+  const attachment = new Attachment(created as unknown as CoreConnection, settings);
+  created.once('connect', () => attachment.loggedIn());
   return created;
 }
 
@@ -20,7 +20,7 @@ export function attachToPool(pool: EventEmitter, settings: DriverSettings): void
     const [connection] = values;
     // A program may emit the event too, with any value.
     if (event === 'connection' && isConnectionOf(pool, connection) && !attachmentOf(connection))
-      setUpSession(new Attachment(connection, settings).connection, settings);
+      new Attachment(connection, settings).loggedIn();
     return inherited.emit.call(pool, event, ...values);
   });
 }
@@ -29,6 +29,7 @@ export function createPool(urlOrOptions: string | PoolOptions): Pool {
   const [options, settings] = splitOptions(urlOrOptions);
   const pool = mysql2.createPool(options);
   attachToPool(pool, settings);
+  if (settings.lateStacks) useLateStacksIn(pool);
   return pool;
 }
 

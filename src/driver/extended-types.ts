@@ -11,7 +11,6 @@ import {
   type TypeCast,
   typeCastOf,
 } from './mysql2/internals.js';
-import { viewOfCell } from './mysql2/row-states.js';
 
 export function extendedTypeOf(connection: Connection, field: Field): ExtendedType | undefined {
   const extension = columnExtension(connection, field);
@@ -19,7 +18,7 @@ export function extendedTypeOf(connection: Connection, field: Field): ExtendedTy
 }
 
 function readCell(field: CastField, type: ExtendedType): unknown {
-  const cell = type === 'BSON' ? field.buffer() : viewOfCell(field);
+  const cell = field.buffer();
   if (cell === null) return null;
   return type === 'BSON' ? decodeBson(cell) : decodeVector(cell, type);
 }
@@ -28,12 +27,15 @@ function readCell(field: CastField, type: ExtendedType): unknown {
 function castExtended(types: readonly (ExtendedType | undefined)[], ownCast: TypeCast | undefined): TypeCast {
   // Cells come in order, and a field object does not say which column it is.
   let column = -1;
-  return (field, next) => {
+  const cast: TypeCast = (field, next) => {
     column = (column + 1) % types.length;
     const type = types[column];
-    const read = type ? (): unknown => readCell(field, type) : next;
-    return ownCast ? ownCast(field, read) : read();
+    if (!ownCast) return type ? readCell(field, type) : next();
+    return ownCast(field, type ? () => readCell(field, type) : next);
   };
+  // A BSON document's binary members are views of its cell.
+  if (!ownCast && !types.includes('BSON')) cast.copiedColumns = types.map(Boolean);
+  return cast;
 }
 
 export function readExtendedTypes(connection: Connection, statement: Statement): void {

@@ -7,6 +7,7 @@ import { type Arrival, moveSession } from '../session/move.js';
 import type { Attached } from './attached.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { core } from './mysql2/internals.js';
+import { readSocket } from './mysql2/socket-reader.js';
 import { adoptSocket, sessionKind, wiringOf } from './mysql2/sockets.js';
 import { heldSession, queuedSession } from './mysql2/text-queries.js';
 import { setUpSession } from './session-setup.js';
@@ -53,6 +54,7 @@ async function openDonor(attachment: Attached, changes: object, signal: AbortSig
       await idle();
       signal.throwIfAborted();
       adoptSocket(connection, wiring, donor, donorWiring);
+      if (settings.accelerate) readSocket(connection);
     },
   };
 }

@@ -35,6 +35,8 @@ declare module 'mysql2' {
 export interface DriverSettings extends Required<Omit<DriverOptions, 'resultsType'>> {
   fusionEnabled: boolean;
   arrowByDefault: boolean;
+  /** A program that sets mysql2's `trace` gets mysql2's stacks. */
+  lateStacks: boolean;
 }
 
 /**
@@ -87,16 +89,19 @@ export function splitOptions<Options extends object>(given: string | Options): [
   }
   const rowShape = readResultsType(resultsType);
   if (rowShape === 'arrays') Object.assign(mysql2Options, { rowsAsArray: true });
+  const options = backedBy(given, mysql2Options);
+  const isAccelerated = readSwitch('accelerate', accelerate) ?? true;
   const settings: DriverSettings = {
     fusion: sessionOptions,
     fusionEnabled: enabled ?? true,
-    accelerate: readSwitch('accelerate', accelerate) ?? true,
+    accelerate: isAccelerated,
     extendedTypes: readSwitch('extendedTypes', extendedTypes) ?? false,
     vectorDataFormat,
     nanAsNull: readSwitch('nanAsNull', nanAsNull) ?? false,
     infAsNull: readSwitch('infAsNull', infAsNull) ?? false,
     arrowByDefault: rowShape === 'arrow',
+    lateStacks: isAccelerated && options.trace === undefined,
     setupStatements,
   };
-  return [backedBy(given, mysql2Options) as Options, settings];
+  return [options as Options, settings];
 }

@@ -3,6 +3,7 @@ import type { Connection, ConnectionOptions, Pool, PoolCluster, PoolClusterOptio
 import mysql2 from '#mysql2/promise';
 import { attachToCluster, attachToPool, createConnection as createCallbackConnection } from './callback.js';
 import { override } from './mysql2/internals.js';
+import { useLateStacks } from './mysql2/late-stacks.js';
 import { splitOptions } from './options.js';
 
 export function createConnection(urlOrOptions: string | ConnectionOptions): Promise<Connection> {
@@ -24,7 +25,7 @@ export function createPool(urlOrOptions: string | PoolOptions): Pool {
   const [options, settings] = splitOptions(urlOrOptions);
   const pool = mysql2.createPool(options);
   attachToPool(pool.pool, settings);
-  return pool;
+  return settings.lateStacks ? useLateStacks(pool) : pool;
 }
 
 export function createPoolCluster(options?: PoolClusterOptions): PoolCluster {

@@ -208,14 +208,6 @@ test('each result of a procedure is decoded, with pipelining too', async () => {
   expect(scanned).toBe(1600);
 });
 
-test('a kept Buffer holds on to at most 16 KiB beyond itself', async () => {
-  const [ours] = await connectBoth();
-  const [rows] = await ours.query('SELECT bytes, `blob`, `blob` AS again, prose FROM every_type');
-  const cells = rows.flatMap(Object.values).filter(Buffer.isBuffer);
-  expect(cells.length).toBeGreaterThan(500);
-  expect(Math.max(...cells.map((cell) => cell.buffer.byteLength - cell.length))).toBeLessThanOrEqual(16 * 1024);
-});
-
 test.each([{ accelerate: false }, { disableEval: true }])("%o leaves the rows to mysql2's decoder", async (options) => {
   const [ours, theirs] = await connectBoth();
   const plain = await createConnection({ ...database.options, ...options });

@@ -59,5 +59,6 @@ export function arrowState(arrow: ArrowLibrary, kernel: Kernel, statement: State
     if (!statement.onResult && batches.length > 0) statement.emit('result', batches.pop(), statement._resultIndex);
     return packet.isEOF() ? delegate(statement, packet, connection, state) : state;
   };
+  state.copiesRows = Boolean(statement.onResult);
   return state;
 }

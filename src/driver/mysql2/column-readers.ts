@@ -119,11 +119,11 @@ function jsonReader(field: Field, settings: Settings): Reader {
 }
 
 function smallIntegerReader(field: Field, settings: Settings): Reader {
-  if (!settings.binary) return ['number', kernel.TO_SAFE_SIGNED, (packet) => packet.parseLengthCodedIntNoBigCheck()];
+  if (!settings.binary) return ['integer', kernel.TO_SAFE_SIGNED, (packet) => packet.parseLengthCodedIntNoBigCheck()];
   const bits = (8 * (BINARY_SHAPES[field.columnType] as number)) as 8 | 16 | 32;
   const unsigned = isUnsigned(field) || field.columnType === Types.YEAR;
   const method = unsigned ? (`readInt${bits}` as const) : (`readSInt${bits}` as const);
-  return ['number', unsigned ? kernel.TO_UNSIGNED : kernel.TO_SIGNED, (packet) => packet[method]()];
+  return ['integer', unsigned ? kernel.TO_UNSIGNED : kernel.TO_SIGNED, (packet) => packet[method]()];
 }
 
 function bigIntegerReader(field: Field, settings: Settings): Reader {
@@ -134,11 +134,11 @@ function bigIntegerReader(field: Field, settings: Settings): Reader {
   const conversion = exact ? (unsigned ? kernel.TO_SAFE_UNSIGNED : kernel.TO_SAFE_SIGNED) : rounding;
   if (!binary) {
     if (bigNumbers === 'text') return textReader('binary', settings);
-    return ['number', conversion, (packet) => packet.parseLengthCodedInt(exact)];
+    return ['integer', conversion, (packet) => packet.parseLengthCodedInt(exact)];
   }
   const suffix = ({ rounded: 'JSNumber', exact: '', text: 'String' } as const)[bigNumbers];
   const method = unsigned ? (`readInt64${suffix}` as const) : (`readSInt64${suffix}` as const);
-  return [bigNumbers === 'text' ? 'number as text' : 'number', conversion, (packet) => packet[method]()];
+  return [bigNumbers === 'text' ? 'number as text' : 'integer', conversion, (packet) => packet[method]()];
 }
 
 function floatReader({ columnType }: Field, { binary }: Settings): Reader {

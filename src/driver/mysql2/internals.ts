@@ -48,6 +48,7 @@ export interface PacketParser {
   /** What a packet is handed over in while the parser is still in its chunk. */
   _reusablePacket: Packet;
   execute(chunk: Buffer): void;
+  hasPendingData(): boolean;
 }
 
 export interface Field {
@@ -71,7 +72,11 @@ export interface CastField {
   buffer(): Buffer | null;
 }
 
-export type TypeCast = (field: CastField, next: () => unknown) => unknown;
+export interface TypeCast {
+  (field: CastField, next: () => unknown): unknown;
+  /** Ours: it runs none of the program's code, and copies the bytes of these columns. */
+  copiedColumns?: readonly boolean[];
+}
 
 /** A connection's options with one statement's laid over them. */
 export type StatementOptions = Omit<ConnectionOptions & QueryOptions, 'typeCast'> & { typeCast?: boolean | TypeCast };
@@ -84,7 +89,11 @@ export interface RowParser {
 }
 
 /** Takes a command's next packet and gives the state for the one after, or null when the command is over. */
-export type State = (this: Statement, packet: Packet, connection: Connection) => State | null;
+export interface State {
+  (this: Statement, packet: Packet, connection: Connection): State | null;
+  /** Ours: it reads rows, keeps none of their bytes and runs none of the program's code. */
+  copiesRows?: boolean;
+}
 
 export interface Command extends EventEmitter {
   onResult?: (error: Error | null, ...results: never[]) => void;
@@ -154,6 +163,7 @@ export interface Connection extends EventEmitter {
   format(sql: string, values: unknown, namedPlaceholders?: boolean): string;
   prepare(sql: string, callback: (...results: never[]) => void): Command;
   ping(callback: (error: Error | null) => void): void;
+  promise(implementation?: PromiseConstructor): object;
   close(): void;
   _command: Command | null | undefined;
   _commands: Queue<Command>;

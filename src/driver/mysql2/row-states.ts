@@ -24,6 +24,9 @@ import {
 /** No packet that is read ahead is larger than this, so a higher `maxAllowedPacket` needs no check. */
 const LARGEST_UNCHECKED_PACKET = 0xffffff;
 
+/** The kernel adds nothing to cells of this average size but a copy. */
+const LONG_CELL = 1024;
+
 /** Keyed by mysql2's parser class: its cache has already told apart every combination of columns and options. */
 const compiledPlans = new WeakMap<object, CompiledPlan<Packet> | null>();
 
@@ -75,9 +78,15 @@ export function delegate(statement: Statement, packet: Packet, connection: Conne
   return next === ROW_STATE ? state : next;
 }
 
-const mysql2Rows: State = function (packet, connection) {
-  return delegate(this, packet, connection, mysql2Rows);
-};
+function mysql2State(copiesRows: boolean): State {
+  const state: State = function (packet, connection) {
+    return delegate(this, packet, connection, state);
+  };
+  return Object.assign(state, { copiesRows });
+}
+
+const MYSQL2_ROWS = mysql2State(false);
+const MYSQL2_COPIED_ROWS = mysql2State(true);
 
 /** A `typeCast` function gets mysql2's own field objects. */
 function castingFor(statement: Statement, plan: RowPlan<Packet>): Casting {
@@ -89,23 +98,13 @@ function castingFor(statement: Statement, plan: RowPlan<Packet>): Casting {
   };
 }
 
-const uncopiedReaders = new WeakMap<CastField, CastField['buffer']>();
-
-/** A cell's bytes where they lie in the socket's chunk, for a reader that makes its own copy. */
-export const viewOfCell = (field: CastField): Buffer | null => (uncopiedReaders.get(field) ?? field.buffer)();
-
-/** Serves `string()` of a date and `buffer()` of bytes from the batch. */
-function serveFields(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Packet>): void {
-  plan.columns.forEach(({ value }, column) => {
+/** Serves `string()` of a date from the batch. */
+function serveDateTexts(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Packet>): void {
+  plan.columns.forEach((_, column) => {
+    if (!plan.plan[4 * column + 2]) return;
     const field = parser[`wrap${column}`] as CastField;
-    const { string, buffer } = field;
-    if (plan.plan[4 * column + 2]) {
-      field.string = (encoding) =>
-        (encoding === undefined ? batch.takeDateText(column) : undefined) ?? string(encoding);
-    } else if (value === 'bytes') {
-      uncopiedReaders.set(field, buffer);
-      field.buffer = () => (batch.stepOver(batch.head + column + 1) ? batch.bytes(batch.head + column + 1) : buffer());
-    }
+    const { string } = field;
+    field.string = (encoding) => (encoding === undefined ? batch.takeDateText(column) : undefined) ?? string(encoding);
   });
 }
 
@@ -126,18 +125,25 @@ function isOnlyRow({ buffer, end }: Packet): boolean {
   return buffer.length < PAGE_BYTES && buffer[end + 4] === MARKER.EOF;
 }
 
+function copiesRows({ onResult, options: { typeCast } }: Statement, { columns }: RowPlan<Packet>): boolean {
+  const copied = typeof typeCast === 'function' ? typeCast.copiedColumns : [];
+  return Boolean(onResult && copied) && columns.every(({ value }, column) => value !== 'bytes' || copied?.[column]);
+}
+
 /** The state in which a statement reads the rows of one result. `first` is the packet after the column definitions. */
 export function rowState(statement: Statement, first: Packet, connection: Connection, accelerate: boolean): State {
   const isWorthIt = accelerate && !first.isEOF() && !isOnlyRow(first) && !statement.options.disableEval;
   const kernel = isWorthIt && kernelServes(connection) && Array.isArray(statement._currentRows) ? loadKernel() : null;
   const compiled = kernel && compiledPlan(statement, first, connection);
-  if (!kernel || !compiled) return mysql2Rows;
+  if (!kernel || !compiled) return MYSQL2_ROWS;
 
   const { plan } = compiled;
+  const isCopied = copiesRows(statement, plan);
+  if (first.end - first.start > LONG_CELL * plan.columns.length) return isCopied ? MYSQL2_COPIED_ROWS : MYSQL2_ROWS;
   const parser = statement._rowParser;
   const cursor = first.clone();
   const reader = new RowReader(kernel, compiled, cursor, plan.withTypeCast ? castingFor(statement, plan) : undefined);
-  if (plan.withTypeCast) serveFields(parser, plan, reader.batch);
+  if (plan.withTypeCast) serveDateTexts(parser, plan, reader.batch);
 
   /** False when the packet is not a row that the kernel takes. */
   function collect(packet: Packet): boolean {
@@ -166,5 +172,6 @@ export function rowState(statement: Statement, first: Packet, connection: Connec
     statement.emit('result', row, statement._resultIndex);
     return state;
   };
+  state.copiesRows = isCopied;
   return state;
 }
