@@ -3,7 +3,18 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-const TOPICS = ['rows', 'startup', 'memory', 'parse', 'proxy', 'transfer', 'script', 'data-api', 'with-listings'];
+const TOPICS = [
+  'rows',
+  'startup',
+  'memory',
+  'parse',
+  'proxy',
+  'transfer',
+  'script',
+  'data-api',
+  'with-listings',
+  'vectors',
+];
 
 const given = process.argv.slice(2);
 const topic = given[0] && !given[0].startsWith('-') ? given.shift() : 'rows';

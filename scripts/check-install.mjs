@@ -125,6 +125,7 @@ const SET_UPS = {
     // As on AWS Lambda, and before Node 22.12.
     await doesMainJob(node(app, '--no-experimental-require-module', 'both-ways.mjs'));
     await node(app, 'as-with-mysql2.mjs');
+    await node(app, 'vectors-and-ai.mjs');
     const withArrow = await arrowApp();
     assert.equal(await node(withArrow, write(withArrow, 'arrow.mjs', ARROW_PROGRAM)), 'true 2');
   },

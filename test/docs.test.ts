@@ -15,6 +15,7 @@ import { promisify } from 'node:util';
 import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { ERROR_CODES } from '../src/errors/codes.js';
 import { startTestEnvironment } from '../src/testing.js';
+import { withVectorsAndModels } from './vectors/example-environment.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
 const read = (page) => readFileSync(page, 'utf8');
@@ -48,7 +49,11 @@ describe.each(PAGES)('%s', (page) => {
       onTestFinished(environment.close);
       const cwd = newProject();
       writeFileSync(join(cwd, 'example.mjs'), code);
-      const env = { ...process.env, ...environment.env };
+      const env = {
+        ...process.env,
+        ...environment.env,
+        ...(page === 'docs/vectors.md' && (await withVectorsAndModels(environment))),
+      };
       const running = promisify(execFile)(process.execPath, ['example.mjs'], { cwd, env, timeout: 50_000 });
       await expect(running).resolves.toMatchObject({ stderr: expect.not.stringContaining('Error') });
     });

@@ -48,6 +48,11 @@ export function misfitVector({ element, dimension }: VectorType): FusionError {
   );
 }
 
+/** A view of the elements' bytes, which is how the server takes a vector. */
+export function packVector({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
 function unpack(cell: Buffer, type: VectorType): Vector {
   const Elements = ELEMENT_ARRAYS[type.element];
   if (cell.length !== type.dimension * Elements.BYTES_PER_ELEMENT) throw misfitVector(type);

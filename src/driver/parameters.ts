@@ -1,3 +1,4 @@
+import { packVector } from '../decoder/vectors.js';
 import { FusionError } from '../errors/fusion-error.js';
 import type { DriverSettings } from './options.js';
 
@@ -24,7 +25,7 @@ function convertVector(vector: NumericArray, { vectorDataFormat }: DriverSetting
     throw new FusionError('FUSION_INVALID_VALUE', 'A vector parameter has an element that is NaN or infinite.');
   }
   if (vectorDataFormat === 'json') return `[${[...vector].join(',')}]`;
-  return Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength);
+  return packVector(vector);
 }
 
 export function convertParameter(value: unknown, settings: DriverSettings): unknown {

@@ -7,6 +7,7 @@ import { dispatch, NO_ROUTE } from './router.js';
 import { recordChange } from './routes/audit-logs.js';
 import { DOWNLOADS } from './routes/files.js';
 import { ROUTES } from './routes/index.js';
+import { INFERENCE } from './routes/inference.js';
 import type { State } from './state.js';
 import { isWithdrawn, versionOf } from './versions.js';
 
@@ -68,7 +69,7 @@ export class RequestHandler {
       if (body instanceof Refusal) throw body;
       this.#state.timeline.catchUp();
       const reply = dispatch(ROUTES, method, path, { state: this.#state, version, strict, query, ...body });
-      if (method !== 'GET') recordChange(this.#state, method, path, reply);
+      if (method !== 'GET' && !path.startsWith(INFERENCE)) recordChange(this.#state, method, path, reply);
       return reply;
     } catch (error) {
       if (!(error instanceof Refusal)) return Reply.error(500, messageOf(error));

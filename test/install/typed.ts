@@ -1,11 +1,13 @@
 // Compiled against the installed declarations. Each @ts-expect-error shows that a type is not just `any`.
 import callbacks, { type Pool, type ResultSetHeader } from 'fusion-sql';
+import { openEmbeddingModel } from 'fusion-sql/ai';
 import { defineHandler, FusionSQLResult, z } from 'fusion-sql/engine';
 import { manageWorkspaces } from 'fusion-sql/management';
 import promises, { connect, createConnection, decoderOf, type RowDataPacket } from 'fusion-sql/promise';
 import { startProxy } from 'fusion-sql/proxy';
 import { startSandbox } from 'fusion-sql/sandbox';
 import { startTestEnvironment } from 'fusion-sql/testing';
+import { openVectorStore } from 'fusion-sql/vectors';
 import type { Pool as TheirPool } from 'mysql2';
 
 export const pool: Pool & TheirPool = callbacks.createPool({ accelerate: false, fusion: { token: () => 'token' } });
@@ -40,3 +42,12 @@ defineHandler({
 // @ts-expect-error
 manageWorkspaces({ token: 1 });
 export const starters = [startProxy, startSandbox, startTestEnvironment];
+
+export async function search(): Promise<number | undefined> {
+  await Promise.all([openVectorStore(pool), openVectorStore(await connect())]);
+  const index = await (await openVectorStore(promises.createPool({}))).index('help');
+  const [vector] = await (await openEmbeddingModel('embedder', { management: manageWorkspaces() })).embed(['a']);
+  // @ts-expect-error
+  await index.query({ vector, filter: { year: { $gt: '2020' } } });
+  return (await index.query({ vector, filter: { $or: [{ year: { $gt: 2020 } }, { kind: 'a' }] } }))[0]?.score;
+}

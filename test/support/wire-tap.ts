@@ -6,7 +6,7 @@ import { COMMAND } from '../../src/wire/constants.js';
 import { logInOverTls } from './tls-login.mjs';
 
 /** Calls `handle` with each whole packet, header included. */
-function onPackets(socket, handle) {
+export function onPackets(socket, handle) {
   let pending = Buffer.alloc(0);
   socket.on('data', (chunk) => {
     pending = Buffer.concat([pending, chunk]);

@@ -6,6 +6,7 @@ import { clusterRoutes } from './clusters.js';
 import { exportRoutes } from './exports.js';
 import { fileRoutes } from './files.js';
 import { groupRoutes } from './groups.js';
+import { inferenceRoutes } from './inference.js';
 import { jobRoutes } from './jobs.js';
 import { metricRoutes } from './metrics.js';
 import { modelRoutes } from './models.js';
@@ -28,6 +29,7 @@ export const ROUTES = [
   ...fileRoutes,
   ...jobRoutes,
   ...modelRoutes,
+  ...inferenceRoutes,
   ...exportRoutes,
   ...secretRoutes,
   ...billingRoutes,

@@ -4,6 +4,7 @@ import type { InferenceModel } from '../records.js';
 import { Refusal } from '../reply.js';
 import { type Call, route } from '../router.js';
 import type { State } from '../state.js';
+import { INFERENCE } from './inference.js';
 
 function findModel(state: State, name: string): InferenceModel {
   const model = state.models.get(name);
@@ -25,7 +26,7 @@ function inferenceApi({ state, id, rest }: Call): object {
   return {
     ...model,
     projectID,
-    connectionURL: `https://models.example.test/${model.serviceID}`,
+    connectionURL: state.url + INFERENCE + model.serviceID,
     internalConnectionURL: `https://models-internal.example.test/${model.serviceID}`,
   };
 }
