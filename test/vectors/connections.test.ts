@@ -88,6 +88,20 @@ describe.each([
     await useEverything(closedLater(promises.createPool({ uri: db.standIn.url, connectionLimit: 1, ...options })));
   });
 
+  test('a result of many socket reads comes back whole', async () => {
+    const store = await openVectorStore(closedLater(await promises.createConnection(db.standIn.url)));
+    const index = await db.newIndex({ dimension: 1536 }, store);
+    const records = Array.from({ length: 200 }, (_, at) => ({
+      id: `r${at}`,
+      values: new Float32Array(1536).fill(at + 1),
+      metadata: { at },
+    }));
+    await index.upsert(records);
+    const fetched = [...(await index.fetch(idsOf(records))).values()];
+    const summary = ({ id, values, metadata }) => [id, values.length, new Set(values), metadata];
+    expect(fetched.map(summary)).toEqual(records.map(summary));
+  });
+
   test('a connection and a pool with callbacks', async () => {
     await useEverything(closedLater(callbacks.createConnection(db.standIn.url)));
     await useEverything(closedLater(callbacks.createPool(db.standIn.url)));
