@@ -64,6 +64,28 @@ function checkLeftRecursion({ text, rules }: SyntaxTree): void {
   for (const name of rules.keys()) visitRule(name, 0);
 }
 
+/** Only rules reach the params, so a value in the statement itself is read and then dropped. */
+export function droppedValueWarning({ statement, rules }: SyntaxTree, command: string): string | undefined {
+  const values = [...elementsOf(statement.body)].flatMap((element) => {
+    if (!('text' in element)) return [];
+    const meaning = element.kind === 'builtin' ? BUILTINS.get(element.text)?.meaning.kind : undefined;
+    const isValue = element.kind === 'string' || (meaning && meaning !== 'rule' && meaning !== 'symbol');
+    return isValue ? element.text + (element.isSecret ? '!' : '') : [];
+  });
+  const [first] = values;
+  if (first === undefined) return undefined;
+  let name =
+    first
+      .toLowerCase()
+      .match(/[a-z0-9]+/g)
+      ?.join('_') ?? 'value';
+  while (rules.has(name)) name = `other_${name}`;
+  return (
+    `In the grammar of ${command}, the handler never gets ${values.join(', ')}: only a rule gives a value a params key. ` +
+    `Write ${name} in place of ${first}, and add this line after the ";": ${name} = ${first}`
+  );
+}
+
 export function checkGrammar(tree: SyntaxTree): void {
   for (const definition of [tree.statement, ...tree.rules.values()]) checkNames(tree, definition);
   checkLeftRecursion(tree);

@@ -2,7 +2,7 @@ import { FusionError } from '../errors/fusion-error.js';
 import { commandKeyOf } from '../sql/command-key.js';
 import { checkStatementLength, LIMITS, limitExceeded } from '../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
-import { checkGrammar } from './checks.js';
+import { checkGrammar, droppedValueWarning } from './checks.js';
 import { type Completion, complete } from './completion.js';
 import { diagnose } from './diagnosis.js';
 import { dedent, helpText, splitHelp } from './help.js';
@@ -46,6 +46,8 @@ export function compileGrammar(text: string): Grammar {
   const plan = planGrammar(tree);
   const command = commandKeyOf(grammar);
   const syntax = syntaxText(tree);
+  const warning = droppedValueWarning(tree, command);
+  if (warning) process.emitWarning(warning, 'FusionWarning');
 
   let generated: StatementParser | undefined;
   const parser = (): StatementParser => {
