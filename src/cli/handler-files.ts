@@ -1,5 +1,6 @@
 import { registry, type SQLHandler } from '../engine.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
+import { placeInUserCode } from '../errors/user-code.js';
 import { importUserModule } from './user-module.js';
 
 async function loadHandlerFile(path: string): Promise<void> {
@@ -20,7 +21,8 @@ export async function loadHandlerFiles(paths: string[]): Promise<void> {
     try {
       await loadHandlerFile(path);
     } catch (error) {
-      const message = `Cannot load handlers from ${path}: ${messageOf(error)}`;
+      const place = placeInUserCode(error);
+      const message = `Cannot load handlers from ${path}: ${messageOf(error)}${place ? ` (${place})` : ''}`;
       throw new FusionError('FUSION_REGISTRATION_ERROR', message, { cause: error });
     }
   }

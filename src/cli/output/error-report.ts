@@ -1,4 +1,5 @@
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { placeOfHandlerError } from '../../errors/user-code.js';
 import { FusionSyntaxError } from '../../grammar/syntax-error.js';
 import { maskFrom } from '../../sql/secret-words.js';
 import { lookAlikeHint } from '../look-alikes.js';
@@ -59,6 +60,8 @@ export function describeFailure(failure: Failure, colors: Colors, width: number)
 
   const heading = colors.red(colors.bold(escapeControls(`ERROR${code}${place}:`)));
   const lines = [wrapLines(`${heading} ${escapeControls(message)}`, width)];
+  const inHandler = placeOfHandlerError(error);
+  if (inHandler) lines.push(colors.dim(`  at ${escapeControls(inHandler)}`));
   if (offset !== undefined) lines.push(excerpt(shown, offset, line ?? 1, colors));
   if (isOurs) lines.push('Syntax:', colors.cyan(wrapCode(escapeControls(error.syntax).replace(/^/gm, '  '), width)));
   const hint = (errno === PARSE_ERROR || suggestion) && lookAlikeHint(sql);

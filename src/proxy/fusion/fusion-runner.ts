@@ -1,5 +1,6 @@
 import { claims, formOf, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
+import { placeOfHandlerError } from '../../errors/user-code.js';
 import { PartialResultError } from '../../fusion/partial-result.js';
 import type { CommandSession } from '../../fusion/session.js';
 import type { FormKind } from '../../sql/forms.js';
@@ -84,7 +85,9 @@ export class FusionRunner {
       log(subject);
       return result as Awaited<ReturnType<CommandSession[Method]>>;
     } catch (error) {
-      log(`${subject} failed with ${error instanceof FusionError ? error.code : errorFields(error).errno}`);
+      const code = error instanceof FusionError ? error.code : errorFields(error).errno;
+      const place = placeOfHandlerError(error);
+      log(`${subject} failed with ${code}${place ? ` at ${place}` : ''}`);
       // The client may be gone, and then only the log can say where an old file is.
       if (signal.aborted && hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) log(`${subject}: ${error.message}`);
       // An error packet has no room for rows.
