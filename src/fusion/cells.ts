@@ -1,3 +1,6 @@
+import { clockText, dayText, isStorable } from '../wire/dates.js';
+import { serverTextOf } from '../wire/server-times.js';
+
 export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
 
 /** What a cell holds in a column of each type, besides null. */
@@ -37,7 +40,7 @@ interface CellRule {
 
 const DATE_RULE: CellRule = {
   expected: 'a valid Date in the years 0 to 9999',
-  accepts: (value) => value instanceof Date && value.getUTCFullYear() >= 0 && value.getUTCFullYear() <= 9999,
+  accepts: (value) => value instanceof Date && (isStorable(value) || serverTextOf(value) !== undefined),
 };
 
 export const CELL_RULES: Record<ColumnType, CellRule> = {
@@ -77,6 +80,5 @@ export function cellText(cell: NonNullable<Cell>, type: ColumnType): string {
   if (typeof cell === 'boolean') return cell ? '1' : '0';
   if (cell instanceof Uint8Array) return new TextDecoder().decode(cell);
   if (!(cell instanceof Date)) return String(cell);
-  const text = cell.toISOString();
-  return type === 'DATE' ? text.slice(0, 10) : text.replace('T', ' ').replace(/(\.000)?Z$/, '');
+  return type === 'DATE' ? dayText(cell) : clockText(cell, 'Z');
 }

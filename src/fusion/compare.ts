@@ -1,3 +1,5 @@
+import { clockFields } from '../wire/dates.js';
+import { serverTextOf } from '../wire/server-times.js';
 import type { Cell, ColumnType } from './cells.js';
 import type { WorkBudget } from './work-budget.js';
 
@@ -9,9 +11,18 @@ const STEPS_TO_FOLD_ALONE = 40;
 
 export function sortKey(cell: NonNullable<Cell>, type: ColumnType): SortKey {
   if (type === 'JSON') return JSON.stringify(cell);
-  if (cell instanceof Date) return type === 'DATE' ? Math.floor(cell.getTime() / DAY_MS) * DAY_MS : cell.getTime();
+  if (cell instanceof Date) return type === 'DATE' ? Math.floor(timeOf(cell) / DAY_MS) * DAY_MS : timeOf(cell);
   if (cell instanceof Uint8Array) return Buffer.from(cell).toString('latin1');
   return typeof cell === 'string' || typeof cell === 'bigint' ? cell : Number(cell);
+}
+
+/** A time that came from the server compares as it is shown, like the times in a condition, which are read as UTC. */
+function timeOf(date: Date): number {
+  const text = serverTextOf(date);
+  if (text === undefined) return date.getTime();
+  const [year = 0, month = 0, day, hour = 0, minute = 0, second = 0, microsecond = 0] = clockFields(text);
+  const midnight = new Date(new Date(0).setUTCFullYear(year, month - 1, day));
+  return midnight.setUTCHours(hour, minute, second) + microsecond / 1e3;
 }
 
 /** Orders two keys of one column: strings by code point, the rest by size. */

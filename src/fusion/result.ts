@@ -1,5 +1,6 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { Condition } from '../grammar/index.js';
+import { isServerTime, readServerTime } from '../wire/server-times.js';
 import { CELL_RULES, type Cell, type Column, cellText, type DeclaredType, declareColumn, kindOf } from './cells.js';
 import { locateColumn, sameName } from './columns.js';
 import { compareKeys, type SortKey, sortKey } from './compare.js';
@@ -206,6 +207,8 @@ function checkRow(columns: Column[], row: RowInput, number: number): Cell[] {
     const cell = row[index] ?? null;
     const { accepts, expected } = CELL_RULES[type];
     if (cell === null || accepts(cell)) return cell;
+    // What a handler reads on a connection that has `dateStrings`.
+    if ((type === 'DATE' || type === 'DATETIME') && isServerTime(cell)) return readServerTime(cell);
     throw badResult(`Row ${number} has ${kindOf(cell)} in the ${type} column '${name}', which takes ${expected}.`);
   });
 }

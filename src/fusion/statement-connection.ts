@@ -1,6 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { DryRun } from '../management/index.js';
 import type { SqlMode } from '../sql/sql-mode.js';
+import { withServerTexts } from '../wire/server-times.js';
 import { maskSql, onlyReads, recordChange } from './dry-run.js';
 import type { HostConnection } from './host-connection.js';
 
@@ -21,6 +22,17 @@ const NO_CHANGE = {
   changedRows: 0,
 };
 
+/** The database's error is made when its packet arrives, and would not say which query of the handler it is about. */
+function withCallersStack<Value>(querying: Promise<Value>): Promise<Value> {
+  const caller = new Error();
+  return querying.catch((error) => {
+    if (error instanceof Error && !(error instanceof FusionError)) {
+      error.stack = caller.stack?.replace(/^.*/, () => String(error));
+    }
+    throw error;
+  });
+}
+
 export function statementConnection(
   host: HostConnection | undefined,
   signal: AbortSignal,
@@ -37,7 +49,8 @@ export function statementConnection(
     async query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
       const connection = connected();
       if (typeof sql !== 'string') throw new TypeError('context.connection.query() takes the SQL as a string.');
-      if (!dryRun || onlyReads(sql, mode)) return connection.query<Rows>(sql, values);
+      if (!dryRun || onlyReads(sql, mode))
+        return withCallersStack(connection.query<Rows>(sql, withServerTexts(values) as typeof values));
       recordChange(dryRun, { method: 'SQL', path: null, body: { sql: maskSql(sql, mode) } });
       return [{ ...NO_CHANGE } as Rows, undefined];
     },

@@ -6,11 +6,11 @@ const format = mysql2.format as (
   sql: string,
   values: unknown,
   stringifyObjects: undefined,
-  timezone: undefined,
+  timezone: 'Z',
   mode: { noBackslashEscapes: boolean },
 ) => string;
 
-/** Fills the placeholders of SQL for the database, as mysql2's `query` does. */
+/** Fills the placeholders of SQL for the database, as mysql2's `query` does, with times in UTC. */
 export function formatFor({ noBackslashEscapes }: SqlMode, sql: string, values: unknown[] | undefined): string {
-  return format(sql, values, undefined, undefined, { noBackslashEscapes });
+  return format(sql, values, undefined, 'Z', { noBackslashEscapes });
 }

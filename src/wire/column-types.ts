@@ -2,7 +2,7 @@ import { FusionError } from '../errors/fusion-error.js';
 import type { ByteWriter } from './byte-writer.js';
 import type { ColumnDefinition } from './column-definition.js';
 import { COLLATION, COLUMN_FLAG, TYPE } from './constants.js';
-import { isStorable, wallClock } from './dates.js';
+import { clockFields, clockText, dayText, fractionDigits } from './dates.js';
 
 export type ColumnType = 'BOOL' | 'INTEGER' | 'DOUBLE' | 'DATE' | 'DATETIME' | 'STRING' | 'JSON' | 'BLOB';
 
@@ -56,8 +56,8 @@ export function columnEncoder(type: ColumnType, cells: readonly unknown[], optio
     case 'DATE':
       return {
         definition: fixedWidth(TYPE.DATE, DATE_LENGTH),
-        text: (cell) => clockOf(cell, 'Z').toISOString().slice(0, DATE_LENGTH),
-        binary: (writer, cell) => writeDay(writer.uint(4, 1), clockOf(cell, 'Z')),
+        text: (cell) => dayText(cell as Date),
+        binary: (writer, cell) => writeTime(writer, dayText(cell as Date)),
       };
     case 'DATETIME':
       return dateTimeEncoder(cells, timezone);
@@ -100,29 +100,25 @@ function integerEncoder(cells: readonly unknown[]): ColumnEncoder {
 }
 
 function dateTimeEncoder(cells: readonly unknown[], timezone: string): ColumnEncoder {
-  const hasFractions = cells.some((cell) => cell instanceof Date && cell.getUTCMilliseconds() !== 0);
-  const length = hasFractions ? DATETIME_LENGTH + '.mmm'.length : DATETIME_LENGTH;
+  const decimals = fractionDigits(cells);
+  const length = decimals > 0 ? DATETIME_LENGTH + 1 + decimals : DATETIME_LENGTH;
+  const text = (cell: unknown): string =>
+    clockText(cell as Date, timezone)
+      .padEnd(Math.min(length, DATETIME_LENGTH + 1), '.')
+      .padEnd(length, '0');
   return {
-    definition: { ...fixedWidth(TYPE.DATETIME, length), decimals: hasFractions ? 3 : 0 },
-    text: (cell) => clockOf(cell, timezone).toISOString().slice(0, length).replace('T', ' '),
-    binary(writer, cell): void {
-      const clock = clockOf(cell, timezone);
-      writeDay(writer.uint(hasFractions ? 11 : 7, 1), clock);
-      writer.uint(clock.getUTCHours(), 1).uint(clock.getUTCMinutes(), 1).uint(clock.getUTCSeconds(), 1);
-      if (hasFractions) writer.uint(clock.getUTCMilliseconds() * 1000, 4);
-    },
+    definition: { ...fixedWidth(TYPE.DATETIME, length), decimals },
+    text,
+    binary: (writer, cell) => writeTime(writer, text(cell)),
   };
 }
 
-function writeDay(writer: ByteWriter, clock: Date): void {
-  writer
-    .uint(clock.getUTCFullYear(), 2)
-    .uint(clock.getUTCMonth() + 1, 1)
-    .uint(clock.getUTCDate(), 1);
-}
-
-function clockOf(cell: unknown, timezone: string): Date {
-  const clock = wallClock(cell as Date, timezone);
-  if (isStorable(clock)) return clock;
-  throw new FusionError('FUSION_INVALID_VALUE', `The date ${(cell as Date).toJSON()} is outside the years 0 to 9999.`);
+/** As a server does, it leaves out the parts at the end that are zero. */
+function writeTime(writer: ByteWriter, text: string): void {
+  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0, microsecond = 0] = clockFields(text);
+  const length = microsecond ? 11 : hour || minute || second ? 7 : year || month || day ? 4 : 0;
+  writer.uint(length, 1);
+  if (length >= 4) writer.uint(year, 2).uint(month, 1).uint(day, 1);
+  if (length >= 7) writer.uint(hour, 1).uint(minute, 1).uint(second, 1);
+  if (length === 11) writer.uint(microsecond, 4);
 }

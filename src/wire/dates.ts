@@ -1,4 +1,5 @@
 import { FusionError } from '../errors/fusion-error.js';
+import { serverTextOf } from './server-times.js';
 
 const MINUTE_MS = 60_000;
 
@@ -27,4 +28,34 @@ export function wallClock(instant: Date, timezone: string): Date {
 export function isStorable(date: Date): boolean {
   const year = date.getUTCFullYear();
   return year >= 0 && year <= 9999;
+}
+
+/** The day of a DATE cell: the server's own, or else the UTC day. */
+export function dayText(date: Date): string {
+  return clockText(date, 'Z').slice(0, 'YYYY-MM-DD'.length);
+}
+
+/** A DATETIME cell as `YYYY-MM-DD hh:mm:ss`, with any fraction: the server's own text, or else the time in `timezone`. */
+export function clockText(date: Date, timezone: string): string {
+  const text = serverTextOf(date);
+  if (text !== undefined) return text.includes(' ') ? text : `${text} 00:00:00`;
+  const clock = wallClock(date, timezone);
+  if (!isStorable(clock)) {
+    throw new FusionError('FUSION_INVALID_VALUE', `The date ${date.toJSON()} is outside the years 0 to 9999.`);
+  }
+  return clock
+    .toISOString()
+    .replace('T', ' ')
+    .replace(/(\.000)?Z$/, '');
+}
+
+/** The most digits after the point that any of these DATETIME cells has. */
+export function fractionDigits(cells: readonly unknown[]): number {
+  const digitsOf = (date: Date): number => serverTextOf(date)?.slice(20).length ?? (date.getUTCMilliseconds() && 3);
+  return cells.reduce<number>((most, cell) => Math.max(most, cell instanceof Date ? digitsOf(cell) : 0), 0);
+}
+
+/** Year, month, day, hour, minute, second and microsecond of such a text, as far as it has them. */
+export function clockFields(text: string): number[] {
+  return text.split(/\D/).map((digits, index) => Number(index < 6 ? digits : digits.padEnd(6, '0')));
 }

@@ -101,7 +101,7 @@ describe('wrong shapes', () => {
     ['INTEGER', 2n ** 63n, 'a bigint'],
     ['DOUBLE', Number.NaN, 'a number'],
     ['BOOL', 'hunter2', 'a string'],
-    ['DATE', '2031-01-01', 'a string'],
+    ['DATE', '2031-13-01', 'a string'],
     ['DATETIME', new Date(Number.NaN), 'a Date'],
     ['JSON', circular, 'an Object'],
     ['JSON', Promise.resolve(), 'a Promise'],

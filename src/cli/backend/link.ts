@@ -3,6 +3,7 @@ import type { Connection } from 'mysql2';
 import type { ResolvedSettings } from '../../config/settings.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
 import { queuedSession } from '../../driver/mysql2/text-queries.js';
+import { timeCast } from '../../driver/mysql2/time-cast.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { type ConnectOptions, connect, type SingleStoreConnection } from '../../promise.js';
 import { isRefusal, type SqlSession } from '../../session/sql-session.js';
@@ -31,6 +32,9 @@ function shellOptions(settings: ResolvedSettings): ConnectOptions {
     resultsType: 'objects',
     trackEnv: false,
     multipleStatements: true,
+    // For handlers, whose times the shell prints in UTC.
+    timezone: 'Z',
+    typeCast: timeCast({ ...settings, timezone: 'Z' }),
     fusion: { enabled: false },
   } as const;
   return { ...settings, ...fixed, flags: [flags, '-IGNORE_SPACE'].flat() };

@@ -12,6 +12,7 @@ import {
   type State,
   type Statement,
 } from './internals.js';
+import { timeCast } from './time-cast.js';
 
 /**
  * A statement at the head of its connection's queue whose reply is made on the client, in one or more steps. Whatever
@@ -102,7 +103,8 @@ export class HeldStatement {
 
   /** Runs a query of its own, ahead of the queue. */
   async query<Rows>(sql: string, values?: unknown): Promise<[Rows, unknown]> {
-    return this.run({ sql: this.connection.format(sql, values ?? []), rowsAsArray: false, nestTables: false });
+    const shape = { rowsAsArray: false, nestTables: false, typeCast: timeCast(this.connection.config) };
+    return this.run({ sql: this.connection.format(sql, values ?? []), ...shape });
   }
 
   /** As `query`, for a text that is ready, with the row options of the caller's choice. */

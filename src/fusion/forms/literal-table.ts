@@ -2,7 +2,7 @@
 // character set of a connection reads it alike.
 import { doubleLiteral, hexLiteral } from '../../sql/prepared-values.js';
 import { quoteName } from '../../sql/text.js';
-import { wallClock } from '../../wire/dates.js';
+import { clockText, dayText, fractionDigits } from '../../wire/dates.js';
 import { type Cell, type ColumnType, cellText } from '../cells.js';
 import type { FusionSQLResult } from '../result.js';
 
@@ -53,10 +53,10 @@ function writerOf(type: ColumnType, cells: (Cell | undefined)[], { collation, ti
     case 'BLOB':
       return { prototype: "CAST('0' AS BINARY)", literal: (cell) => hexLiteral(cell as Uint8Array) };
     default: {
-      const hasFractions = type === 'DATETIME' && cells.some((cell) => (cell as Date | null)?.getUTCMilliseconds());
+      const hasFractions = type === 'DATETIME' && fractionDigits(cells) > 0;
       const literal = (cell: Cell): string => {
-        const clock = type === 'DATE' ? (cell as Date) : wallClock(cell as Date, timezone);
-        return `CAST('${cellText(clock, type)}' AS ${type}${hasFractions ? '(6)' : ''})`;
+        const text = type === 'DATE' ? dayText(cell as Date) : clockText(cell as Date, timezone);
+        return `CAST('${text}' AS ${type}${hasFractions ? '(6)' : ''})`;
       };
       return { prototype: literal(new Date('2000-01-02Z')), literal };
     }

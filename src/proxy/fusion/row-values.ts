@@ -1,5 +1,6 @@
 import type { DecodedColumn } from '../../wire/column-definition.js';
 import { COLLATION, TYPE } from '../../wire/constants.js';
+import { readServerTime } from '../../wire/server-times.js';
 import type { Charset } from '../protocol/charset.js';
 import type { UpstreamResult } from '../upstream/result-collector.js';
 
@@ -16,7 +17,7 @@ const NUMBER_TYPES: number[] = [
 const DATE_TYPES: number[] = [TYPE.DATE, TYPE.DATETIME, TYPE.TIMESTAMP];
 const ASCII_TYPES: number[] = [TYPE.DECIMAL, TYPE.NEWDECIMAL, TYPE.TIME];
 
-/** `[rows, fields]` as mysql2/promise gives them by default, so that a handler works the same behind the proxy. */
+/** `[rows, fields]` as mysql2/promise gives them with `timezone: 'Z'`, so that a handler works the same behind the proxy. */
 export function queryOutcome(results: UpstreamResult[], charset: Charset): [unknown, unknown] {
   const outcomes = results.map((result) => outcomeOf(result, charset));
   if (outcomes.length === 1) return outcomes[0] as [unknown, unknown];
@@ -51,9 +52,6 @@ function valueOfCell(cell: Buffer | null | undefined, column: Omit<DecodedColumn
   const isBinary = column.characterSet === COLLATION.BINARY;
   if (column.isJson) return JSON.parse(isBinary ? cell.toString() : charset.decode(cell));
   if (NUMBER_TYPES.includes(column.type)) return Number(cell.toString());
-  if (DATE_TYPES.includes(column.type)) {
-    const [day, clock = '00:00:00'] = cell.toString().split(' ');
-    return new Date(`${day}T${clock}`);
-  }
+  if (DATE_TYPES.includes(column.type)) return readServerTime(cell.toString());
   return isBinary && !ASCII_TYPES.includes(column.type) ? Buffer.from(cell) : charset.decode(cell);
 }

@@ -1,0 +1,33 @@
+// A server's DATETIME is a clock's reading with microseconds, and a Date is an instant with milliseconds. A Date cannot
+// hold a zero date, or 02:30 on a night when the clocks skip it. So the Dates that handlers get remember their text.
+
+const SERVER_TIME = /^\d{4}-(?:0\d|1[0-2])-(?:[0-2]\d|3[01])(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/;
+
+const origins = new WeakMap<Date, { text: string; time: number }>();
+
+export const isServerTime = (value: unknown): value is string => typeof value === 'string' && SERVER_TIME.test(value);
+
+export function rememberText(date: Date, text: string): Date {
+  if (isServerTime(text)) origins.set(date, { text, time: date.getTime() });
+  return date;
+}
+
+/** Reads a DATE, DATETIME or TIMESTAMP as a time in `timezone`: 'Z', 'local' or '+HH:MM'. */
+export function readServerTime(text: string, timezone = 'Z'): Date {
+  const [day, clock = '00:00:00'] = text.split(' ');
+  return rememberText(new Date(`${day}T${clock}${timezone === 'local' ? '' : timezone}`), text);
+}
+
+/** The text that a Date was read from, unless it has been changed since. */
+export function serverTextOf(value: unknown): string | undefined {
+  const origin = origins.get(value as Date);
+  return origin && Object.is(origin.time, (value as Date).getTime()) ? origin.text : undefined;
+}
+
+/** A query's values with each remembered text in its Date's place, as deep as mysql2 looks: in lists, and in one object. */
+export function withServerTexts(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withServerTexts);
+  const members = value?.constructor === Object ? Object.entries(value) : [];
+  if (!members.some(([, member]) => serverTextOf(member))) return serverTextOf(value) ?? value;
+  return Object.fromEntries(members.map(([name, member]) => [name, serverTextOf(member) ?? member]));
+}
