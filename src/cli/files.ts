@@ -24,8 +24,12 @@ export function expandHome(path: string): string {
   return path.replace(/^~(?=$|[/\\])/, homedir);
 }
 
-export function unreadableFile(path: string, cause: unknown): FusionError {
+export function fileError(action: 'read' | 'write', path: string, cause: unknown): FusionError {
   const { errno = 0, message } = cause as NodeJS.ErrnoException;
   const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
-  return new FusionError('FUSION_LOCAL_FILE_ERROR', `Cannot read ${path}: ${reason}.`, { cause });
+  return new FusionError('FUSION_LOCAL_FILE_ERROR', `Cannot ${action} ${path}: ${reason}.`, { cause });
+}
+
+export function unreadableFile(path: string, cause: unknown): FusionError {
+  return fileError('read', path, cause);
 }

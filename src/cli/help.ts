@@ -1,3 +1,4 @@
+import { findHelp } from '../commands/help-topics.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { nearMiss } from '../sql/near-miss.js';
 import { quoteString } from '../sql/quoting.js';
@@ -20,13 +21,15 @@ const INPUT_TOPICS: Topic[] = [
   { names: ['delimiter'], usage: 'delimiter TEXT', summary: 'End statements with TEXT in place of ;' },
 ];
 
-const KEYS = 'Tab completes, Ctrl-R searches the history, Alt-Enter adds a line, and Ctrl-C cancels.';
-const USAGE_WIDTH = 17;
+const KEYS =
+  'Tab completes, Down picks from the list, Right takes the grey suggestion, ' +
+  'Ctrl-R searches the history, Alt-Enter adds a line, and Ctrl-C cancels.';
+const USAGE_WIDTH = 20;
 
 function listTopics(topics: Topic[], width: number): string {
   const colors = colorsFor(process.stdout);
   const lines = topics.map(({ names, usage, summary }) => {
-    const shortcut = names.find((name) => name.startsWith('\\') && name !== usage) ?? '';
+    const shortcut = names.find((name) => name.startsWith('\\') && !usage.startsWith(name)) ?? '';
     return wrap(`  ${colors.cyan(usage.padEnd(USAGE_WIDTH))}${shortcut.padEnd(4)}`, summary, width);
   });
   return `${lines.join('\n')}\n`;
@@ -34,7 +37,9 @@ function listTopics(topics: Topic[], width: number): string {
 
 function overview(topics: Topic[], keys: string[], width: number): string {
   const { bold } = colorsFor(process.stdout);
-  const fusion = 'Type help and the start of a command, such as help create workspace, help stage or help fusion.';
+  const fusion =
+    'Type help and the start of a command, such as help create workspace, help stage or help fusion. ' +
+    'help with and help for each show how to combine commands.';
   return [
     `${bold('Shell commands')}\n${listTopics(topics, width)}`,
     `${bold('Keys')}\n${wrap('  ', KEYS, width)}\n`,
@@ -53,12 +58,9 @@ export async function showHelp(topic: string, commands: Topic[], shell: Shell, s
   const own = topics.find(({ names }) => names.includes(topic) || names.includes(topic.toLowerCase()));
   if (own) return shell.show(listTopics([own], columns));
 
-  const words = topic.toUpperCase().replace(/\s+/g, ' ');
-  const related = words === 'FUSION' ? keys : keys.filter((key) => ` ${key}`.includes(` ${words}`));
-  const key = related.length === 1 ? (related[0] ?? topic) : topic;
-  const handler = fusion.enabled && (await fusion.session()).registry.find(key);
-  if (handler) return shell.show(renderMarkdown(handler.help, columns, colorsFor(process.stdout)));
-  if (related.length > 0) return shell.show(related.map((key) => `  ${key}\n`).join(''));
+  const pages = fusion.enabled ? findHelp(topic, (await fusion.session()).registry) : [];
+  if (pages.length > 1) return shell.show(pages.map(({ name }) => `  ${name}\n`).join(''));
+  if (pages[0]) return shell.show(renderMarkdown(pages[0].markdown, columns, colorsFor(process.stdout)));
 
   const [entries] = (await askServer(topic, shell, signal)) ?? [];
   if (entries?.length)

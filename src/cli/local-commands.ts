@@ -3,16 +3,22 @@ import { FusionError } from '../errors/fusion-error.js';
 import { quoteName } from '../sql/text.js';
 import { FORMAT_NAMES } from './flags.js';
 import { showHelp } from './help.js';
-import { note } from './output/messages.js';
+import { note, warn } from './output/messages.js';
+import { transcript } from './output/transcript.js';
 import { defaultPager, type Shell } from './shell.js';
 import { describeStatus } from './status.js';
+import { readWatch, watch } from './watch.js';
 
 export interface CommandContext {
   shell: Shell;
   signal: AbortSignal;
   /** Whether a person entered the command, as opposed to a script. */
   typed: boolean;
+  /** Whether it ended with `\G`. */
+  vertical: boolean;
   source(path: string): Promise<void>;
+  /** Runs statements as one round of a `watch`, and tells whether all succeeded. */
+  repeat(text: string): Promise<boolean>;
 }
 
 /** A command of the shell itself. It takes one line and needs no `;`. */
@@ -22,12 +28,17 @@ export interface LocalCommand {
   summary: string;
   /** What may follow the name. With anything else the line is SQL. */
   argument: RegExp;
+  /** Whether a delimiter in its line is a part of the argument. */
+  takesLine?: boolean;
+  /** It runs a program, writes a file or never ends, which no script may make the shell do. */
+  typedOnly?: boolean;
   run(argument: string, context: CommandContext): Promise<void> | void;
 }
 
 const NOTHING = /^$/;
 const ANYTHING = /^.*$/;
 const NAME_AND_COMMENT = /^(`(?:[^`]|``)+`|[^\s#]+)?(?:\s*#.*|\s+--\s.*)?$/;
+const TABLE_NAME = /(?:`(?:[^`]|``)+`|[^\s.`;]+)/g;
 
 function unquote(text: string): string {
   const [, quote = '', inside] = /^(['"`])(.*)\1$/.exec(text) ?? [];
@@ -37,6 +48,19 @@ function unquote(text: string): string {
 function required(argument: string, usage: string): string {
   if (argument === '') throw new FusionError('FUSION_SYNTAX_ERROR', `Usage: ${usage}`);
   return unquote(argument);
+}
+
+function describeTables(name: string, summary: string, all: string, one: string): LocalCommand {
+  return {
+    names: [name],
+    usage: `${name} [TABLE]`,
+    summary,
+    argument: new RegExp(`^(?:${TABLE_NAME.source}(?:\\.${TABLE_NAME.source})?)?$`),
+    run(table, { shell, signal, vertical, typed }) {
+      const quoted = table.replace(TABLE_NAME, (part) => quoteName(unquote(part)));
+      return shell.execute(table ? `${one} ${quoted}` : all, signal, { vertical, paged: typed });
+    },
+  };
 }
 
 export const LOCAL_COMMANDS: LocalCommand[] = [
@@ -55,6 +79,28 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     async run(argument, { shell, signal }) {
       const [, name = ''] = NAME_AND_COMMENT.exec(argument) ?? [];
       await shell.execute(`USE ${quoteName(required(name, this.usage))}`, signal);
+    },
+  },
+  {
+    names: ['\\l'],
+    usage: '\\l',
+    summary: 'List the databases.',
+    argument: NOTHING,
+    run: (_, { shell, signal, vertical, typed }) => shell.execute('SHOW DATABASES', signal, { vertical, paged: typed }),
+  },
+  describeTables('\\dt', 'List the tables, or the columns of one.', 'SHOW TABLES', 'SHOW COLUMNS FROM'),
+  describeTables('\\dt+', 'The same, in more detail.', 'SHOW TABLE STATUS', 'SHOW CREATE TABLE'),
+  {
+    names: ['watch'],
+    usage: 'watch [N] [-c] SQL',
+    summary: 'Run a statement every N seconds, or 5, until Ctrl-C. -c clears the screen each time.',
+    argument: /^.*$/s,
+    takesLine: true,
+    typedOnly: true,
+    async run(argument, { signal, repeat }) {
+      const { text, ...pace } = readWatch(argument);
+      required(text, this.usage);
+      await watch(() => repeat(text), pace, signal);
     },
   },
   {
@@ -132,8 +178,8 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     usage: 'pager [program]',
     summary: 'Page results that overflow the screen.',
     argument: ANYTHING,
-    run(program, { shell, typed }) {
-      if (!typed) throw new FusionError('FUSION_NOT_SUPPORTED', 'A script cannot choose a program to run as pager.');
+    typedOnly: true,
+    run(program, { shell }) {
       shell.pager = program.toLowerCase() === 'off' ? undefined : program || defaultPager();
       note(`Pager: ${shell.pager ?? 'off'}`);
     },
@@ -149,6 +195,39 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
     },
   },
   {
+    names: ['tee'],
+    usage: 'tee [-o] FILE',
+    summary: 'Add the statements and their output to a file. -o empties it first.',
+    argument: ANYTHING,
+    typedOnly: true,
+    run(argument) {
+      const path = required(argument.replace(/^-o(\s+|$)/, ''), this.usage);
+      transcript.open(path, { overwrite: /^-o\s/.test(argument), onFailure: warn });
+      note(`Writing to ${path} until notee.`);
+    },
+  },
+  {
+    names: ['notee'],
+    usage: 'notee',
+    summary: 'Stop writing to that file.',
+    argument: NOTHING,
+    run(_, { typed }) {
+      if (typed) transcript.close();
+    },
+  },
+  {
+    names: ['system', '\\!'],
+    usage: 'system COMMAND',
+    summary: "Run a command in the operating system's shell.",
+    argument: ANYTHING,
+    takesLine: true,
+    typedOnly: true,
+    async run(command, { shell }) {
+      required(command, this.usage);
+      await shell.attendant.runProgram?.(command);
+    },
+  },
+  {
     names: ['exit', 'quit', '\\q'],
     usage: 'exit',
     summary: 'Leave. So does Ctrl-D.',
@@ -161,10 +240,32 @@ export const LOCAL_COMMANDS: LocalCommand[] = [
 
 const COMMANDS_BY_NAME = new Map(LOCAL_COMMANDS.flatMap((command) => command.names.map((name) => [name, command])));
 
+/** For a backslash that no command, or none with these arguments, follows. */
+export function backslashError(text: string): FusionError {
+  const [name = ''] = /^\\(?:[a-z]{1,10}\+?|\S)?/i.exec(text) ?? [];
+  const usage = COMMANDS_BY_NAME.get(name)?.usage ?? OTHER_USAGES[name];
+  const message = usage ? `Usage, on a line of its own: ${usage}` : `Unknown command ${name}. Type help for the list.`;
+  return new FusionError('FUSION_SYNTAX_ERROR', message);
+}
+
+const OTHER_USAGES: Record<string, string> = { '\\d': 'delimiter TEXT', '\\e': 'edit, at the prompt' };
+
+/** Left to be SQL, it would swallow the next statement. */
+const MISTYPED: LocalCommand = {
+  names: [],
+  usage: '',
+  summary: '',
+  argument: ANYTHING,
+  run: (text) => Promise.reject(backslashError(text)),
+};
+
 export function findLocalCommand(text: string): { command: LocalCommand; argument: string } | undefined {
-  const [opening, name = ''] = /^(\\.|\?|[a-z]+)(?:\s+|;?$)/i.exec(text) ?? [];
+  const [opening, name = ''] = /^(\\!|(?:\\dt\+?|\\.|\?|[a-z]+)(?=\s|;?$))\s*/i.exec(text) ?? [];
   const command = COMMANDS_BY_NAME.get(name.startsWith('\\') ? name : name.toLowerCase());
-  if (!command) return undefined;
-  const argument = text.slice(opening?.length).replace(/;$/, '').trimEnd();
-  return command.argument.test(argument) ? { command, argument } : undefined;
+  const argument = text
+    .slice(opening?.length)
+    .replace(/(?<!\\);$/, '')
+    .trimEnd();
+  if (command?.argument.test(argument)) return { command, argument };
+  return /^\\(?![gGc](?![a-z])|-)/.test(text) ? { command: MISTYPED, argument: text } : undefined;
 }

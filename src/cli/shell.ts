@@ -1,7 +1,9 @@
+import { formOf } from '../commands/index.js';
 import { FusionError } from '../errors/fusion-error.js';
 import type { FormOptions } from '../fusion/forms/form-host.js';
 import { PartialResultError } from '../fusion/partial-result.js';
 import type { FusionSQLResult } from '../fusion/result.js';
+import { describeLoss } from '../sql/destructive.js';
 import { doubleBytesOf } from '../sql/sql-mode.js';
 import { type ByteText, UTF8 } from './backend/charsets.js';
 import type { Fusion } from './backend/fusion.js';
@@ -15,6 +17,7 @@ import { Printer, writeOutput } from './output/printer.js';
 import { resultStyle } from './output/style.js';
 
 const QUERY_INTERRUPTED = 1317;
+const HEX_ADVICE = "That is the file in hex. Add ENCODING 'utf-8' to print its text, or TO 'path' to save it.";
 
 export interface ShellParts {
   flags: ShellFlags;
@@ -30,6 +33,8 @@ export interface Attendant {
   confirm?(warning: string, sql: string): Promise<boolean>;
   /** Shows text, through a pager if it overflows the screen. */
   page?(chunks: string[]): Promise<void>;
+  /** Gives the terminal to a command of the operating system. */
+  runProgram?(command: string): Promise<void>;
 }
 
 export interface ExecuteOptions {
@@ -37,6 +42,8 @@ export interface ExecuteOptions {
   bytes?: ByteText;
   vertical?: boolean;
   paged?: boolean;
+  /** Whether to ask before server SQL that destroys data. A dump is full of it, so scripts do not. */
+  asks?: boolean;
 }
 
 export function cancellation(): FusionError {
@@ -77,16 +84,24 @@ export class Shell {
     );
   }
 
+  /** `workspace/database`, for the prompt. */
+  get place(): string {
+    const { fusion, database } = this.parts;
+    return [fusion.workspace?.name ?? 'fusion', database?.settings.database].filter(Boolean).join('/');
+  }
+
   /** Prints text that is already laid out. */
   async show(text: string): Promise<void> {
     await (this.attendant.page ? this.attendant.page([text]) : writeOutput(text));
   }
 
   async execute(sql: string, signal: AbortSignal, options: ExecuteOptions = {}): Promise<void> {
-    const { bytes, vertical = false, paged = true } = options;
+    const { bytes, vertical = false, paged = true, asks = false } = options;
     const isFusion = this.parts.fusion.claims(sql);
     if (isFusion && !(await this.#isConfirmed(sql, signal)))
       throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
+    if (asks && !(await this.#isLossAccepted(sql, signal)))
+      throw new FusionError('FUSION_CANCELLED', 'The statement was not run.');
     signal.throwIfAborted();
 
     const page = paged && this.pager !== undefined ? this.attendant.page : undefined;
@@ -105,10 +120,10 @@ export class Shell {
     };
     signal.addEventListener('abort', cancel);
     let summary: string;
+    let advice: string | undefined;
     try {
-      await (isFusion
-        ? this.#runFusion(sql, printer, command.signal)
-        : this.database.stream({ sql, bytes }, printer, signal));
+      if (isFusion) advice = await this.#runFusion(sql, printer, command.signal);
+      else await this.database.stream({ sql, bytes }, printer, signal);
       // A write that finished before the cancellation reached it is reported as done, which it is.
       if (signal.aborted && printer.hasResultSet) throw cancellation();
       printer.endResultSet();
@@ -126,6 +141,7 @@ export class Shell {
       if (!signal.aborted) await page?.(printer.collected);
     }
     if (this.summarizes) note(summary);
+    if (advice && !this.parts.flags.silent) note(advice);
     if (this.showsWarnings && printer.warningCount > 0) await printWarnings(this.database, this.format, signal);
   }
 
@@ -136,7 +152,16 @@ export class Shell {
     return destruction === undefined || confirm(destruction.message, sql);
   }
 
-  async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<void> {
+  async #isLossAccepted(sql: string, signal: AbortSignal): Promise<boolean> {
+    const { confirm } = this.attendant;
+    const { flags, fusion, database } = this.parts;
+    if (!confirm || flags.yes || !database || (fusion.claims(sql) && formOf(sql) !== 'with')) return true;
+    const loss = describeLoss(sql, await this.sqlMode.exactFor(sql, signal));
+    return loss === undefined || confirm(loss, sql);
+  }
+
+  /** Gives advice to print under the result, if there is any. */
+  async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<string | undefined> {
     const session = await this.parts.fusion.session();
     const mode = this.sqlMode.known();
     const confirm = this.parts.flags.yes ? undefined : this.attendant.confirm;
@@ -146,6 +171,7 @@ export class Shell {
       onProgress: (progress) => printer.progress.update(progress),
       onWarning: (message) => {
         printer.progress.clear();
+        printer.ownWarningCount++;
         warn(`Warning: ${message}`);
       },
       confirm:
@@ -158,9 +184,13 @@ export class Shell {
     if (session.registry.formOf(sql) === 'with') {
       const expanded = await session.expand(sql, options, mode);
       printer.progress.clear();
-      return this.database.stream({ sql: expanded }, printer, signal);
+      await this.database.stream({ sql: expanded }, printer, signal);
+      return undefined;
     }
-    await this.#print(await session.run(sql, options, mode), printer);
+    const result = await session.run(sql, options, mode);
+    await this.#print(result, printer);
+    const isHex = !printer.takesBytes && result?.columns.some(({ type }) => type === 'BLOB');
+    return isHex && session.registry.match(sql)?.keys.includes('encoding') ? HEX_ADVICE : undefined;
   }
 
   /** Even after Ctrl-C, and past the pager: it may hold a password that cannot be read again. */

@@ -89,7 +89,7 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     }
   }
 
-  return bindGrammar(
+  const handler = bindGrammar(
     definition,
     async (params, context, clauses: Clauses) => {
       const shown = columnsFor(clauses, conditional?.when(params, context) ?? false);
@@ -102,6 +102,12 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     },
     checkClauses,
   );
+  const columnGroups = [
+    { names: Object.keys(columns) },
+    { names: Object.keys(extended), clause: 'EXTENDED' },
+    { names: last.map(({ name }) => name), clause: conditional?.clause },
+  ];
+  return { ...handler, columnGroups };
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {

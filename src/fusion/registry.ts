@@ -30,6 +30,8 @@ export interface SQLHandler extends Grammar {
   readonly preview: boolean;
   /** Absent from a program's own commands. A `later` key was free in an earlier release. */
   readonly builtIn?: 'first' | 'later';
+  /** @internal A listing's columns, for completion. Some come only with a clause, such as EXTENDED. */
+  readonly columnGroups?: readonly { names: string[]; clause?: string | undefined }[];
   /** Parses the statement and checks its values, without running it. */
   check(sql: string, mode?: SqlMode): Promise<void>;
   /** Parses the statement, checks its values and runs it. */

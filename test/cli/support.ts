@@ -12,9 +12,12 @@ import { startSandbox } from '../../src/sandbox.js';
 
 export const BIN = fileURLToPath(new URL('../../dist/src/bin.js', import.meta.url));
 
+const GREY = 8;
+
 export const KEY = {
   up: '\x1b[A',
   down: '\x1b[B',
+  right: '\x1b[C',
   left: '\x1b[D',
   backspace: '\x7f',
   ctrl: (letter) => String.fromCharCode(letter.charCodeAt(0) & 0x1f),
@@ -97,6 +100,7 @@ export function openTerminal(args, options = {}) {
     raw += data;
     emulator.write(data);
   });
+  emulator.onData((reply) => child.write(reply));
   const exited = new Promise((resolve) => child.onExit(({ exitCode }) => emulator.write('', () => resolve(exitCode))));
   onTestFinished(async () => {
     child.kill('SIGKILL');
@@ -105,6 +109,12 @@ export function openTerminal(args, options = {}) {
 
   const cursorRow = () => emulator.buffer.active.baseY + emulator.buffer.active.cursorY;
   const rowText = (row) => emulator.buffer.active.getLine(row).translateToString(true);
+  /** Without the grey suggestion that may follow the cursor. */
+  function typedLine() {
+    const { cursorX } = emulator.buffer.active;
+    const line = emulator.buffer.active.getLine(cursorRow());
+    return line.translateToString(true, 0, line.getCell(cursorX)?.getFgColor() === GREY ? cursorX : undefined);
+  }
   const text = (from = 0) =>
     Array.from({ length: emulator.buffer.active.length - from }, (_, index) => rowText(from + index).trimEnd())
       .join('\n')
@@ -124,14 +134,20 @@ export function openTerminal(args, options = {}) {
     type: (keys) => child.write(keys),
     kill: (signal) => child.kill(signal),
     cursor: () => ({ line: rowText(cursorRow()), column: emulator.buffer.active.cursorX }),
+    /** The palette number of a text on the cursor's line, or -1. */
+    colourOf: (part) =>
+      emulator.buffer.active
+        .getLine(cursorRow())
+        .getCell(rowText(cursorRow()).indexOf(part, rowText(cursorRow()).indexOf('>')))
+        .getFgColor(),
     resize(columns) {
       const drawn = raw.length;
       emulator.resize(columns, rows);
       child.resize(columns, rows);
-      return expectScreen(() => raw.length > drawn, 'a redraw');
+      return expectScreen(() => raw.includes('\x1b[J', drawn), 'a redraw');
     },
     waitFor: (wanted) => expectScreen(() => (wanted.test ? wanted.test(text()) : text().includes(wanted)), wanted),
-    waitForLine: (line) => expectScreen(() => rowText(cursorRow()) === line, `the line "${line}"`),
+    waitForLine: (line) => expectScreen(() => typedLine() === line, `the line "${line}"`),
     waitForPrompt: () => expectScreen(isAtPrompt, 'the prompt'),
     /** Sends keys at an empty prompt, and gives what is on the screen from there to the next prompt. */
     async send(keys) {

@@ -111,6 +111,18 @@ describeClient('the mariadb command line', findProgram('mariadb'), () => {
     await expect(batch(world.proxy, 'USE WORKSPACE reporting IN GROUP prod;')).rejects.toThrow(/\\g.*use "workspace/);
   });
 
+  test('gets help on Fusion from the proxy, and on other topics from the server', async () => {
+    const help = async (topic, proxy = world.proxy) => (await batch(proxy, `help ${topic}\n`)).stdout;
+    expect(await help('create workspace')).toMatch(/Name: 'CREATE WORKSPACE'\nDescription:\n.*WITH SIZE/s);
+    expect(await help('use workspace;', await fusionOnly())).toContain("Name: 'USE WORKSPACE'");
+    expect(await help('for each')).toContain('CONTINUE ON ERROR');
+    expect(await help('with show')).toContain('SHOW WORKSPACES');
+    expect(await help('fusion')).toContain(' ECHO\n');
+    for (const topic of ['create table', 'create', 'with', 'nothing at all']) {
+      expect(await help(topic)).toBe(await help(topic, world.database.options));
+    }
+  });
+
   test('shows its status and runs commands without a database', async () => {
     const { stdout, stderr } = await batch(await fusionOnly(), "status\nECHO 'hello';");
     expect([stdout, stderr]).toEqual([expect.stringMatching(/Fusion commands only.*\nhello\n$/s), '']);

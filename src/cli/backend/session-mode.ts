@@ -1,3 +1,4 @@
+import { type Token, tokensOf } from '../../sql/lexer.js';
 import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
 import { type SessionCharset, UTF8 } from './charsets.js';
 import type { Link } from './link.js';
@@ -36,6 +37,19 @@ export class SessionMode {
   /** For the prompt, which must judge each line at once. A failure shows when a statement depends on it. */
   async learnQuotes(): Promise<void> {
     if (this.known().ansiQuotes === undefined && !this.#database?.link.lost) await this.settle('"').catch(() => {});
+  }
+
+  /** The mode with every fact that bears on how the server reads this SQL, and not only on where it ends. */
+  async exactFor(sql: string, signal: AbortSignal): Promise<SqlMode> {
+    if (/["[]/.test(sql) && this.known().ansiQuotes === undefined) await this.settle('"', signal);
+    for (;;) {
+      const mode = this.known();
+      const isUnknown = ({ kind, text }: Token): boolean =>
+        kind === 'mark' && text !== '*/' && text !== '/*!' && !mode.codeComments?.has(text);
+      const mark = sql.includes('/*') ? [...tokensOf(sql, mode)].find(isUnknown) : undefined;
+      if (!mark) return mode;
+      await this.settle(mark.text, signal);
+    }
   }
 
   /** To be told of every statement. A command's handler may send anything. */

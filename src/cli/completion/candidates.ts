@@ -22,6 +22,9 @@ export interface Suggestions {
   remark?: string;
 }
 
+/** When nothing starts with what is typed, this much of it may be found inside a name. */
+const SHORTEST_INNER_MATCH = 3;
+
 function spell(name: string, final: boolean, { quote, style }: CompletionContext, mode: SqlMode): string {
   if (style === 'plain') return name;
   if (style === 'identifier') {
@@ -40,18 +43,24 @@ export function suggest(
   mode = DEFAULT_MODE,
 ): Suggestions {
   const { start, prefix, placeholders } = context;
-  const matching = (words: string[]): string[] =>
-    [...new Set(words)].filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase())).sort();
+  const typed = prefix.toLowerCase();
+  const matching = (words: string[]): string[] => words.filter((word) => word.toLowerCase().startsWith(typed));
   const lookups = context.sources.map((source) => liveNames.lookUp(source));
+  const known = [...new Set([...context.names, ...lookups.flatMap((lookup) => lookup.names).sort()])];
 
-  const names = matching(lookups.flatMap((lookup) => lookup.names)).map((name) => {
+  const typesLowerCase = prefix !== prefix.toUpperCase() && prefix === prefix.toLowerCase();
+  const keywords = matching([...new Set(context.keywords)].sort())
+    .map((keyword) => (typesLowerCase ? keyword.toLowerCase() : keyword))
+    .map((keyword) => ({ label: keyword, text: keyword, final: true }));
+
+  let matches = matching(known);
+  if (matches.length + keywords.length === 0 && typed.length >= SHORTEST_INNER_MATCH) {
+    matches = known.filter((name) => name.toLowerCase().includes(typed));
+  }
+  const names = matches.map((name) => {
     const final = !name.endsWith('/');
     return { label: name, text: spell(name, final, context, mode), final };
   });
-  const typesLowerCase = prefix !== prefix.toUpperCase() && prefix === prefix.toLowerCase();
-  const keywords = matching(context.keywords)
-    .map((keyword) => (typesLowerCase ? keyword.toLowerCase() : keyword))
-    .map((keyword) => ({ label: keyword, text: keyword, final: true }));
 
   const candidates = [...names, ...keywords];
   const pending = lookups.flatMap(({ loading }) => loading ?? []);

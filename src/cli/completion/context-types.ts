@@ -10,6 +10,7 @@ export type NamedKind =
   | 'starter-cluster'
   | 'starter-cluster-region'
   | 'project'
+  | 'runtime'
   | 'secret'
   | 'team'
   | 'role'
@@ -21,7 +22,7 @@ export type NameSource =
   | { kind: NamedKind; field: 'name' | 'id' }
   | { kind: 'workspace'; field: 'name' | 'id'; group: Reference | undefined }
   | { kind: 'file'; space: 'stage' | 'personal' | 'shared' | 'models'; folder: string; group: Reference | undefined }
-  | { kind: 'local-file'; folder: string }
+  | { kind: 'local-file' | 'notebook'; folder: string }
   | { kind: 'database' }
   | { kind: 'table'; database: string | undefined }
   | { kind: 'column'; database: string | undefined; table: string };
@@ -34,9 +35,20 @@ export interface CompletionContext {
   prefix: string;
   quote: string | undefined;
   keywords: string[];
+  /** Those that need no look-up, in the order to show. */
+  names: string[];
   sources: NameSource[];
   /** How a name is written here. */
   style: 'string' | 'identifier' | 'plain';
   /** What the grammar calls the values that it takes here. */
   placeholders: string[];
+}
+
+export function emptyContext(start: number, prefix: string): CompletionContext {
+  return { start, prefix, quote: undefined, keywords: [], names: [], sources: [], style: 'plain', placeholders: [] };
+}
+
+/** For a context that was found in a part of the text. */
+export function shifted(context: CompletionContext, offset: number): CompletionContext {
+  return { ...context, start: context.start + offset };
 }

@@ -49,6 +49,7 @@ const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
   region: (api) => api.regions.list(),
   starter: (api) => gather([api.starterWorkspaces.list(), api.starterClusters.list()]),
   project: (api) => api.projects.list(),
+  runtime: async (api) => (await api.jobs.runtimes()).map(({ name }) => ({ id: name, name })),
   secret: (api) => api.secrets.list(),
   team: (api) => api.teams.list(),
   role: async (api) => (await api.roles.list()).map(({ name }) => ({ id: name, name })),
@@ -56,33 +57,61 @@ const LISTS: Record<NamedKind, (api: ManagementClient) => Promise<Named[]>> = {
   invitation: async (api) => byEmail(await api.invitations.list({ state: 'Pending' })),
 };
 
-/** Looks names up in the background and remembers them. Each input gets a new one, so none is ever stale for long. */
+/** How long names are suggested while typing before they are read again. */
+const KEEP_MS = 60_000;
+
+/** Looks names up in the background and remembers them. */
 export class LiveNames {
   readonly #shell: Shell;
-  readonly #lookups = new Map<string, Lookup>();
+  readonly #lookups = new Map<string, Lookup & { askedAt: number }>();
   readonly #requests = new AbortController();
+  #inputStartedAt = 0;
 
   constructor(shell: Shell) {
     this.#shell = shell;
   }
 
-  /** Answers at once, with what is known so far. */
+  /** Answers at once, with what is known so far. What was read before this input began is read again. */
   lookUp(source: NameSource): Lookup {
-    const key = JSON.stringify(source);
-    const known = this.#lookups.get(key);
-    if (known) return known;
-    const settle = (lookup: Lookup): void => void this.#lookups.set(key, lookup);
-    const loading = this.#fetch(source).then(
-      (names) => settle({ names }),
-      (error) => settle({ names: [], failure: messageOf(error) }),
-    );
-    settle({ names: [], loading });
-    return { names: [], loading };
+    return this.#askedSince(this.#inputStartedAt, source);
+  }
+
+  /** Sends no request. */
+  recall(source: NameSource): Lookup {
+    return { names: this.#lookups.get(JSON.stringify(source))?.names ?? [] };
+  }
+
+  /** Requests what is unknown or old. A failure is remembered too, so that typing does not repeat it. */
+  preload(sources: NameSource[]): Promise<unknown> | undefined {
+    const pending = sources.flatMap((source) => this.#askedSince(performance.now() - KEEP_MS, source).loading ?? []);
+    return pending.length > 0 ? Promise.all(pending) : undefined;
+  }
+
+  startInput(): void {
+    this.#inputStartedAt = performance.now();
+  }
+
+  /** After a statement that may have changed any name. */
+  forget(): void {
+    this.#lookups.clear();
   }
 
   /** Gives up the requests that are still on their way. */
   close(): void {
     this.#requests.abort();
+  }
+
+  #askedSince(time: number, source: NameSource): Lookup {
+    const key = JSON.stringify(source);
+    const known = this.#lookups.get(key);
+    if (known && known.askedAt >= time) return known;
+    const lookup: Lookup & { askedAt: number } = { names: known?.names ?? [], askedAt: performance.now() };
+    lookup.loading = this.#fetch(source).then(
+      (names) => void Object.assign(lookup, { names, loading: undefined }),
+      (error) => void Object.assign(lookup, { names: [], loading: undefined, failure: messageOf(error) }),
+    );
+    this.#lookups.set(key, lookup);
+    return lookup;
   }
 
   async #fetch(source: NameSource): Promise<string[]> {
@@ -99,6 +128,10 @@ export class LiveNames {
       case 'local-file': {
         const entries = await readdir(expandHome(source.folder) || '.', { withFileTypes: true });
         return entries.map((entry) => `${source.folder}${entry.name}${entry.isDirectory() ? '/' : ''}`);
+      }
+      case 'notebook': {
+        const paths = await this.#fetch({ kind: 'file', space: 'shared', folder: source.folder, group: undefined });
+        return paths.filter((path) => /(\.ipynb|\/)$/i.test(path));
       }
       case 'workspace':
         return this.#inGroups(api, source.group, async (group) => {

@@ -60,6 +60,7 @@ function expectedAfter(words: string[], wordsAfter: string[]): { keywords?: stri
     const meant = tables.find(({ alias, table }) => alias === qualifier || table === qualifier);
     return { sources: [columnsOf(meant ?? { database: undefined, table: qualifier })] };
   }
+  if (previous === '@') return {};
   if (BEFORE_DATABASE.test(previous)) return { sources: [{ kind: 'database' }] };
   if (expectsTable(words, words.length)) return { sources: [{ kind: 'table', database: undefined }] };
   const secondWords = words.length === 1 ? SECOND_WORDS.get(previous.toUpperCase()) : undefined;
@@ -86,6 +87,7 @@ export function sqlContext(before: string, after: string, mode: SqlMode): Comple
     prefix,
     quote,
     keywords: offersKeywords ? [...keywords] : [],
+    names: [],
     sources,
     style: 'identifier',
     placeholders: [],

@@ -54,3 +54,8 @@ export function mayOpenSql([first, second]: string[]): boolean {
 export function isKeyword(word: string): boolean {
   return KEYWORDS.has(word.toUpperCase());
 }
+
+/** Whether the word is a keyword after this one alone, as TABLES is after SHOW. */
+export function isSecondWord(first: string, word: string): boolean {
+  return SECOND_WORDS.get(first.toUpperCase())?.includes(word.toUpperCase()) ?? false;
+}

@@ -9,6 +9,10 @@ import { wrapCode, wrapLines } from './wrap.js';
 export const PARSE_ERROR = 1064;
 const SERVER_PLACE = /near '([\s\S]*)' at line (\d+)$/;
 const EXCERPT_SIDE = 35;
+/** From SingleStore and old MySQL, MySQL 8, and MariaDB. None says which side has it off. */
+const LOCAL_INFILE_REFUSALS = [1148, 3948, 4166];
+const LOCAL_INFILE_ADVICE =
+  'LOAD DATA LOCAL needs the shell to be started with --local-infile, and local_infile on at the server.';
 
 export interface Failure {
   error: unknown;
@@ -67,5 +71,7 @@ export function describeFailure(failure: Failure, colors: Colors, width: number)
   const hint = (errno === PARSE_ERROR || suggestion) && lookAlikeHint(sql);
   if (hint) lines.push(wrapLines(hint, width));
   else if (suggestion) lines.push(`Did you mean ${colors.bold(suggestion)}?`);
+  if (LOCAL_INFILE_REFUSALS.includes(errno ?? 0) && /\bLOCAL\s+INFILE\b/i.test(sql))
+    lines.push(wrapLines(LOCAL_INFILE_ADVICE, width));
   return `${lines.join('\n')}\n`;
 }

@@ -4,6 +4,7 @@ import { FORMATTERS, type Layout } from './formats.js';
 import type { FormatOptions, Formatter, Value } from './formatter.js';
 import { ProgressLine } from './progress.js';
 import { colorsFor, countOf, escapeControls, formatDuration, sizeOf } from './text.js';
+import { transcript } from './transcript.js';
 
 export interface PrintOptions extends Pick<FormatOptions, 'header' | 'doubleBytes'> {
   raw: boolean;
@@ -21,6 +22,7 @@ export function printsBytes(format: Layout): boolean {
 /** A promise means that the reader is behind. */
 export function writeOutput(text: string, isBytes = false): Promise<void> | undefined {
   if (text === '') return undefined;
+  transcript.copyOutput(text, isBytes);
   let written: () => void;
   const flushed = new Promise<void>((resolve) => {
     written = resolve;
@@ -34,6 +36,8 @@ export class Printer implements ReplySink {
   readonly collected: string[] = [];
   readonly takesBytes: boolean;
   warningCount = 0;
+  /** A command's, which are printed as they come. */
+  ownWarningCount = 0;
   readonly #options: PrintOptions;
   readonly #started = performance.now();
   #formatter: Formatter | undefined;
@@ -97,10 +101,11 @@ export class Printer implements ReplySink {
   /** The row count and the time so far. */
   summary(): string {
     const { affectedRows = 0, info = '' } = this.#header ?? {};
+    const warnings = this.warningCount + this.ownWarningCount;
     const facts = [
       this.#rowCount === undefined ? 'OK' : countOf(this.#rowCount, 'row'),
       !this.hasResultSet && (affectedRows > 0 || info) && `${countOf(affectedRows, 'row')} affected`,
-      this.warningCount > 0 && countOf(this.warningCount, 'warning'),
+      warnings > 0 && countOf(warnings, 'warning'),
     ];
     const time = formatDuration(performance.now() - this.#started);
     return `${facts.filter(Boolean).join(', ')} (${time})${info && `\n${escapeControls(info)}`}`;

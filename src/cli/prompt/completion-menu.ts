@@ -3,6 +3,7 @@ import { type Colors, countOf, escapeToOneLine, padding, truncate, widthOf } fro
 import type { EditBuffer } from './edit-buffer.js';
 
 const MAX_ROWS = 8;
+const MAX_UNASKED_ROWS = 2;
 const GAP = 2;
 
 function commonPrefix(texts: string[]): string {
@@ -11,25 +12,32 @@ function commonPrefix(texts: string[]): string {
   return (length < 0 ? first : first.slice(0, length)).join('');
 }
 
-/** What Tab does: it types all that is certain, lists the choices, and steps through them when pressed again. */
+/** The choices under the input. One that Tab asked for first types all that is certain. */
 export class CompletionMenu {
+  readonly wasAskedFor: boolean;
   readonly #buffer: EditBuffer;
   readonly #suggestions: Suggestions;
   #selected: number | undefined;
 
-  constructor(buffer: EditBuffer, suggestions: Suggestions) {
+  constructor(buffer: EditBuffer, suggestions: Suggestions, wasAskedFor: boolean) {
+    this.wasAskedFor = wasAskedFor;
     this.#buffer = buffer;
     this.#suggestions = suggestions;
     const { candidates, start, loading } = suggestions;
     const [first] = candidates;
-    if (loading || !first) return;
+    if (!wasAskedFor || loading || !first) return;
     const shared = commonPrefix(candidates.map(({ text }) => text));
+    const typed = buffer.text.slice(start, buffer.cursor).toLowerCase();
     if (candidates.length === 1) this.#insert(first, first.final && !/^[ ;,)]/.test(buffer.after) ? ' ' : '');
-    else if (shared.length > buffer.cursor - start) buffer.replace(start, shared);
+    else if (shared.length > typed.length && shared.toLowerCase().includes(typed)) buffer.replace(start, shared);
   }
 
   get hasChoices(): boolean {
-    return this.#suggestions.candidates.length > 1;
+    return this.#suggestions.candidates.length > (this.wasAskedFor ? 1 : 0);
+  }
+
+  get hasSelection(): boolean {
+    return this.#selected !== undefined;
   }
 
   select(step: -1 | 1): void {
@@ -42,24 +50,24 @@ export class CompletionMenu {
   lines(width: number, colors: Colors): string[] {
     const { candidates, loading, remark } = this.#suggestions;
     const listed = this.hasChoices || loading ? candidates : [];
-    const labels = listed.map(({ label }) => truncate(escapeToOneLine(label), width - GAP));
+    const isPreview = !this.wasAskedFor && !this.hasSelection;
+    // A preview is drawn for each key, so it measures no more than could fit.
+    const measured = isPreview ? listed.slice(0, (MAX_UNASKED_ROWS * width) / (GAP + 1)) : listed;
+    const labels = measured.map(({ label }) => truncate(escapeToOneLine(label), width - GAP));
     const cellWidth = labels.reduce((widest, label) => Math.max(widest, widthOf(label)), 0) + GAP;
     const perRow = Math.max(1, Math.floor(width / cellWidth));
-    const pageSize = perRow * MAX_ROWS;
+    const pageSize = perRow * (isPreview ? MAX_UNASKED_ROWS : MAX_ROWS);
     const pageStart = Math.floor((this.#selected ?? 0) / pageSize) * pageSize;
     const cells = labels.slice(pageStart, pageStart + pageSize).map((label, index) => {
       return (pageStart + index === this.#selected ? colors.inverse(label) : label) + padding(label, cellWidth);
     });
 
     const lines: string[] = [];
-    for (let at = 0; at < cells.length; at += perRow)
-      lines.push(
-        cells
-          .slice(at, at + perRow)
-          .join('')
-          .trimEnd(),
-      );
-    const hidden = labels.length - cells.length;
+    for (let at = 0; at < cells.length; at += perRow) {
+      const line = cells.slice(at, at + perRow).join('');
+      lines.push(isPreview ? colors.dim(line.trimEnd()) : line.trimEnd());
+    }
+    const hidden = listed.length - cells.length;
     const last = loading ? 'Loading names…' : hidden > 0 ? `and ${countOf(hidden, 'other')}` : remark;
     return last ? [...lines, colors.dim(truncate(escapeToOneLine(last), width - 1))] : lines;
   }

@@ -24,21 +24,40 @@ function decode(line: string): string {
 export class History {
   readonly entries: string[] = [];
   readonly #warn: (message: string) => void;
+  /** By entry. The file may be older than a command that takes a secret, so its entries are judged again. */
+  readonly #hasSecret = new Map<string, boolean>();
+  readonly #secretsIn: (entry: string) => (SecretPlace | undefined)[];
   #path: string;
 
   /** An empty path keeps the history in memory. */
-  constructor(path: string, warn: (message: string) => void) {
+  constructor(path: string, warn: (message: string) => void, secretsIn = (entry: string) => [findSecret(entry)]) {
+    this.#secretsIn = secretsIn;
     this.#path = path;
     this.#warn = warn;
     this.#useFile(() => this.#load());
   }
 
   /** An entry that only may hold a secret can be recalled for correction, but is not saved. */
-  add(entry: string, secrets: (SecretPlace | undefined)[] = [findSecret(entry)]): void {
+  add(entry: string): void {
+    const secrets = this.#secretsIn(entry);
     if (entry.trim() === '' || entry === this.entries.at(-1) || secrets.some((secret) => secret?.isCertain)) return;
     this.entries.push(entry);
     if (entry.length > MAX_ENTRY_LENGTH || secrets.some(Boolean)) return;
     this.#useFile(() => appendFileSync(this.#path, encode(entry), { mode: OWNER_ONLY }));
+  }
+
+  /** The rest of the line, in the latest entry that starts with this text and cannot hold a secret. */
+  continuationOf(text: string): string | undefined {
+    if (text.trim() === '') return undefined;
+    const entry = this.entries.findLast((entry) => entry.startsWith(text) && !this.#mayHoldSecret(entry));
+    return entry?.slice(text.length).split('\n', 1)[0];
+  }
+
+  #mayHoldSecret(entry: string): boolean {
+    const verdict =
+      this.#hasSecret.get(entry) ?? (entry.length > MAX_ENTRY_LENGTH || this.#secretsIn(entry).some(Boolean));
+    this.#hasSecret.set(entry, verdict);
+    return verdict;
   }
 
   #load(): void {

@@ -7,6 +7,7 @@ export interface Key {
   text: string;
 }
 
+const REPORT_TIMEOUT_MS = 300;
 const CLOSED: Key = { name: 'closed', text: '' };
 
 function keyOf({ name, ctrl, meta, shift, sequence = '' }: NodeKey): Key {
@@ -29,6 +30,9 @@ export class Keyboard {
   #next = 0;
   #wake: (() => void) | undefined;
   #paste: string | undefined;
+  /** The start of a cursor report, which Node takes for several keys. */
+  #report = '';
+  #onReport: ((column: number | undefined) => void) | undefined;
   #afterReturn = false;
   #closed = false;
 
@@ -70,6 +74,16 @@ export class Keyboard {
 
   putBack(keys: Key[]): void {
     this.#queue = keys.concat(this.takeTypeAhead());
+    this.#wake?.();
+  }
+
+  /** Counted from 0. Undefined if the terminal does not say. */
+  askCursorColumn(output: NodeJS.WriteStream): Promise<number | undefined> {
+    output.write('\x1b[6n');
+    return new Promise((resolve) => {
+      this.#onReport = resolve;
+      setTimeout(() => resolve(undefined), REPORT_TIMEOUT_MS).unref();
+    });
   }
 
   /** Gives the terminal, in its ordinary mode, to another program for a while. */
@@ -95,7 +109,17 @@ export class Keyboard {
     else this.#input.pause();
   }
 
+  /** Also one that comes too late, which must not be typed into the input. */
+  #takesReport(sequence = ''): boolean {
+    const report = this.#report + sequence;
+    const [, column, end] = /^\p{Cc}\[\d+;(\d+)(R?)$/u.exec(report) ?? [];
+    this.#report = column && !end ? report : '';
+    if (end) this.#onReport?.(Number(column) - 1);
+    return column !== undefined;
+  }
+
   #receive(key: NodeKey): void {
+    if (this.#onReport && this.#paste === undefined && this.#takesReport(key.sequence)) return;
     const isSecondHalfOfCrLf = this.#afterReturn && key.sequence === '\n';
     this.#afterReturn = key.sequence === '\r';
     if (isSecondHalfOfCrLf) return;

@@ -36,6 +36,11 @@ export async function runPager(command: string, chunks: string[]): Promise<boole
   return !NOT_RUNNABLE.includes(code);
 }
 
+export async function runProgram(command: string): Promise<void> {
+  const [code, signal] = await once(spawn(command, { shell: true, stdio: 'inherit' }), 'exit');
+  if (code !== 0) throw new FusionError('FUSION_CANCELLED', `The command ended with ${signal ?? `status ${code}`}.`);
+}
+
 export async function editInEditor(text: string): Promise<string> {
   const editor = process.env.VISUAL || process.env.EDITOR || (process.platform === 'win32' ? 'notepad' : 'vi');
   const folder = await mkdtemp(join(tmpdir(), 'fusion-sql-'));

@@ -1,18 +1,18 @@
 import { messageOf } from '../../errors/fusion-error.js';
 import { stopWaitingForReplacements } from '../../management/replacements.js';
-import { suggest } from '../completion/candidates.js';
-import { findContext } from '../completion/context.js';
+import { Completer } from '../completion/completer.js';
 import { LiveNames } from '../completion/live-names.js';
 import { note, warn } from '../output/messages.js';
 import { writeOutput } from '../output/printer.js';
 import { colorsFor, escapeToOneLine, isCapableTerminal, padding, sizeOf, truncate, widthOf } from '../output/text.js';
+import { transcript } from '../output/transcript.js';
 import { Script } from '../script/script.js';
 import { cancellation, type Shell } from '../shell.js';
 import { exitCodeOf, explainWait, onSignals } from '../signals.js';
 import { History, historyPath } from './history.js';
 import { Keyboard } from './keyboard.js';
 import { LineEditor } from './line-editor.js';
-import { editInEditor, overflowsScreen, runPager } from './programs.js';
+import { editInEditor, overflowsScreen, runPager, runProgram } from './programs.js';
 import { confirm, readPlainLine } from './questions.js';
 import { TypedInput } from './typed-input.js';
 
@@ -21,15 +21,18 @@ export class Prompt {
   readonly #shell: Shell;
   readonly #keyboard = new Keyboard(process.stdin);
   readonly #output = process.stdout.isTTY ? process.stdout : process.stderr;
-  readonly #history = new History(historyPath(), warn);
+  readonly #history = new History(historyPath(), warn, (entry) => this.#input.secretsIn(entry));
   readonly #input: TypedInput;
+  readonly #names: LiveNames;
   #running: AbortController | undefined;
   #exitCode = 0;
 
   constructor(shell: Shell) {
     this.#shell = shell;
     this.#input = new TypedInput(shell);
+    this.#names = new LiveNames(shell);
     shell.attendant = {
+      runProgram: (command) => this.#keyboard.lend(() => runProgram(command)),
       confirm: (warning, sql) => confirm(this.#keyboard, warning, sql),
       page: process.stdout.isTTY ? (chunks) => this.#page(chunks) : undefined,
     };
@@ -46,6 +49,7 @@ export class Prompt {
     if (!database) note('No database is configured, so only Fusion commands run.');
 
     try {
+      await this.#input.prepare();
       let draft = '';
       let previous = this.#history.entries.at(-1) ?? '';
       while (!this.#shell.finished) {
@@ -55,10 +59,13 @@ export class Prompt {
         draft = toEdit === undefined ? '' : await this.#edit(toEdit || previous);
         if (toEdit !== undefined || text.trim() === '') continue;
         previous = text.trim();
-        this.#history.add(previous, await this.#input.secretsIn(previous));
+        this.#history.add(previous);
         await this.#submit(text);
+        if (!this.#input.onlyReads(text)) this.#names.forget();
       }
     } finally {
+      this.#names.close();
+      transcript.close();
       this.#keyboard.close();
       restoreSignals();
     }
@@ -68,22 +75,24 @@ export class Prompt {
   async #read(initialText: string): Promise<string | undefined> {
     const prompt = this.#prompts();
     if (!isCapableTerminal(this.#output)) return this.#readPlainly(initialText, prompt);
-    const handlers = await this.#shell.parts.fusion.handlers();
-    const names = new LiveNames(this.#shell);
-    const editor = new LineEditor({
+    const completer = new Completer({
+      shell: this.#shell,
+      handlers: await this.#shell.parts.fusion.handlers(),
+      names: this.#names,
+      statementStart: (text) => this.#input.statementStart(text),
+    });
+    const colors = colorsFor(this.#output);
+    this.#names.startInput();
+    return new LineEditor({
       keyboard: this.#keyboard,
       output: this.#output,
-      history: this.#history.entries,
+      history: this.#history,
+      completer,
       initialText,
       prompt,
       isComplete: (text) => this.#input.isComplete(text),
-      suggest: (text, cursor) => {
-        const start = this.#input.statementStart(text.slice(0, cursor));
-        const mode = this.#shell.sqlMode.known();
-        return suggest(findContext(text, start, cursor, handlers, mode), names, mode);
-      },
-    });
-    return editor.read().finally(() => names.close());
+      highlight: (text) => this.#input.highlight(text, colors),
+    }).read();
   }
 
   async #readPlainly(initialText: string, prompt: (line: number) => string): Promise<string | undefined> {
@@ -99,9 +108,9 @@ export class Prompt {
 
   /** `workspace/database> `, with a `*` during a transaction, and under it an arrow for each further line. */
   #prompts(): (line: number) => string {
-    const { fusion, database } = this.#shell.parts;
+    const { place, parts } = this.#shell;
+    const { database } = parts;
     const colors = colorsFor(this.#output);
-    const place = [fusion.workspace?.name ?? 'fusion', database?.settings.database].filter(Boolean).join('/');
     const room = Math.floor(sizeOf(this.#output).columns / 2);
     const first = `${truncate(escapeToOneLine(place), room)}${database?.link.inTransaction ? '*' : ''}>`;
     const further = `${padding('->', widthOf(first))}->`;
@@ -162,7 +171,7 @@ export class Prompt {
   async #page(chunks: string[]): Promise<void> {
     const { pager } = this.#shell;
     if (pager !== undefined && isCapableTerminal(process.stdout) && overflowsScreen(chunks)) {
-      if (await this.#keyboard.lend(() => runPager(pager, chunks))) return;
+      if (await this.#keyboard.lend(() => runPager(pager, chunks))) return transcript.copyOutput(chunks.join(''));
       this.#shell.pager = undefined;
       warn(`The pager (${pager}) could not be run, so it is now off.`);
     }

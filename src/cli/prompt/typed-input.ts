@@ -1,18 +1,42 @@
-import type { SecretPlace } from '../../commands/secrets.js';
+import { findSecret, type SecretPlace } from '../../commands/secrets.js';
+import type { Registry } from '../../fusion/registry.js';
+import { FORM_SYNTAX } from '../../sql/forms.js';
+import { IN_COMMAND, IN_FORM } from '../../sql/lexer.js';
+import { findLocalCommand } from '../local-commands.js';
+import type { Colors } from '../output/text.js';
 import { createSplitter } from '../script/shell-splitter.js';
+import { strayBackslash } from '../script/splitter.js';
 import type { Shell } from '../shell.js';
+import { readWatch } from '../watch.js';
+import { highlight, type Stretch } from './highlight.js';
+import type { Paint } from './screen.js';
 
 /** Judges the text at the prompt before it is submitted, by trying it on a splitter of its own. */
 export class TypedInput {
   delimiter = ';';
   readonly #shell: Shell;
+  #registry: Registry | undefined;
+  /** A form may hold any command. */
+  #everySyntax = '';
 
   constructor(shell: Shell) {
     this.#shell = shell;
   }
 
+  /** Loads the commands, so that nothing here has to wait while keys are typed. */
+  async prepare(): Promise<void> {
+    this.#registry = (await this.#shell.parts.fusion.session()).registry;
+    this.#everySyntax = [...Object.values(FORM_SYNTAX), ...this.#registry.handlers.map(({ syntax }) => syntax)].join(
+      ' ',
+    );
+  }
+
   isComplete(text: string): boolean {
-    return this.#leftOpen(text).open === undefined || this.editRequest(text) !== undefined;
+    const { open, pending } = this.#leftOpen(text);
+    if (open === undefined || this.editRequest(text) !== undefined) return true;
+    // Submitting a mistyped backslash command is what reports it.
+    const { parts, sqlMode } = this.#shell;
+    return strayBackslash(pending, sqlMode.known(), parts.fusion.claims(pending) ? IN_FORM : {}) !== undefined;
   }
 
   /** For `edit`, or a `\e` at the end, the text to edit: what came before it. */
@@ -34,22 +58,57 @@ export class TypedInput {
   }
 
   /** For each statement, and for the comments and abandoned statements between them. */
-  secretsIn(text: string): Promise<(SecretPlace | undefined)[]> {
-    const { parts, sqlMode } = this.#shell;
+  secretsIn(text: string): (SecretPlace | undefined)[] {
+    const mode = this.#shell.sqlMode.known();
+    return this.#stretchesOf(text).map((stretch) => findSecret(stretch.text, mode, this.#registry));
+  }
+
+  highlight(text: string, colors: Colors): (Paint | undefined)[] {
+    return highlight(this.#stretchesOf(text), this.#shell.sqlMode.known(), colors);
+  }
+
+  /** Whether it is sure to leave the names of tables, workspaces and files as they are. */
+  onlyReads(text: string): boolean {
+    return this.#stretchesOf(text).every(({ text }) =>
+      /^\s*(?:(?:SELECT|SHOW|DESC|DESCRIBE|HELP)\b|\\(?:l|dt)|(?:;|\\g)?\s*$)/i.test(text),
+    );
+  }
+
+  /** The statements, and what lies between them. */
+  #stretchesOf(text: string, offset = 0): Stretch[] {
     const splitter = createSplitter(this.#shell, { delimiter: this.delimiter });
-    const pieces: string[] = [];
+    const stretches: Stretch[] = [];
     let read = 0;
     splitter.push(text);
     splitter.end();
     try {
       for (let statement = splitter.take(); statement; statement = splitter.take()) {
-        pieces.push(text.slice(read, statement.start), statement.sql);
-        read = splitter.offset;
+        const { start, sql } = statement;
+        // A command in a versioned comment comes without its wrapping.
+        if (!text.startsWith(sql, start)) continue;
+        stretches.push({ start: offset + read, text: text.slice(read, start) }, ...this.#classify(sql, offset + start));
+        read = start + sql.length;
       }
     } catch {
-      // What cannot be split is judged as one piece.
+      // What cannot be split is one stretch.
     }
-    return Promise.all([...pieces, text.slice(read)].map((piece) => parts.fusion.findSecret(piece, sqlMode.known())));
+    return [...stretches, { start: offset + read, text: text.slice(read) }];
+  }
+
+  #classify(text: string, start: number): Stretch[] {
+    if (this.#shell.parts.fusion.claims(text)) {
+      const isForm = this.#registry?.formOf(text) !== undefined;
+      const syntax = isForm ? this.#everySyntax : (this.#registry?.route(text)?.handler.syntax ?? '');
+      const keywords = new Set(syntax.match(/\b[A-Z_]{2,}\b/g));
+      return [{ start, text, command: { options: isForm ? IN_FORM : IN_COMMAND, keywords } }];
+    }
+    const local = findLocalCommand(text);
+    if (!local) return [{ start, text }];
+    const nameLength = local.command.names.length > 0 ? text.search(/\s|(?<=^\\!)|;?$/) : 0;
+    const watched = local.command.names[0] === 'watch' ? readWatch(local.argument).text : '';
+    if (watched === '' || /^watch\b/i.test(watched)) return [{ start, text, nameLength }];
+    const at = text.lastIndexOf(watched);
+    return [{ start, text: text.slice(0, at), nameLength }, ...this.#stretchesOf(text.slice(at), start + at)];
   }
 
   #leftOpen(text: string): { open: string | undefined; pending: string } {

@@ -5,16 +5,17 @@ import type { SqlMode } from '../../sql/sql-mode.js';
 import { countLineBreaks } from '../../sql/text.js';
 import { isValidUtf8, UTF8 } from '../backend/charsets.js';
 import { declaresCharset } from '../backend/session-changes.js';
-import { findLocalCommand } from '../local-commands.js';
+import { backslashError, findLocalCommand } from '../local-commands.js';
 import { echoStatement } from '../output/commentary.js';
 import { describeFailure, PARSE_ERROR } from '../output/error-report.js';
 import { note, warn } from '../output/messages.js';
 import { colorsFor, wrapWidthOf } from '../output/text.js';
+import { transcript } from '../output/transcript.js';
 import type { Shell } from '../shell.js';
 import { type ScriptLines, utf8Error } from './decoding.js';
 import { readScriptFile } from './script-file.js';
 import { createSplitter } from './shell-splitter.js';
-import type { ScriptSplitter, ScriptStatement } from './splitter.js';
+import { type ScriptSplitter, type ScriptStatement, strayBackslash } from './splitter.js';
 
 const MAX_SOURCE_DEPTH = 16;
 
@@ -27,6 +28,8 @@ export interface ScriptOptions {
   name?: string;
   /** Entered at the prompt, where errors need no line and the delimiter carries over. */
   typed?: { delimiter: string };
+  /** For a round of `watch`, which has no pager and none of the commands that must be typed. */
+  isRepeated?: boolean;
   depth?: number;
   /** Whether the script that sourced this one had named its character set. */
   isDeclared?: boolean;
@@ -144,8 +147,10 @@ export class Script {
 
   async #execute({ sql: written, comments = '', terminator }: ScriptStatement): Promise<void> {
     const shell = this.#shell;
-    const { signal } = this.#options;
-    const typed = this.#options.typed !== undefined;
+    const { signal, isRepeated } = this.#options;
+    const isEntered = this.#options.typed !== undefined;
+    const typed = isEntered && !isRepeated;
+    const vertical = terminator === '\\G';
     const sql = this.#decode(written);
     if (sql.startsWith('\\-')) {
       this.#isConfined = true;
@@ -153,7 +158,24 @@ export class Script {
     }
     const isFusion = shell.parts.fusion.claims(sql);
     const local = isFusion ? undefined : findLocalCommand(sql);
-    if (local) return local.command.run(local.argument, { shell, signal, typed, source: (path) => this.#source(path) });
+    if (transcript.isOpen) {
+      const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());
+      // The rounds of a watch are written one by one, each with its secrets masked.
+      const isShown = isEntered && local?.command.names[0] !== 'watch';
+      transcript.begin(isShown ? { prompt: `${shell.place}> `, sql, terminator } : undefined, secret?.offset);
+    }
+    if (local?.command.typedOnly && !typed) {
+      throw new FusionError(
+        'FUSION_NOT_SUPPORTED',
+        `${local.command.names[0]} runs only when it is typed at the prompt.`,
+      );
+    }
+    if (local) {
+      const source = (path: string): Promise<void> => this.#source(path);
+      return local.command.run(local.argument, { shell, signal, typed, vertical, source, repeat: this.#repeat });
+    }
+    const stray = isEntered && !isFusion ? strayBackslash(sql, shell.sqlMode.known()) : undefined;
+    if (stray !== undefined) throw backslashError(stray);
 
     const { charset } = shell.sqlMode;
     if (isFusion && this.#isBytes && !charset.holds(written)) {
@@ -168,8 +190,19 @@ export class Script {
       await echoStatement({ sql, bytes, secretOffset: secret?.offset }, shell.format);
     }
     const text = isFusion ? sql : this.#decode(comments) + sql;
-    await shell.execute(text, signal, { bytes, vertical: terminator === '\\G', paged: typed });
+    await shell.execute(text, signal, { bytes, vertical, paged: typed, asks: isEntered });
   }
+
+  readonly #repeat = async (text: string): Promise<boolean> => {
+    const script = new Script(this.#shell, {
+      ...this.#options,
+      typed: { delimiter: this.delimiter },
+      isRepeated: true,
+    });
+    const succeeded = await script.run([{ text: `${text}\n`, isBytes: false }]);
+    this.#failed ||= !succeeded;
+    return succeeded && !this.#shell.finished;
+  };
 
   async #source(given: string): Promise<void> {
     const { signal, depth = 0 } = this.#options;
@@ -201,6 +234,8 @@ export class Script {
     const secretOffset = isUnknown ? (await fusion.findSecret(sql, this.#shell.sqlMode.known()))?.offset : undefined;
     const line = typed ? undefined : statement?.line;
     const failure = { error, sql, line, script: name, suggestion: nearMiss(sql, keys), secretOffset };
-    process.stderr.write(describeFailure(failure, colorsFor(process.stderr), wrapWidthOf(process.stderr)));
+    const report = describeFailure(failure, colorsFor(process.stderr), wrapWidthOf(process.stderr));
+    transcript.copyOutput(report);
+    process.stderr.write(report);
   }
 }

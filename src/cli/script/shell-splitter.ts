@@ -18,7 +18,9 @@ export function createSplitter(
 
   function isCommand(written: string): boolean {
     const line = decode(written).trimEnd();
-    if (!findLocalCommand(line) || fusion.claims(line)) return false;
+    const local = findLocalCommand(line);
+    if (!local || fusion.claims(line)) return false;
+    if (local.command.takesLine) return true;
     // Without a `;`, this may be the first line of USE WORKSPACE or USE CLUSTER.
     if (/^use\s+(workspace|cluster)$/i.test(line)) return false;
     const rest = splitter.delimiter === ';' ? line.replace(/;$/, '') : written;

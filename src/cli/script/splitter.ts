@@ -1,7 +1,8 @@
 import { FusionError } from '../../errors/fusion-error.js';
+import { type LexerOptions, tokensOf } from '../../sql/lexer.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { type Statement, StatementSplitter } from '../../sql/statement-splitter.js';
-import { countLineBreaks, isSpace, skipInert, skipSpace, trimSpaceEnd } from '../../sql/text.js';
+import { countLineBreaks, isSpace, nameEnd, skipInert, skipSpace, trimSpaceEnd } from '../../sql/text.js';
 
 export interface ScriptStatement extends Statement {
   /** The line on which `sql` starts, counted from 1. */
@@ -122,4 +123,13 @@ function delimiterOf(command: string, line: number): string {
     'FUSION_SYNTAX_ERROR',
     `DELIMITER on line ${line} must be followed by the new delimiter, which cannot contain a backslash.`,
   );
+}
+
+/** A backslash outside quotes and comments, with its word. To a server, only `\N` means anything. */
+export function strayBackslash(sql: string, mode: SqlMode, options?: LexerOptions): string | undefined {
+  if (!sql.includes('\\')) return undefined;
+  for (const { text, start } of tokensOf(sql, mode, options)) {
+    if (text === '\\' && sql[start + 1] !== 'N') return sql.slice(start, nameEnd(sql, start + 2));
+  }
+  return undefined;
 }

@@ -29,6 +29,10 @@ export class FusionRunner {
     this.#host = new ProxyHostConnection(session, context.connector);
   }
 
+  get enabled(): boolean {
+    return this.#context.fusion.enabled;
+  }
+
   readonly claims = (sql: string, from = 0): boolean => {
     const { enabled, registry } = this.#context.fusion;
     return enabled && claims(sql, from, registry);
@@ -61,6 +65,11 @@ export class FusionRunner {
     return this.#withEngine('expand', sql, signal, mode);
   }
 
+  async engine(): Promise<CommandSession> {
+    this.#engine ??= await openSession({ ...this.#context.fusion, connection: this.#host });
+    return this.#engine;
+  }
+
   async #withEngine<Method extends 'run' | 'expand'>(
     method: Method,
     sql: string,
@@ -68,7 +77,7 @@ export class FusionRunner {
     mode: SqlMode | undefined,
   ): Promise<Awaited<ReturnType<CommandSession[Method]>>> {
     const { fusion, log } = this.#context;
-    this.#engine ??= await openSession({ ...fusion, connection: this.#host });
+    const engine = await this.engine();
     const addCondition = (message: string): unknown =>
       this.#session.conditions?.push({ level: 'Warning', code: WARNING_CODE, message });
     const onWarning = (message: string): void => {
@@ -76,12 +85,12 @@ export class FusionRunner {
       fusion.onWarning?.(message);
     };
     // A statement or an error message may hold a password, so the log gets only the command's key.
-    const route = this.#engine.registry.route(sql);
+    const route = engine.registry.route(sql);
     const name = route?.handler.command ?? this.formOf(sql)?.toUpperCase().replace('-', ' ') ?? 'a mistyped command';
     const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${name}`;
     try {
       const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
-      const result = await this.#engine[method](sql, { signal, onWarning }, sqlMode);
+      const result = await engine[method](sql, { signal, onWarning }, sqlMode);
       log(subject);
       return result as Awaited<ReturnType<CommandSession[Method]>>;
     } catch (error) {

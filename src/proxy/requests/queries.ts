@@ -11,6 +11,7 @@ import { fusionPacketError, PROXY_LIMITS } from '../limits.js';
 import { errorFields } from '../protocol/mysql-error.js';
 import { commandPayload } from '../upstream/upstream.js';
 import { conditionQuery } from './diagnostics.js';
+import { fusionTopic, helpResult } from './help.js';
 import { parseKill, planKill } from './kill.js';
 import { answerProbe } from './no-database.js';
 import { relayExpanded, wholeText } from './relay-expanded.js';
@@ -117,6 +118,11 @@ export class Queries {
     const query = conditions && conditionQuery(sql);
     if (query && isSingleStatement(sql)) {
       return () => session.answer(() => query(conditions), { moreFollows, keepConditions: true });
+    }
+    const topic = fusionTopic(sql, session.sqlMode.known(), this.#fusion);
+    if (topic !== undefined) {
+      return () =>
+        session.answer(async () => helpResult(topic, (await this.#fusion.engine()).registry), { moreFollows });
     }
     const request = parseKill(sql);
     const kill = request && planKill(request, session, this.#context.peers);
