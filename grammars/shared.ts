@@ -28,7 +28,7 @@ export const COMPUTE_SETTINGS = `with_size = WITH SIZE '<size>'
 auto_suspend = AUTO SUSPEND _after _type
 _after = AFTER _amount _unit
 _amount = <integer>
-_unit = { SECONDS | MINUTES | HOURS | DAYS }
+_unit = { SECONDS | MINUTES | HOURS | DAYS | SECOND | MINUTE | HOUR | DAY }
 _type = WITH TYPE { IDLE | SCHEDULED | DISABLED }
 with_cache_config = WITH CACHE CONFIG <integer>
 wait_on_active = WAIT ON ACTIVE`;

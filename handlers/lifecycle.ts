@@ -94,7 +94,9 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
       async run({ target, in_group, with_database: database }, context) {
         if (target === CURRENT) return database === undefined ? undefined : context.connection.switchTo({ database });
         const reference = 'name' in target && z.guid().safeParse(target.name).success ? { id: target.name } : target;
-        await enter(context, noun, await find({ target: reference, in_group }, context), database);
+        const found = await find({ target: reference, in_group }, context);
+        // Just after a wait, a read may fall back to the earlier state once.
+        await enter(context, noun, found.state === 'ACTIVE' ? found : await found.refresh(), database);
       },
     }),
   ];

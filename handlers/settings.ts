@@ -36,9 +36,11 @@ const serviceTime = z.union([
 ]);
 
 /** The service reads durations and ISO times itself. Other spellings of a time are rewritten for it. */
-const expiryParam = z.string().transform((text) => {
+const expiryParam = z.string().transform((text, context) => {
   if (serviceTime.safeParse(text).success) return text;
-  return timeParam.safeParse(text).data?.toISOString().replace('.000Z', 'Z') ?? text;
+  const { data, error } = timeParam.safeParse(text);
+  if (error && /^\d{4}-/.test(text)) context.addIssue(error.issues[0]?.message ?? 'expected a time');
+  return data?.toISOString().replace('.000Z', 'Z') ?? text;
 });
 
 export const computeClauses = z.object({

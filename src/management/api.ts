@@ -34,6 +34,7 @@ export interface Creation<T> {
   collection: string;
   body: Json;
   inV2?: ApiRequest['inV2'];
+  isReplyVital?: boolean;
   /** The name of the new object's ID in replies. */
   idField: string;
   schema: z.ZodType<T>;
@@ -142,8 +143,8 @@ export class Api {
   }
 
   /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
-  create<T>({ collection, body, inV2, idField, schema, expected }: Creation<T>): Promise<T> {
-    return this.change({ method: 'POST', path: collection, body, inV2 }, schema, (id) => {
+  create<T>({ collection, idField, schema, expected, ...request }: Creation<T>): Promise<T> {
+    return this.change({ method: 'POST', path: collection, ...request }, schema, (id) => {
       const json = { ...expected, [idField]: id };
       this.dryRun?.assumeCreated(collection, id, json);
       return json;

@@ -6,7 +6,7 @@ export interface RecentChange {
   service: string;
   id: string;
   /** Known for an object that was created or renamed. */
-  listing?: { collection: string; name: string };
+  listing?: { collection: string; name: string; formerName?: string };
   isDropped?: boolean;
 }
 

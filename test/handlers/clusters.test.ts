@@ -78,6 +78,22 @@ describe('CREATE CLUSTER', () => {
     expect(fusion.changes()).toEqual([]);
   });
 
+  test('refuses a day that no calendar has, and takes a unit in the singular', async () => {
+    const create = `CREATE CLUSTER c ${PLACE} AUTO SUSPEND AFTER 1 HOUR WITH TYPE IDLE`;
+    expect((await fusion.error(`${create} EXPIRES AT '2031-02-30'`)).message).toContain('expected a time');
+    await run(create);
+    expect(fusion.sent().map(({ body }) => body.autoSuspend.idleAfterSeconds)).toEqual([3600]);
+  });
+
+  test('a cancellation waits for the reply that has the password', async () => {
+    fusion.sandbox.inject({ method: 'POST', path: '/v2/clusters', delayMs: 300 });
+    const stop = new AbortController();
+    const creating = fusion.connection.query({ sql: `CREATE CLUSTER c ${PLACE}`, signal: stop.signal, onWarning() {} });
+    await vi.waitUntil(() => fusion.changes().length > 0, 10_000);
+    stop.abort();
+    expect((await creating)[0][0].AdminPassword).toMatch(/^.{20,}$/);
+  });
+
   test('IF NOT EXISTS waits for a pending cluster that is not listed yet', async () => {
     const [{ ID }] = await fusion.rows(`CREATE CLUSTER c ${PLACE} ALLOW ALL TRAFFIC`);
     fusion.connection = await fusion.connect();

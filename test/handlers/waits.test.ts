@@ -50,3 +50,20 @@ describe('on a service that never finishes', () => {
     expect((await fusion.error(SUSPEND)).code).toBe('FUSION_WAIT_TIMEOUT');
   });
 });
+
+describe('on a service whose reads are stale and flap', () => {
+  const stale = useFusion({ transitionMs: 150, strict: true, flap: true });
+
+  test('names that were just swapped lead to their new owners', async () => {
+    await stale.rows('ALTER WORKSPACE GROUP prod WITH NAME old');
+    await stale.rows('ALTER WORKSPACE GROUP staging WITH NAME prod');
+    const namesIn = async (group) => (await stale.rows('SHOW WORKSPACES IN GROUP ?', [group])).map(({ Name }) => Name);
+    expect(await namesIn('prod')).toEqual(['dev']);
+    expect(await namesIn('old')).toContain('ingest');
+  });
+
+  test('USE follows a wait', async () => {
+    await stale.rows('RESUME CLUSTER archive WAIT ON RESUMED');
+    expect(await stale.rows('USE CLUSTER archive')).toMatchObject({ warningStatus: 0 });
+  });
+});

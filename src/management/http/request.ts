@@ -20,6 +20,8 @@ export interface ApiRequest {
   query?: Query;
   body?: unknown;
   upload?: StreamedBody;
+  /** Its reply holds what cannot be read again, so once it is sent a cancellation waits for that. */
+  isReplyVital?: boolean;
   /** For a reply that is not JSON. */
   accept?: string;
   /** What a 404 means is missing, as in "workspace with ID 'x'". Without it a 404 is a fault, not an absence. */

@@ -79,7 +79,7 @@ export class Clusters {
     return this.#kind.directory.findAll(name, options);
   }
 
-  /** Makes a group with one cluster in it. */
+  /** Makes a group with one cluster in it. A request that has been sent is not cancelled: its reply has the password. */
   async create(settings: ClusterSettings, options?: CallOptions): Promise<CreatedCluster> {
     const api = this.#api.with(options);
     const { region, provider, projectId, size = 'S-00', firewallRanges = [], ...rest } = settings;
@@ -96,7 +96,12 @@ export class Clusters {
     };
     const expected = { ...body, state: 'PENDING', expiresAt: undefined, updateWindow: undefined };
     const creation = { collection: COLLECTION, idField: 'clusterID', expected };
-    const { clusterID, groupID, adminPassword } = await api.create({ ...creation, body, schema: createReply });
+    const { clusterID, groupID, adminPassword } = await api.create({
+      ...creation,
+      body,
+      schema: createReply,
+      isReplyVital: true,
+    });
     const readBack = { ...creation, expected: { ...expected, groupID }, schema: clusterData };
     const { updateWindow, ...honoured } = settings;
     const cluster = this.#bind(await api.readBack(readBack, clusterID), honoured);

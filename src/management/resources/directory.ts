@@ -79,8 +79,9 @@ export class Directory<T extends Findable> {
   }
 
   /** Tells later look-ups of an object's new name, or with none, of some other change. */
-  noteChanged(id: string, name?: string): void {
-    this.#note({ id, listing: name === undefined ? undefined : { collection: this.#collection.key, name } });
+  noteChanged(id: string, name?: string, formerName?: string): void {
+    const collection = this.#collection.key;
+    this.#note({ id, listing: name === undefined ? undefined : { collection, name, formerName } });
   }
 
   noteDropped(id: string): void {
@@ -114,8 +115,24 @@ export class Directory<T extends Findable> {
   }
 
   async #live(api: Api, ids: string[]): Promise<T[]> {
-    const items = await Promise.all(ids.map((id) => this.#read(api, id).catch(ignoreNotFound)));
+    const items = await Promise.all(ids.map((id) => this.#readCurrent(api, id).catch(ignoreNotFound)));
     return items.flatMap((item) => (item && !isTerminated(item) ? [item] : []));
+  }
+
+  /** After a change of name, reads show the old one for a while, by which a command would hit the wrong object. */
+  async #readCurrent(api: Api, id: string): Promise<T> {
+    const { name, formerName } = this.#made().find((change) => change.id === id)?.listing ?? {};
+    const first = await this.#read(api, id);
+    if (first.name !== formerName || name === formerName) return first;
+    const giveUpAt = performance.now() + LONGEST_LAG_MS;
+    const current = await poll(api, {
+      label: `${this.#collection.kind} ${quote(first.name)} to show its new name`,
+      read: (api) => this.#read(api, id),
+      stateOf: (item) => item.state ?? 'ACTIVE',
+      isDone: (item) => item.name !== formerName || performance.now() > giveUpAt,
+    });
+    this.noteChanged(id, current.name);
+    return current;
   }
 
   /** A new object may be "not found" for its first few reads. */

@@ -63,7 +63,7 @@ export class Lifecycle<T extends Stateful> {
 
   async update(changes: Changes, body: Json, options?: CallOptions): Promise<void> {
     await this.#send({ method: 'PATCH', body }, options);
-    this.kind.directory.noteChanged(this.known.id, changes.name);
+    this.kind.directory.noteChanged(this.known.id, changes.name, this.known.name);
     this.#expect(expectationsOf(changes, this.known));
   }
 

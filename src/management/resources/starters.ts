@@ -132,10 +132,8 @@ export abstract class Starters {
         this.#directory.noteDropped(id);
       },
       createUser: async (body, options) => {
-        const request: ApiRequest = { method: 'POST', ...locate(dialect, id, '/users'), body };
-        const scoped = api.with(options);
-        scoped.throwIfCancelled(nameOf(request));
-        const user = await scoped.uncancellable().change(request, userReply, (userID) => ({ userID }));
+        const request: ApiRequest = { method: 'POST', ...locate(dialect, id, '/users'), body, isReplyVital: true };
+        const user = await api.with(options).change(request, userReply, (userID) => ({ userID }));
         return snapshot(
           { id: user.userID },
           {
