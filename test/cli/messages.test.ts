@@ -30,7 +30,7 @@ test.each([
 });
 
 test.each([
-  ['DROP WORKSPACE w', true],
+  ['DROP WORKSPACE w IN GROUP g', true],
   ['DROP WORKSPACE GROUP g', true],
   ['DROP STARTER WORKSPACE s', true],
   ["DROP STAGE FOLDER 'a' RECURSIVE", true],
