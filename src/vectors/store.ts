@@ -23,6 +23,7 @@ const TABLE_EXISTS = 1050;
 const NO_SUCH_KEY = 1091;
 const CHANGES = ['deletionProtection', 'tags', 'useVectorIndex', 'vectorIndexOptions'];
 const UNSET = { deletionProtection: false, tags: {}, useVectorIndex: false, vectorIndexOptions: {} };
+const METHODS = ['upsert', 'query', 'fetch', 'update', 'delete', 'listIds', 'stats', 'flush'] as const;
 const EXACT_TEXT = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_bin';
 
 function withChanges(index: IndexDescription, changes: IndexChanges): IndexDescription {
@@ -90,8 +91,16 @@ export class VectorStore {
     return describeIndex(this.#database, name);
   }
 
-  async index(name: string): Promise<VectorIndex> {
-    return new VectorIndex(this.#database, await this.describeIndex(name));
+  /** Await it, or call a method of the index on it at once. */
+  index(name: string): Promise<VectorIndex> & Pick<VectorIndex, (typeof METHODS)[number]> {
+    const opening = this.describeIndex(name).then((description) => new VectorIndex(this.#database, description));
+    const methods = METHODS.map((method) => [
+      method,
+      (...given: unknown[]) => opening.then((index) => Reflect.apply(index[method], index, given)),
+    ]);
+    // A handle that is kept reports a missing index when it is used.
+    opening.catch(() => {});
+    return Object.assign(opening, Object.fromEntries(methods));
   }
 
   async createIndex(settings: IndexSettings): Promise<VectorIndex> {

@@ -150,7 +150,7 @@ test('over the Data API, whose requests hold 1 MiB', async () => {
 test("writes belong to the connection's transaction, which opening does not end", async () => {
   const { name } = await db.newIndex();
   await db.connection.beginTransaction();
-  await (await db.store.index(name)).upsert([{ id: 'a', values: [1, 1] }]);
+  await db.store.index(name).upsert([{ id: 'a', values: [1, 1] }]);
   const index = await (await openVectorStore(db.connection)).index(name);
   await db.connection.rollback();
   expect(await index.listIds()).toEqual([]);

@@ -24,6 +24,7 @@ test('opening and looking write nothing, and the first index makes the tables th
   const store = await openVectorStore(db.connection);
   expect([await store.listIndexes(), await store.hasIndex('a'), await tables()]).toEqual([[], false, []]);
   await expect(store.index('a')).rejects.toMatchObject(code('NOT_FOUND'));
+  await expect(store.index('a').stats()).rejects.toMatchObject(code('NOT_FOUND'));
 
   const sent = await db.sentBy(() => store.createIndex({ name: 'my 😀-ix' }));
   expect(sent.join()).toContain('vector VECTOR(1536, F32) NOT NULL');
