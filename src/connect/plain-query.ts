@@ -5,7 +5,7 @@ import { quoteName } from '../sql/text.js';
 export type Row = Record<string, unknown>;
 
 /** Gives row objects, whatever shape the connection's own results have, and treats no part of `sql` as a placeholder. */
-export async function plainQuery(connection: Connection, sql: string): Promise<Row[]> {
+export async function plainQuery(connection: Pick<Connection, 'query'>, sql: string): Promise<Row[]> {
   const shape = { resultsType: 'objects', rowsAsArray: false, nestTables: false, namedPlaceholders: false } as const;
   const [rows] = await connection.query<RowDataPacket[]>({ sql, ...shape });
   return rows;

@@ -115,9 +115,3 @@ async function localAccess(localDir: string | undefined, shared: LocalAccess | u
   }
   return { root: resolve(localDir) };
 }
-
-export function wholeNumber(value: number | string, name: string, least: number, most: number): number {
-  const number = /^\d+$/.test(String(value)) ? Number(value) : Number.NaN;
-  if (number >= least && number <= most) return number;
-  throw configError(`${name} must be a whole number from ${least} to ${most}.`);
-}

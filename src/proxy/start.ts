@@ -1,6 +1,7 @@
 import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { knownOptions } from '../config/given-options.js';
+import { LONGEST_TIMER_MS, loopbackFor, wholeNumber } from '../config/listening.js';
 import { messageOf } from '../errors/fusion-error.js';
 import { replacementsFinished } from '../management/replacements.js';
 import { ProxyListener } from './client/listener.js';
@@ -13,7 +14,6 @@ import {
   type PasswordSource,
   PROXY_OPTIONS,
   type ProxyOptions,
-  wholeNumber,
 } from './options.js';
 import { isMysqlError } from './protocol/mysql-error.js';
 import { UpstreamConnector } from './upstream/connector.js';
@@ -33,9 +33,6 @@ export interface FusionProxy extends AsyncDisposable {
   /** Takes no new clients, lets statements and transactions finish for up to 30 s, and then ends the rest. */
   close(options?: { drainTimeoutMs?: number }): Promise<void>;
 }
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const WILDCARDS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 /** Starts a MySQL wire proxy that runs Fusion commands itself and relays everything else to the database. */
 export async function startProxy(given: ProxyOptions = {}): Promise<FusionProxy> {
@@ -69,7 +66,7 @@ export async function startProxy(given: ProxyOptions = {}): Promise<FusionProxy>
   const listener = new ProxyListener({ connector, fusion, login, loginTimeoutMs, log }, maxConnections);
   const { address, port } = await listener.listen(bound, wantedPort);
   // A name other than localhost is kept, because the certificate is for that name.
-  const host = WILDCARDS[address] ?? (isLoopback(bound) ? address : bound);
+  const host = loopbackFor(address) ?? (isLoopback(bound) ? address : bound);
   const { user, password, passwordSource } = login;
   const close: FusionProxy['close'] = async ({ drainTimeoutMs = PROXY_LIMITS.drainTimeoutMs } = {}) => {
     await listener.close(Math.min(drainTimeoutMs, LONGEST_TIMER_MS));

@@ -1,8 +1,5 @@
-import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
-import { formatAddress } from '../../config/endpoint.js';
-import { configError } from '../../config/environment.js';
-import { messageOf } from '../../errors/fusion-error.js';
+import { listen } from '../../config/listening.js';
 import { framePackets } from '../../wire/framing.js';
 import { encodeError } from '../../wire/status-packets.js';
 import type { Peer, ProxyContext } from '../context.js';
@@ -35,16 +32,8 @@ export class ProxyListener {
     return this.#connections.size;
   }
 
-  async listen(host: string, port: number): Promise<AddressInfo> {
-    try {
-      await once(this.#socket.listen({ host, port, backlog: 1024 }), 'listening');
-    } catch (cause) {
-      const isTaken = (cause as NodeJS.ErrnoException).code === 'EADDRINUSE';
-      const reason = isTaken ? 'another program has that port. Choose one with --port.' : messageOf(cause);
-      throw configError(`Cannot listen on ${formatAddress(host, port)}: ${reason}`, { cause });
-    }
-    this.#socket.on('error', (error) => this.#context.log(`cannot accept a connection: ${error.message}`));
-    return this.#socket.address() as AddressInfo;
+  listen(host: string, port: number): Promise<AddressInfo> {
+    return listen(this.#socket, host, port, this.#context.log);
   }
 
   /** A second call with a shorter time hurries the first. */
