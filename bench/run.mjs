@@ -14,6 +14,7 @@ const TOPICS = [
   'data-api',
   'with-listings',
   'vectors',
+  'functions',
 ];
 
 const given = process.argv.slice(2);

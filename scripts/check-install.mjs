@@ -119,6 +119,10 @@ const SET_UPS = {
     assert.match(await binary(app, '--handlers', example, '-e', sql), /suspend/);
   },
 
+  async functions() {
+    assert.equal(await node(await plainApp(), 'functions.mjs'), 'HELLO');
+  },
+
   async node() {
     const app = await plainApp();
     await doesMainJob(node(app, 'both-ways.mjs'));

@@ -30,7 +30,7 @@ function flagsOf(...command) {
 test('the public API is as test/public-api.txt records it. After a deliberate change: npm run docs:api', async () => {
   const report = [
     `// exports\n${Object.keys(exports).join('\n')}\n`,
-    ...[[], ['proxy'], ['sandbox']].map((command) => flagsOf(...command)),
+    ...[[], ['proxy'], ['functions'], ['sandbox']].map((command) => flagsOf(...command)),
     reachableDeclarations(),
   ];
   await expect(report.join('\n')).toMatchFileSnapshot('public-api.txt');

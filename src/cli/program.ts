@@ -4,6 +4,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
 import { replacementsFinished } from '../management/replacements.js';
 import { type CommandLineFlags, FORMAT_NAMES, type FusionFlags, type SandboxFlags } from './flags.js';
+import type { FunctionsFlags } from './functions-command.js';
 import {
   connectionFlags,
   loginFlags,
@@ -87,6 +88,29 @@ function declareProxy(program: Command): void {
   });
 }
 
+function declareFunctions(program: Command): void {
+  const functions = program
+    .command('functions')
+    .description("serve a module's functions to SingleStore's SQL, and register them")
+    .argument('<file>', 'a JavaScript or TypeScript module that exports them')
+    .argument('[url]', 'the database to register them in')
+    .option('--port <port>', 'the port to listen on; 0 picks a free one (default: 8765)')
+    .option('--bind <address>', 'the address to listen on (default: 127.0.0.1)')
+    .option('--public-url <url>', 'where the database reaches this server, if not at that address')
+    .option('--tls-cert <file>', 'the certificate to show the database, in PEM')
+    .option('--tls-key <file>', 'its private key, in PEM')
+    .option('--link <name>', "the link that marks functions as this server's (default: made from the URL)")
+    .option('--json', 'have the database send JSON, and not ROWDAT_1')
+    .option('--max-batch-bytes <bytes>', 'the largest request (default: 64 MiB)')
+    .option('--print', 'print the SQL, with the secret in FUSION_SQL_FUNCTIONS_SECRET, and exit')
+    .option('--no-register', 'only serve, with that secret');
+  declareDatabaseFlags(functions, [...connectionFlags('db-'), ...loginFlags().map((option) => option.hideHelp())]);
+  functions.action(async (file: string, url: string | undefined, flags: FunctionsFlags) => {
+    const { runFunctionsCommand } = await import('./functions-command.js');
+    await runFunctionsCommand(file, url, flags);
+  });
+}
+
 function declareSandbox(program: Command): void {
   program
     .command('sandbox')
@@ -138,6 +162,7 @@ export async function main(args: string[]): Promise<number> {
     exitCode = code;
   });
   declareProxy(program);
+  declareFunctions(program);
   declareSandbox(program);
 
   try {

@@ -2,6 +2,7 @@
 import callbacks, { type Pool, type ResultSetHeader } from 'fusion-sql';
 import { openEmbeddingModel } from 'fusion-sql/ai';
 import { defineHandler, FusionSQLResult, z } from 'fusion-sql/engine';
+import { defineFunction } from 'fusion-sql/functions';
 import { manageWorkspaces } from 'fusion-sql/management';
 import promises, { connect, createConnection, decoderOf, type RowDataPacket } from 'fusion-sql/promise';
 import { startProxy } from 'fusion-sql/proxy';
@@ -38,6 +39,10 @@ defineHandler({
     return new FusionSQLResult().addField('Text', 'STRING').setRows([[who.toUpperCase()]]);
   },
 });
+
+defineFunction({ name: 'f', args: ['s TEXT NOT NULL', 'n INT'], returns: 'TEXT', run: (s, n) => s.repeat(n ?? 1) });
+// @ts-expect-error
+defineFunction({ name: 'f', args: { s: 'TEXT' }, returns: 'TEXT', run: (s) => s.toUpperCase() });
 
 // @ts-expect-error
 manageWorkspaces({ token: 1 });
