@@ -1,9 +1,9 @@
 // External functions: rows for each CPU second to decode, call and encode ROWDAT_1, beside a loop that checks nothing.
 import assert from 'node:assert/strict';
 import { defineFunction } from 'fusion-sql/functions';
-import { signatureOf } from '../dist/src/functions/define.js';
 import { BatchWriter } from '../dist/src/functions/rowdat.js';
 import { batchRunner } from '../dist/src/functions/run-batch.js';
+import { signatureOf } from '../dist/src/functions/signature.js';
 import { median, printHeading, printRow, spread, times } from './figures.mjs';
 
 const quick = process.argv.includes('--quick');

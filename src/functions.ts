@@ -1,8 +1,3 @@
-export {
-  type CallContext,
-  defineFunction,
-  type ExternalFunction,
-  type FunctionDefinition,
-} from './functions/define.js';
-export type { FunctionServerOptions } from './functions/options.js';
+export { defineFunction } from './functions/define.js';
 export { type FunctionServer, startFunctionServer } from './functions/server.js';
+export type { CallContext, ExternalFunction, FunctionDefinition, FunctionServerOptions } from './functions/types.js';

@@ -3,30 +3,9 @@ import { formatAddress } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { knownOptions } from '../config/given-options.js';
 import { loopbackFor, wholeNumber } from '../config/listening.js';
-import { checkDistinct, type ExternalFunction, signatureOf } from './define.js';
 import { checkedUrl, type Declarations, linkName } from './registration.js';
-
-export interface FunctionServerOptions {
-  functions: readonly ExternalFunction[];
-  /** What callers must send as a bearer token. Default: a new random one. */
-  secret?: string;
-  /** The address to listen on. Default: 127.0.0.1. */
-  host?: string;
-  /** Default: any free port. */
-  port?: number;
-  /** PEM text. */
-  tls?: { cert: string | Buffer; key: string | Buffer };
-  /** Where the database reaches this server, if not at the address that it listens on. */
-  publicUrl?: string;
-  /** The name of the link, which marks functions as this server's. Default: one made from the URL. */
-  link?: string;
-  /** What the database is told to send. Default: ROWDAT_1. The server answers both. */
-  format?: 'ROWDAT_1' | 'JSON';
-  /** Default: 64 MiB. */
-  maxBatchBytes?: number;
-  /** Gets each refusal and failure, with a function's stack. Default: standard error. */
-  log?: (message: string) => void;
-}
+import { checkDistinct, signatureOf } from './signature.js';
+import type { FunctionServerOptions } from './types.js';
 
 const OPTIONS = ['functions', 'secret', 'host', 'port', 'tls', 'publicUrl', 'link', 'format', 'maxBatchBytes', 'log'];
 

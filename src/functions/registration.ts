@@ -1,17 +1,14 @@
 // Declares functions in a database. Those that use our link are ours, and no others are touched.
 import { createHash } from 'node:crypto';
-import type { Connection } from 'mysql2/promise';
 import { configError } from '../config/environment.js';
 import { plainQuery, type Row } from '../connect/plain-query.js';
 import { messageOf } from '../errors/fusion-error.js';
 import { quoteString } from '../sql/quoting.js';
 import { quoteName } from '../sql/text.js';
 import type { Column } from './column.js';
-import { checkedName, type Signature } from './define.js';
 import { registrationError } from './failures.js';
-
-/** A promise connection or pool, of fusion-sql or of mysql2. */
-export type Queryable = Pick<Connection, 'query'>;
+import { checkedName, type Signature } from './signature.js';
+import type { Queryable } from './types.js';
 
 export interface Declarations {
   readonly functions: readonly Signature[];

@@ -3,10 +3,10 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { afterSecretLabel } from '../sql/secret-words.js';
-import type { Signature } from './define.js';
 import { Refusal, tooLarge } from './failures.js';
 import { jsonToRowdat, rowdatToJson } from './json.js';
 import { batchRunner } from './run-batch.js';
+import type { Signature } from './signature.js';
 
 export interface Service {
   readonly functions: readonly Signature[];

@@ -2,9 +2,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../errors/fusion-error.js';
 import { type Column, writeCells } from './column.js';
-import type { CallContext, Signature } from './define.js';
 import { Misfit, malformed, Refusal } from './failures.js';
 import { BatchReader, BatchWriter } from './rowdat.js';
+import type { Signature } from './signature.js';
+import type { CallContext } from './types.js';
 
 /** A plain function holds the thread. After this long it lets time-outs, hang-ups and other batches through. */
 const TURN_MS = 10;

@@ -3,9 +3,10 @@ import { createServer as createTlsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import { isLoopback } from '../config/endpoint.js';
 import { checkedKeyPair, LONGEST_TIMER_MS, listen } from '../config/listening.js';
-import { type FunctionServerOptions, serverSettings } from './options.js';
-import { createStatements, type Queryable, register, unregister } from './registration.js';
+import { serverSettings } from './options.js';
+import { createStatements, register, unregister } from './registration.js';
 import { requestHandler } from './requests.js';
+import type { FunctionServerOptions, Queryable } from './types.js';
 
 export interface FunctionServer extends AsyncDisposable {
   /** Where a caller on this machine reaches the server. */

@@ -4,10 +4,11 @@ import { knownOptions } from '../config/given-options.js';
 import { wholeNumber } from '../config/listening.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { writeCells } from '../functions/column.js';
-import { type ExternalFunction, type Signature, signatureOf } from '../functions/define.js';
 import { jsonToRowdat, rowdatToJson } from '../functions/json.js';
 import { BatchReader, BatchWriter } from '../functions/rowdat.js';
 import { startFunctionServer } from '../functions/server.js';
+import { type Signature, signatureOf } from '../functions/signature.js';
+import type { ExternalFunction } from '../functions/types.js';
 import type { AcceptedRowOf, Columns, RowOf, ValueOf } from '../functions/value-types.js';
 
 export interface CallOptions {

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { declareColumn } from '../../src/functions/column.js';
-import { signatureOf } from '../../src/functions/define.js';
 import { jsonToRowdat, rowdatToJson } from '../../src/functions/json.js';
 import { BatchReader, BatchWriter } from '../../src/functions/rowdat.js';
 import { batchRunner } from '../../src/functions/run-batch.js';
+import { signatureOf } from '../../src/functions/signature.js';
 import { echo } from '../functions/support.js';
 import { fuzzOptions } from '../support/fuzz.js';
 
