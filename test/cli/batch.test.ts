@@ -112,7 +112,7 @@ describe('errors', () => {
     [['--file', 'loop.sql'], 'only 16 deep'],
     [['-e', 'SELECT 1'], 'No database is configured'],
     [['-e', 'SHOW REGIONS'], 'SINGLESTOREDB_MANAGEMENT_TOKEN'],
-    [['-e', 'pager cat'], 'A script cannot choose a program'],
+    [['-e', 'pager cat'], 'pager runs only when it is typed'],
     [['mysql://me:hunter2@127.0.0.1:1', '-e', 'SELECT 1'], '127.0.0.1:1'],
   ])('%j says why it failed', async (args, reason) => {
     const { code, stderr } = await runCli(args, { cwd: scratchFolder({ 'loop.sql': 'source loop.sql' }) });

@@ -24,18 +24,21 @@ function nameOf(text: string | undefined): string | undefined {
   return text && nameEnd(text, 0) > 0 && !isKeyword(text) ? text : undefined;
 }
 
-/** Whether a table's name comes next: after FROM and the like, or after a comma in the list that FROM opens. */
-function expectsTable(words: string[], at: number): boolean {
-  const previous = words[at - 1] ?? '';
-  if (at === 1 && /^DESC(RIBE)?$/i.test(previous)) return true;
-  if (previous !== ',') return BEFORE_TABLE.test(previous);
-  const clause = words.findLast((word, index) => index < at && isKeyword(word) && !/^AS$/i.test(word));
-  return /^FROM$/i.test(clause ?? '');
+/** For each word and for the end, whether a table's name belongs there: after FROM and the like, or a comma in its list. */
+function tablePlaces(words: string[]): boolean[] {
+  let isInFrom = false;
+  const afterEach = words.map((word, at) => {
+    if (isKeyword(word) && !/^AS$/i.test(word)) isInFrom = /^FROM$/i.test(word);
+    if (at === 0 && /^DESC(RIBE)?$/i.test(word)) return true;
+    return word === ',' ? isInFrom : BEFORE_TABLE.test(word);
+  });
+  return [false, ...afterEach];
 }
 
 function tablesIn(words: string[]): TableUse[] {
+  const isTablePlace = tablePlaces(words);
   return words.flatMap((word, at) => {
-    const first = expectsTable(words, at) ? nameOf(word) : undefined;
+    const first = isTablePlace[at] ? nameOf(word) : undefined;
     const qualified = words[at + 1] === '.';
     const table = qualified ? nameOf(words[at + 2]) : first;
     if (first === undefined || table === undefined) return [];
@@ -53,16 +56,17 @@ function expectedAfter(words: string[], wordsAfter: string[]): { keywords?: stri
   const previous = words.at(-1);
   if (previous === undefined) return { keywords: STATEMENT_WORDS };
   const tables = tablesIn([...words, '?', ...wordsAfter]);
+  const isTablePlace = tablePlaces(words);
 
   if (previous === '.') {
     const qualifier = nameOf(words.at(-2)) ?? '';
-    if (expectsTable(words, words.length - 2)) return { sources: [{ kind: 'table', database: qualifier }] };
+    if (isTablePlace[words.length - 2]) return { sources: [{ kind: 'table', database: qualifier }] };
     const meant = tables.find(({ alias, table }) => alias === qualifier || table === qualifier);
     return { sources: [columnsOf(meant ?? { database: undefined, table: qualifier })] };
   }
   if (previous === '@') return {};
   if (BEFORE_DATABASE.test(previous)) return { sources: [{ kind: 'database' }] };
-  if (expectsTable(words, words.length)) return { sources: [{ kind: 'table', database: undefined }] };
+  if (isTablePlace[words.length]) return { sources: [{ kind: 'table', database: undefined }] };
   const secondWords = words.length === 1 ? SECOND_WORDS.get(previous.toUpperCase()) : undefined;
   return secondWords ? { keywords: secondWords } : { keywords: CLAUSE_WORDS, sources: tables.map(columnsOf) };
 }
