@@ -22,8 +22,9 @@ export interface EditorOptions {
 
 type Outcome = 'submitted' | 'abandoned' | 'closed';
 
-/** A longer input was pasted, and gets no colour or suggestions, which would slow each key. */
-const LONGEST_ASSISTED = 20_000;
+/** In a longer input, these would slow each key. */
+const LONGEST_COLOURED = 20_000;
+const LONGEST_WITH_SUGGESTIONS = 4000;
 /** Names are requested only once the typing has paused for this long. */
 const PAUSE_MS = 150;
 const MENU_STEPS: Record<string, -1 | 1> = { tab: 1, down: 1, 'ctrl+n': 1, 'shift+tab': -1, up: -1, 'ctrl+p': -1 };
@@ -142,7 +143,7 @@ export class LineEditor {
   #suggest(): void {
     const { completer, history, output } = this.#options;
     const { text, cursor } = this.#buffer;
-    if (text.length > LONGEST_ASSISTED) return;
+    if (text.length > LONGEST_WITH_SUGGESTIONS) return;
     const { suggestions, load } = completer.preview(text, cursor);
     this.#menu = new CompletionMenu(this.#buffer, suggestions, false);
     this.#pause = setTimeout(() => this.#whenLoaded(load(), () => this.#suggest()), PAUSE_MS);
@@ -178,7 +179,7 @@ export class LineEditor {
     const colors = colorsFor(output);
     const search = this.#history.searchStatus;
     const footer = search ? [truncate(escapeToOneLine(search), columns)] : this.#menu?.lines(columns, colors);
-    const paints = colors.isColorSupported && text.length <= LONGEST_ASSISTED ? highlight(text) : [];
+    const paints = colors.isColorSupported && text.length <= LONGEST_COLOURED ? highlight(text) : [];
     const hint = this.#hint ? { text: this.#hint, paint: colors.gray } : undefined;
     return { prompt, text, paints, cursor, hint, footer: footer ?? [] };
   }
