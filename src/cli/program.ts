@@ -136,7 +136,7 @@ function refuseShellFlags(program: Command, subcommand: Command): void {
     return program.getOptionValueSource(name) === 'cli' && name !== 'sandbox' && name !== 'handlers';
   });
   if (!stray) return;
-  const flag = stray.name() === 'ask-password' ? '--password' : stray.long;
+  const flag = stray.name() === 'ask-password' ? '-p, --password' : stray.flags.replace(/ [<[].*/, '');
   program.error(
     `error: ${flag} is a flag of the shell when it comes first. See fusion-sql ${subcommand.name()} --help.`,
   );

@@ -4,9 +4,10 @@ import { wholeNumber } from '../config/listening.js';
 import type { FusionOptions } from '../fusion/host.js';
 import { PASSWORD_VARIABLE, type PasswordSource } from '../proxy/options.js';
 import { type FusionProxy, startProxy } from '../proxy/start.js';
+import { UpstreamConnector } from '../proxy/upstream/connector.js';
 import type { FusionFlags } from './flags.js';
 import { withFusion } from './fusion-setup.js';
-import { type ChosenDatabase, withLoginAdvice } from './options/connection-settings.js';
+import { type ChosenDatabase, goingOnWithout, withLoginAdvice } from './options/connection-settings.js';
 import { databaseOf, log, readKeyPair, type ServerFlags, stopOnSignal } from './serving.js';
 
 export interface ProxyFlags extends FusionFlags, ServerFlags {
@@ -28,8 +29,18 @@ export async function runProxyCommand(url: string | undefined, flags: ProxyFlags
   if (flags.defaultCharacterSet || flags.localInfile !== undefined || flags.connectExpiredPassword) {
     log('warning: --default-character-set, --local-infile and --connect-expired-password are left to each client.');
   }
-  const database = await databaseOf(url, flags);
+  const database = await unlessStale(await databaseOf(url, flags));
   await withFusion(flags, database?.settings, (fusion) => serve(database, flags, fusion));
+}
+
+async function unlessStale(database: ChosenDatabase | undefined): Promise<ChosenDatabase | undefined> {
+  try {
+    if (database?.isOnlySaved) await new UpstreamConnector(database.settings).probe();
+    return database;
+  } catch (error) {
+    log(`warning: ${goingOnWithout(error)}`);
+    return undefined;
+  }
 }
 
 /** Standard output holds only the client command. The log goes to standard error. */

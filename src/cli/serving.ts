@@ -24,8 +24,11 @@ export function log(message: string): void {
 
 export function databaseOf(url: string | undefined, flags: ServerFlags): Promise<ChosenDatabase | undefined> {
   const saved = readSavedFlags(flags, CLIENT_GROUPS);
+  const namesServer = (flags.host ?? flags.socket) !== undefined;
+  // Whoever types `--host db --user admin` means that user on both sides.
+  if (namesServer) saved.flags.user ??= flags.user;
   // Unlike in the shell, a plain word is a server, unless a flag names that.
-  const argument = url && !(flags.host ?? flags.socket) && !/[.:/@]/.test(url) ? `${url}/` : url;
+  const argument = url && !namesServer && !/[.:/@]/.test(url) ? `${url}/` : url;
   return chooseDatabase(argument, { ...flags, port: flags.dbPort, user: flags.dbUser }, saved);
 }
 

@@ -6,7 +6,7 @@ import type { ShellConnection } from './backend/shell-connection.js';
 import { runBatch } from './batch.js';
 import type { CommandLineFlags } from './flags.js';
 import { withFusion } from './fusion-setup.js';
-import { type ChosenDatabase, chooseDatabase, withLoginAdvice } from './options/connection-settings.js';
+import { type ChosenDatabase, chooseDatabase, goingOnWithout, withLoginAdvice } from './options/connection-settings.js';
 import { readSavedFlags, SHELL_GROUPS } from './options/saved-flags.js';
 import { shellFlags } from './options/shell-flags.js';
 import { warn } from './output/messages.js';
@@ -31,7 +31,7 @@ async function openDatabase(chosen: ChosenDatabase): Promise<ShellConnection | u
   return ShellConnection.open(chosen.settings).catch((cause) => {
     const error = withLoginAdvice(cause, chosen);
     if (!chosen.isOnlySaved) throw error;
-    warn(`Warning: Going on without the option file's database. ${messageOf(error)}`);
+    warn(`Warning: ${goingOnWithout(error)}`);
     return undefined;
   });
 }

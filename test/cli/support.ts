@@ -60,7 +60,7 @@ export function runningStatements(database, pattern) {
 }
 
 /** Starts the command line on pipes. It has no controlling terminal, so it can never ask on the developer's. */
-export function startCli(args, { env = {}, cwd = undefined, script = BIN, nodeArgs = [] } = {}) {
+export function startCli(args, { env = {}, cwd = undefined, script = BIN, nodeArgs = [], encoding = 'utf8' } = {}) {
   const child = spawn(process.execPath, [...nodeArgs, script, ...args], {
     env: { ...process.env, ...env },
     cwd,
@@ -70,7 +70,7 @@ export function startCli(args, { env = {}, cwd = undefined, script = BIN, nodeAr
   const output = { stdout: '', stderr: '' };
   child.stdin.on('error', () => {});
   for (const name of ['stdout', 'stderr']) {
-    child[name].setEncoding('utf8').on('data', (text) => {
+    child[name].setEncoding(name === 'stdout' ? encoding : 'utf8').on('data', (text) => {
       output[name] += text;
     });
   }

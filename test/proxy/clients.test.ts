@@ -4,10 +4,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import pty from '@lydell/node-pty';
-import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { findProgram } from '../../src/config/find-program.js';
 import { ERROR_CODES } from '../../src/errors/codes.js';
 import { scratchFolder } from '../cli/support.js';
+import { describeClient } from '../support/clients.js';
 import { hanging, isRunning, testProxy, until, useProxy } from './support.js';
 
 const world = useProxy();
@@ -15,20 +16,6 @@ const PYTHON = '/usr/bin/python3';
 const JDBC_DRIVER = '/usr/share/java/mariadb-java-client.jar';
 const [NOT_FOUND] = ERROR_CODES.FUSION_NOT_FOUND;
 const program = (name) => join(import.meta.dirname, 'programs', name);
-
-function describeClient(name, isInstalled, declare) {
-  const problem = `${name} is not installed, so the proxy is NOT tested with it. Run scripts/install-test-clients.sh.`;
-  const isRequired = process.env.FUSION_SQL_REQUIRE_CLIENTS === '1';
-  // A file's console output is dropped when all of its tests are skipped.
-  if (!isInstalled && !isRequired) process.stderr.write(`WARNING: ${problem}\n`);
-  describe(name, () => {
-    beforeEach(({ skip }) => {
-      if (!isInstalled && isRequired) throw new Error(problem);
-      if (!isInstalled) skip(problem);
-    });
-    declare();
-  });
-}
 
 const fusionOnly = () => testProxy({ user: world.proxy.user, password: world.proxy.password, fusion: world.fusion });
 

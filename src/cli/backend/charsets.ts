@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import mysql2 from '#mysql2';
 import { FusionError } from '../../errors/fusion-error.js';
 import { type Charset, charsetNamed } from '../../proxy/protocol/charset.js';
+import { COLLATION } from '../../wire/constants.js';
 
 /** Bytes as a string with one character for each, which is how the lexer reads them. */
 export type ByteText = string;
@@ -39,7 +40,10 @@ export class SessionCharset {
   /** A collation stands for its character set. */
   constructor(name: string) {
     this.name = name.toLowerCase().replace(/_.*/, '');
-    const charset = charsetNamed(this.name === 'eucjpms' ? 'ujis' : this.name);
+    const named = charsetNamed(this.name === 'eucjpms' ? 'ujis' : this.name);
+    // Of a character set for which there is no table, such as dec8, only ASCII is certain.
+    const isUnknown = named.collation === COLLATION.UTF8MB4 && !this.isUtf8 && this.name !== 'binary';
+    const charset = isUnknown ? charsetNamed('ascii') : named;
     this.doubleBytes = charset.doubleBytes;
     this.#codec =
       this.name === 'latin1' ? { encode: toLatin1, decode: (bytes) => fromLatin1(bytes.toString('latin1')) } : charset;
@@ -53,9 +57,23 @@ export class SessionCharset {
     return NOT_ASCII.test(bytes) ? this.#codec.decode(Buffer.from(bytes, 'latin1')) : bytes;
   }
 
-  /** Whether the bytes are text, so that `decode` loses nothing. */
-  holds(bytes: ByteText): boolean {
-    return this.isUtf8 ? isValidUtf8(bytes) : !this.decode(bytes).includes('\ufffd');
+  /** A statement that the client reads itself must be text, or decoding would change it. */
+  checkCommand(bytes: ByteText): void {
+    const text = this.decode(bytes);
+    const isText = this.isUtf8
+      ? isValidUtf8(bytes)
+      : !text.includes('\ufffd') && this.#codec.encode(text).toString('latin1') === bytes;
+    // Text in another character set hardly ever makes fewer characters of UTF-8.
+    if (isValidUtf8(bytes) && (!isText || UTF8.decode(bytes).length < text.length)) {
+      const message = `The statement is in UTF-8, but the session is in ${this.name}. Run SET NAMES utf8mb4 first.`;
+      throw new FusionError('FUSION_INVALID_VALUE', message);
+    }
+    if (isText) return;
+    throw new FusionError(
+      'FUSION_INVALID_VALUE',
+      `A statement with a Fusion command must be text in ${this.name}, the session's character set. ` +
+        "In SQL, write other bytes as X'…'.",
+    );
   }
 
   /** Refuses a character that would be stored as another. */

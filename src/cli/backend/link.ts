@@ -1,12 +1,13 @@
 import { TLSSocket } from 'node:tls';
 import type { Connection } from 'mysql2';
 import type { ResolvedSettings } from '../../config/settings.js';
+import { speakingUtf8 } from '../../driver/mysql2/byte-query.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
 import { queuedSession } from '../../driver/mysql2/text-queries.js';
 import { timeCast } from '../../driver/mysql2/time-cast.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { type ConnectOptions, connect, type SingleStoreConnection } from '../../promise.js';
-import { isRefusal, type SqlSession } from '../../session/sql-session.js';
+import { isRefusal, type SqlSession, type TextRow } from '../../session/sql-session.js';
 import { identifyThread, type Thread } from '../../session/thread.js';
 import { STATUS } from '../../wire/constants.js';
 import { type ByteText, isValidUtf8, SessionCharset, UTF8 } from './charsets.js';
@@ -14,6 +15,9 @@ import { type ReplySink, streamReply } from './reply.js';
 
 /** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
 const FAREWELLS = new Set([1053, 1153, 1927, 4031]);
+
+const CHARSETS_QUESTION =
+  'SELECT CAST(@@character_set_client AS BINARY), CAST(@@character_set_results AS BINARY) LIMIT 1';
 
 /** mysql2's callback connection, with its socket and the status flags of the last reply. */
 type CoreConnection = Connection & Pick<Internals, 'stream'> & { serverStatus: number };
@@ -48,13 +52,16 @@ export class Link {
   #thread: Thread | undefined;
   #lost = false;
   /** Those that the server reads statements in, and writes results in. */
-  #charsets: Record<'client' | 'results', SessionCharset>;
+  #charsets: { client: SessionCharset; results: SessionCharset | undefined };
+  /** mysql2's idea of the first, when they were learnt. */
+  #charsetNumber: unknown;
 
   private constructor(connection: SingleStoreConnection, charsetName: string) {
     const charset = connection.transport === 'mysql' ? new SessionCharset(charsetName) : UTF8;
     this.#charsets = { client: charset, results: charset };
     this.#connection = connection;
     this.#core = (connection as unknown as { connection: CoreConnection }).connection;
+    this.#charsetNumber = this.#core.config.charsetNumber;
     connection.on('error', (error) => this.#lose(messageOf(error)));
   }
 
@@ -121,13 +128,38 @@ export class Link {
     return this.#charsets.client;
   }
 
+  /** Some servers report a change, even one that a prepared statement made. */
+  get heardOfNewCharset(): boolean {
+    return this.#core.config.charsetNumber !== this.#charsetNumber;
+  }
+
   /** To be called when they may have changed. The Data API is always in UTF-8. */
   async learnCharsets(): Promise<void> {
     if (this.#connection.transport !== 'mysql') return;
-    const asking = this.session.rows('SELECT @@character_set_client, @@character_set_results LIMIT 1');
+    this.#charsetNumber = this.#core.config.charsetNumber;
+    const asking = this.#sendAscii(CHARSETS_QUESTION);
     const [[client, results] = []] = await asking.catch((error) => (isRefusal(error) ? [] : Promise.reject(error)));
-    if (client)
-      this.#charsets = { client: new SessionCharset(client), results: new SessionCharset(results || 'binary') };
+    if (!client) return;
+    this.#charsets = { client: new SessionCharset(client), results: results ? new SessionCharset(results) : undefined };
+  }
+
+  /** For queries whose rows a program reads: in the session's character set, a name might come back as `???`. */
+  async inUtf8<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { client, results } = this.#charsets;
+    if (client.name === UTF8.name && results?.name === UTF8.name) return work();
+    const set = (forClient: string, forResults = 'NULL'): Promise<unknown> =>
+      this.#sendAscii(`SET character_set_client = ${forClient}, character_set_results = ${forResults}`);
+    await set(UTF8.name, UTF8.name);
+    try {
+      return await speakingUtf8(this.#core as unknown as Internals, work);
+    } finally {
+      if (!this.#lost) await set(client.name, results?.name);
+    }
+  }
+
+  /** Works even in a character set that mysql2 cannot write. */
+  #sendAscii(sql: string): Promise<TextRow[]> {
+    return speakingUtf8(this.#core as unknown as Internals, () => this.session.rows(sql));
   }
 
   query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
@@ -139,7 +171,7 @@ export class Link {
       const message = 'The Data API carries only UTF-8, and this statement is not. Make a dump with --hex-blob.';
       throw new FusionError('FUSION_NOT_SUPPORTED', message);
     }
-    await this.watch(streamReply(this.#core, bytes, this.#charsets.results, sink));
+    await this.watch(streamReply(this.#core, bytes, this.#charsets.results ?? UTF8, sink));
   }
 
   /** Hangs up without waiting for the server. */

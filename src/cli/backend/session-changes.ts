@@ -14,7 +14,7 @@ export function mayChangeDatabase(sql: string, mode: SqlMode): boolean {
 }
 
 export function mayChangeCharset(sql: string, mode: SqlMode): boolean {
-  return maySetCharset(sql) && /(?:^|; )(?:SET|EXECUTE) /.test(outlineOf(sql, mode));
+  return maySetCharset(sql) && /(?:^|; )SET /.test(outlineOf(sql, mode));
 }
 
 /** Whether the statement says which character set its script is in. */

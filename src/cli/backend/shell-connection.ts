@@ -5,6 +5,7 @@ import type { HostConnection } from '../../fusion/host.js';
 import type { ConnectOptions } from '../../promise.js';
 import { type Arrival, type Destination, type Mover, moveSession } from '../../session/move.js';
 import { openingError, openWherePossible } from '../../session/opening.js';
+import { selectValue } from '../../session/sql-session.js';
 import { killQuery } from '../../session/thread.js';
 import { warn } from '../output/messages.js';
 import { loginCharset } from './charsets.js';
@@ -57,7 +58,10 @@ export class ShellConnection implements HostConnection {
     signal?: AbortSignal,
   ): Promise<[Rows, unknown]> {
     await this.#ensureConnected(signal);
-    const reply = await this.#link.query<Rows>(sql, values);
+    const link = this.#link;
+    const ask = (): Promise<[Rows, unknown]> => link.query<Rows>(sql, values);
+    for (const text of [sql, ...(values ?? [])]) if (typeof text === 'string') link.charset.encode(text);
+    const reply = await (mayChangeCharset(sql, link) ? ask() : link.inUtf8(ask));
     await this.#follow(sql);
     return reply;
   }
@@ -91,7 +95,7 @@ export class ShellConnection implements HostConnection {
 
   /** Asks on a connection of its own, which leaves the user's transaction and warnings alone. */
   queryAside<Rows>(sql: string): Promise<Rows> {
-    return this.#aside(async (link) => (await link.query<Rows>(sql))[0]);
+    return this.#aside(async (link) => (await link.inUtf8(() => link.query<Rows>(sql)))[0]);
   }
 
   /** Stops the running statement on the server, or else hangs up. */
@@ -196,11 +200,9 @@ export class ShellConnection implements HostConnection {
 
   async #follow(sql: string): Promise<void> {
     const link = this.#link;
-    const mode = { noBackslashEscapes: link.noBackslashEscapes };
-    if (mayChangeCharset(sql, mode)) await link.learnCharsets();
-    if (!mayChangeDatabase(sql, mode)) return;
-    // Under SET NAMES binary the name comes as a buffer.
-    const [[row]] = await link.query<{ name: string | Buffer | null }[]>('SELECT DATABASE() AS name');
-    this.#settings = { ...this.#settings, database: row?.name?.toString() };
+    if (link.heardOfNewCharset || mayChangeCharset(sql, link)) await link.learnCharsets();
+    if (!mayChangeDatabase(sql, link)) return;
+    const database = await link.inUtf8(() => selectValue(link.session, 'DATABASE()'));
+    this.#settings = { ...this.#settings, database: database ?? undefined };
   }
 }

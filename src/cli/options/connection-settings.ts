@@ -2,6 +2,7 @@ import { configError } from '../../config/environment.js';
 import { givenSettings, hasConfiguredAddress, type ResolvedSettings, resolveSettings } from '../../config/settings.js';
 import type { CheckedSettings } from '../../config/types.js';
 import { parseUrl } from '../../config/url.js';
+import { messageOf } from '../../errors/fusion-error.js';
 import { loginCharset } from '../backend/charsets.js';
 import { expandHome } from '../files.js';
 import type { ConnectionFlags } from '../flags.js';
@@ -11,12 +12,15 @@ import { savedTlsChoice, tlsChoice } from './tls-flags.js';
 
 export interface ChosenDatabase {
   settings: ResolvedSettings;
-  /** Whether nothing but an option file asks for it. */
+  /** Whether nothing but ~/.my.cnf asks for it. That file may have been written for another program. */
   isOnlySaved: boolean;
   /** What to add if the login is refused. */
   loginAdvice: string;
 }
 
+/** Any of these asks for a database. */
+const NAMING_OPTIONS = ['host', 'port', 'socket', 'user', 'database'] as const;
+const NAMING_FLAGS = [...NAMING_OPTIONS, 'password', 'sslCa', 'sslCert', 'sslKey', 'localInfile'] as const;
 const ACCESS_DENIED = 1045;
 /** Stands for mysql's 0, which sets no limit. */
 const A_YEAR_IN_SECONDS = 31_536_000;
@@ -80,28 +84,20 @@ export function withLoginAdvice(error: unknown, { loginAdvice }: ChosenDatabase)
   return error;
 }
 
+export function goingOnWithout(error: unknown): string {
+  return `Going on without the database of ~/.my.cnf. ${messageOf(error)}`;
+}
+
 /** Flags beat the URL, which beats the variables, which beat option files. Undefined when none asks for a database. */
 export async function chooseDatabase(
   argument: string | undefined,
   flags: ConnectionFlags,
   files: SavedFlags,
 ): Promise<ChosenDatabase | undefined> {
-  const { host, port, socket, user, password: typed, database, sslCa, sslCert, sslKey, localInfile } = flags;
-  const naming = [
-    argument || undefined,
-    host,
-    port,
-    socket,
-    user,
-    typed,
-    database,
-    sslCa,
-    sslCert,
-    sslKey,
-    localInfile,
-  ];
-  const isOnlySaved = naming.every((value) => value === undefined) && !hasConfiguredAddress();
-  if (isOnlySaved && !(files.flags.host ?? files.flags.socket ?? files.flags.user ?? files.passwords[0]))
+  const { socket, password: typed } = flags;
+  const isAskedFor =
+    Boolean(argument) || NAMING_FLAGS.some((name) => flags[name] !== undefined) || hasConfiguredAddress();
+  if (!isAskedFor && !NAMING_OPTIONS.some((name) => files.flags[name]) && files.passwords.length === 0)
     return undefined;
 
   const given = givenSettings({
@@ -127,5 +123,9 @@ export async function chooseDatabase(
   const fromFile = passwords.findLast((candidate) => candidate.password === true || mayReach(candidate, target));
   const password = typed ?? given.password ?? (process.env.MYSQL_PWD || undefined) ?? fromFile?.password;
   const settings = resolveSettings({ ...address, password: password === true ? await askPassword() : password });
-  return { settings, isOnlySaved, loginAdvice: loginAdvice(password, passwords.at(-1)) };
+  return {
+    settings,
+    isOnlySaved: !isAskedFor && !files.wereNamed,
+    loginAdvice: loginAdvice(password, passwords.at(-1)),
+  };
 }

@@ -87,6 +87,10 @@ export function sessionFlags(): Option[] {
     new Option('-r, --raw', 'escape nothing with -B or -s, and do not guard spreadsheet formulas in csv'),
     new Option('-v, --verbose', 'print each statement; twice, also its row count').argParser(count),
     new Option('--show-warnings', 'list the warnings after each statement'),
+    // These only tune mysql. Here rows always stream, and a statement may be of any size.
+    ...['-q, --quick', '-n, --unbuffered', '-C, --compress', '--max-allowed-packet <size>'].map((flags) =>
+      new Option(flags).hideHelp(),
+    ),
     new Option('--auto-rehash').hideHelp(),
     new Option('-A, --no-auto-rehash', 'has no effect: the prompt never waits for names to load'),
   ];

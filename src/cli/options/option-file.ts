@@ -11,6 +11,8 @@ export interface OptionLine {
   line: number;
   /** In lower case. */
   group: string;
+  /** The line of the group's heading. A file may have the same heading twice. */
+  groupLine: number;
   name: string;
   value: string | undefined;
 }
@@ -65,6 +67,7 @@ function includedBy(directive: string, place: string): string[] {
 export function* readOptionFile(path: string, isRequired: boolean, depth = 0): Generator<OptionLine> {
   const file = expandHome(path);
   let group: string | undefined;
+  let groupLine = 0;
   for (const [index, written] of textOf(file, isRequired)
     .split(/\r*\n|\r/)
     .entries()) {
@@ -77,11 +80,19 @@ export function* readOptionFile(path: string, isRequired: boolean, depth = 0): G
       for (const included of includedBy(text, place)) yield* readOptionFile(included, false, depth + 1);
     } else if (text.startsWith('[')) {
       group = /^\[([^\]]*)\]/.exec(text)?.[1]?.trim().toLowerCase();
+      groupLine = line;
       if (group === undefined) throw configError(`The group's name on ${place} has no closing ].`);
     } else {
       if (group === undefined) throw configError(`The option on ${place} is in no group. Put [client] above it.`);
       const [, name = '', value] = /^([^=]*)(?:=(.*))?$/s.exec(BEFORE_COMMENT.exec(text)?.[0] ?? '') ?? [];
-      yield { file, line, group, name: name.trim(), value: value === undefined ? value : readValue(value.trim()) };
+      yield {
+        file,
+        line,
+        group,
+        groupLine,
+        name: name.trim(),
+        value: value === undefined ? value : readValue(value.trim()),
+      };
     }
   }
 }

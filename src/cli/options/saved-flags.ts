@@ -20,6 +20,8 @@ export interface SavedFlags {
   flags: Omit<MysqlFlags, 'password'>;
   /** The weakest first. */
   passwords: SavedPassword[];
+  /** Whether the command line chose a file or a group. */
+  wereNamed: boolean;
 }
 
 export const CLIENT_GROUPS = ['client', 'client-server', 'client-mariadb', 'fusion-sql'];
@@ -27,10 +29,9 @@ export const SHELL_GROUPS = [...CLIENT_GROUPS, 'mysql', 'mariadb-client'];
 
 /** The mysql client's options that mean nothing here, and whose loss guards nothing. */
 const PASSED_OVER = new Set(
-  `auto-vertical-output beep binary-as-hex character-sets-dir column-type-info compress compression-algorithms
-  default-auth get-server-public-key histignore ignore-spaces line-numbers max-allowed-packet named-commands
-  net-buffer-length pager plugin-dir progress-reports prompt quick reconnect secure-auth server-public-key-path
-  sigint-ignore syslog tee unbuffered wait`.split(/\s+/),
+  `auto-vertical-output beep binary-as-hex character-sets-dir column-type-info compression-algorithms default-auth
+  get-server-public-key histignore ignore-spaces line-numbers named-commands net-buffer-length pager plugin-dir
+  progress-reports prompt reconnect secure-auth server-public-key-path sigint-ignore syslog tee wait`.split(/\s+/),
 );
 
 function linesOf({ defaults, defaultsFile, defaultsExtraFile }: OptionFileFlags): OptionLine[] {
@@ -73,7 +74,7 @@ export function readSavedFlags(given: OptionFileFlags, groups: string[]): SavedF
   const flags: Record<string, unknown> = {};
   const hosts = new Map<string, string>();
   const passwords: [OptionLine, string | true][] = [];
-  const sectionOf = ({ file, group }: OptionLine): string => `${file}[${group}]`;
+  const sectionOf = ({ file, groupLine }: OptionLine): string => `${file}:${groupLine}`;
   for (const line of lines) {
     const spelling = spellingOf(line, options);
     const { option, name, isLoose } = spelling;
@@ -91,6 +92,7 @@ export function readSavedFlags(given: OptionFileFlags, groups: string[]): SavedF
   }
   return {
     flags,
+    wereNamed: Boolean(given.defaultsFile ?? given.defaultsExtraFile ?? suffix),
     passwords: passwords.map(([line, password]) => ({
       password,
       host: hosts.get(sectionOf(line)) ?? (flags.host as string | undefined),

@@ -52,7 +52,8 @@ function respellLong(arg: string, options: readonly Option[]): Respelt {
   const [, written = '', value] = /^--([^=]*)(?:=(.*))?$/s.exec(arg) ?? [];
   const spelling = readSpelling(written, options);
   const { option } = spelling;
-  if (!option) return [spelling.isLoose ? [] : [arg], false];
+  // The error for a misspelt --password must not quote its value.
+  if (!option) return [spelling.isLoose ? [] : [`--${written}`], false];
   if (option.optional && value === undefined) return [[spelling.isNegated ? `${option.long}=` : ASK], false];
   if (option.required || option.optional) {
     return value === undefined ? [[`${option.long}`], true] : [[`${option.long}=${value}`], false];

@@ -177,13 +177,7 @@ export class Script {
     const stray = isEntered && !isFusion ? strayBackslash(sql, shell.sqlMode.known()) : undefined;
     if (stray !== undefined) throw backslashError(stray);
 
-    const { charset } = shell.sqlMode;
-    if (isFusion && this.#isBytes && !charset.holds(written)) {
-      throw new FusionError(
-        'FUSION_INVALID_VALUE',
-        `The command is not valid ${charset.name}, the session's character set.`,
-      );
-    }
+    if (isFusion && this.#isBytes) shell.sqlMode.charset.checkCommand(written);
     const bytes = this.#isBytes ? comments + written : undefined;
     if (shell.parts.flags.verbose) {
       const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());

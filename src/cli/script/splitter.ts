@@ -20,13 +20,16 @@ export interface ScriptSplitterOptions {
 }
 
 const DELIMITER_WORD = /delimiter(?=\s|$)/iy;
-const DELIMITER_ARGUMENT = /^\S+\s+(?:(['"`])(.+?)\1|([^\t-\r ]+))/;
+const DELIMITER_ARGUMENT = /^(?:\\d\s*|\S+\s+)(?:(['"`])(.+?)\1|([^\t-\r ]+))/;
+/** Unlike DELIMITER, this leaves the rest of its line to be run. */
+const SHORT_DELIMITER = /\\d(?:[ \t]+|(?![a-z]))(?:(['"`]).+?\1|[^\t-\r ]*)/y;
 /** As text and as bytes. Files joined with `cat` have one in the middle too. */
 const BYTE_ORDER_MARKS = ['\ufeff', '\xef\xbb\xbf'];
 /** Before a statement, dashes start a comment even with no space after them. */
 const SKIPPED = new RegExp(`--[^\n]*|${BYTE_ORDER_MARKS.join('|')}`, 'y');
 /** A command that needs no line of its own. Dumps and binary logs wrap theirs in a versioned comment. */
 const INLINE_COMMAND = /\\[Ww](?=[\s;]|$)|\/\*M?!\d*\s*(\\[-C][^*\n]*)\*\//y;
+const SHORT_FORMS = new RegExp(`${SHORT_DELIMITER.source}|${SKIPPED.source}|${INLINE_COMMAND.source}`, 'y');
 
 /** Adds what the mysql client knows and a server does not: DELIMITER, `\g` and its kin, commands, and line numbers. */
 export class ScriptSplitter extends StatementSplitter {
@@ -44,9 +47,9 @@ export class ScriptSplitter extends StatementSplitter {
       doubts,
       backslashCommands: true,
       takeWhole(text, start) {
-        const [short] = matchAt(SKIPPED, text, start) ?? matchAt(INLINE_COMMAND, text, start) ?? [];
+        const [short] = matchAt(SHORT_FORMS, text, start) ?? [];
         if (short) return short.length;
-        const setsDelimiter = startsDelimiterLine(text, start);
+        const setsDelimiter = matchAt(DELIMITER_WORD, text, start) !== null;
         if (!setsDelimiter && !(isCommand && (text[start] === '\\' || startsLine(text, start)))) return undefined;
         const lineBreak = text.indexOf('\n', start);
         const line = text.slice(start, lineBreak < 0 ? text.length : lineBreak);
@@ -73,7 +76,7 @@ export class ScriptSplitter extends StatementSplitter {
       const line = this.#lineAt(start);
       if (terminator === '\\c') continue;
       if (terminator !== '\n') return { sql, start, terminator, line, ...(comments && { comments }) };
-      if (startsDelimiterLine(sql, 0)) this.delimiter = delimiterOf(sql, line);
+      if (matchAt(DELIMITER_WORD, sql, 0) ?? matchAt(SHORT_DELIMITER, sql, 0)) this.delimiter = delimiterOf(sql, line);
       else if (!matchAt(SKIPPED, sql, 0))
         return { sql: matchAt(INLINE_COMMAND, sql, 0)?.[1] ?? sql, start, terminator, line };
     }
@@ -103,10 +106,6 @@ export class ScriptSplitter extends StatementSplitter {
 function matchAt(sticky: RegExp, text: string, start: number): RegExpExecArray | null {
   sticky.lastIndex = start;
   return sticky.exec(text);
-}
-
-function startsDelimiterLine(text: string, start: number): boolean {
-  return text.startsWith('\\d ', start) || matchAt(DELIMITER_WORD, text, start) !== null;
 }
 
 function startsLine(text: string, start: number): boolean {

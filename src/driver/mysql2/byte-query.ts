@@ -40,6 +40,20 @@ function inBinary<Result>({ config }: Connection, send: () => Result): Result {
   }
 }
 
+/** Has mysql2 write statements and read names in UTF-8, whatever the login's character set was. */
+export async function speakingUtf8<Result>(connection: Connection, work: () => Promise<Result>): Promise<Result> {
+  const { config, clientEncoding } = connection as Connection & { clientEncoding: string };
+  const { charsetNumber } = config;
+  config.charsetNumber = COLLATION.UTF8MB4;
+  Object.assign(connection, { clientEncoding: 'utf8' });
+  try {
+    return await work();
+  } finally {
+    config.charsetNumber = charsetNumber;
+    Object.assign(connection, { clientEncoding });
+  }
+}
+
 export function nameBytes(field: object): Buffer {
   const { _buf, _orgTableStart, _orgTableLength } = field as Field &
     Record<'_orgTableStart' | '_orgTableLength', number>;

@@ -19,6 +19,9 @@ const { CharsetToEncoding, Charsets } = mysql2 as unknown as {
   Charsets: Record<string, number | undefined>;
 };
 
+/** mysql2 takes these for Mac Roman. */
+const MAC_CENTRAL_EUROPE = [Charsets.MACCE_GENERAL_CI, Charsets.MACCE_BIN];
+
 const UTF8: Charset = {
   collation: COLLATION.UTF8MB4,
   encode: (text) => Buffer.from(text),
@@ -27,7 +30,7 @@ const UTF8: Charset = {
 };
 
 export function charsetOfCollation(collation: number): Charset {
-  const name = CharsetToEncoding[collation] ?? 'utf8';
+  const name = MAC_CENTRAL_EUROPE.includes(collation) ? 'maccenteuro' : (CharsetToEncoding[collation] ?? 'utf8');
   // What MySQL calls latin1 is the Windows code page.
   const encoding = name === 'latin1' ? 'cp1252' : name;
   if (['utf8', 'cesu8', 'binary'].includes(encoding) || !iconv.encodingExists(encoding)) return UTF8;
