@@ -31,7 +31,8 @@ function write(app, name, content) {
 }
 
 const node = (app, ...args) => run(app, process.execPath, ...args);
-const binary = (app, ...args) => run(app, join(app, 'node_modules/.bin/fusion-sql'), '--format', 'csv', ...args);
+const binary = (app, ...args) =>
+  run(app, join(app, 'node_modules/.bin/fusion-sql'), '--no-defaults', '--format', 'csv', ...args);
 const doesMainJob = async (running) => assert.equal(await running, EXPECTED);
 
 const importing = (name) => `

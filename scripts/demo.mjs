@@ -28,7 +28,7 @@ if (args[0] === 'sandbox' || args.some((arg) => ['--help', '--version', '-V'].in
 } else {
   const database = await startDatabase();
   if (database) process.env.SINGLESTOREDB_URL = database.url;
-  const exitCode = await main(['--sandbox', ...args]);
+  const exitCode = await main(['--sandbox', ...args, '--no-defaults']);
   await database?.close();
   exitSoon(exitCode);
 }

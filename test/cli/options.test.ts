@@ -271,6 +271,11 @@ describe('flags', () => {
     expect(await runCli([database.url, '--init-command=SELEC', ...ONE])).toEqual(failsWith('SELEC'));
   });
 
+  test.each(['klingon', 'utf16'])('--default-character-set=%s is refused', async (name) => {
+    const outcome = await runCli([database.url, `--default-character-set=${name}`, ...ONE]);
+    expect(outcome).toEqual(failsWith(`${name} is not a character set that a session can use`));
+  });
+
   test('--local-infile takes a value', async () => {
     await askServer(database, 'CREATE TABLE loaded (n INT)');
     const files = { 'n.tsv': '1\n', '.my.cnf': '[mysql]\nlocal-infile' };

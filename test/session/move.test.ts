@@ -40,7 +40,11 @@ const DOORS = {
     runAll(await openMysql2(await testProxy({ url: withCa(url, ca), fusion })), statements),
   async shell(statements, { url, ca, env }) {
     const flags = [withCa(url, ca), '--force', '--format', 'tsv', '--skip-column-names'];
-    const { stdout, stderr } = await runCli(flags, { env, input: `${statements.join(';\n')};` });
+    // UTF-16 is converted to the session's character set, as a driver's text is. UTF-8 would be sent as it is.
+    const { stdout, stderr } = await runCli(flags, {
+      env,
+      input: Buffer.from(`${statements.join(';\n')};`, 'utf16le'),
+    });
     return { errors: stderr, row: stdout.trimEnd().split('\n').at(-1) };
   },
 };

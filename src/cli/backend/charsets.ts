@@ -8,6 +8,7 @@ import { COLLATION } from '../../wire/constants.js';
 export type ByteText = string;
 
 const NOT_ASCII = /[^\0-\x7f]/;
+const WIDER_THAN_ASCII = /^(?:ucs2|utf16|utf32)/;
 const WINDOWS = charsetNamed('latin1');
 
 /** The server's latin1 is Windows-1252, with control characters in that code page's five gaps. */
@@ -93,10 +94,10 @@ export class SessionCharset {
 export function loginCharset(given: string): string {
   const name = given.toLowerCase().replace(/^utf8mb3/, 'utf8');
   if (name === 'auto') return UTF8.name;
-  if (Object.hasOwn(mysql2.Charsets, name.toUpperCase())) return name;
+  if (Object.hasOwn(mysql2.Charsets, name.toUpperCase()) && !WIDER_THAN_ASCII.test(name)) return name;
   throw new FusionError(
     'FUSION_INVALID_VALUE',
-    `There is no character set ${given}. Examples: utf8mb4, latin1, binary.`,
+    `${given} is not a character set that a session can use. Examples: utf8mb4, latin1, binary.`,
   );
 }
 
