@@ -9,6 +9,7 @@ import { EXPECTED } from '../test/install/main-job.cjs';
 import { PROGRAMS } from '../test/types/programs.mjs';
 import { cleanUp, gitUrl, newProject, npmInstall, once, run, scratch, tarball, tool } from './install-scratch.mjs';
 import { inProject } from './project.mjs';
+import { followWalkThrough } from './walk-through.mjs';
 
 const MAX_PACKAGES = 35;
 const MYSQL2_RANGE = JSON.parse(readFileSync(inProject('package.json'), 'utf8')).dependencies.mysql2;
@@ -123,6 +124,8 @@ const SET_UPS = {
   async functions() {
     assert.equal(await node(await plainApp(), 'functions.mjs'), 'HELLO');
   },
+
+  'walk-through': followWalkThrough,
 
   async node() {
     const app = await plainApp();

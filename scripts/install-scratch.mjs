@@ -23,7 +23,7 @@ const env = {
 };
 
 export async function run(cwd, program, ...args) {
-  const timeout = args.includes('install') ? 600_000 : 90_000;
+  const timeout = args.some((each) => /\b(install|vitest)\b(?!-)/.test(each)) ? 600_000 : 90_000;
   return (await promisify(execFile)(program, args, { cwd, env, timeout })).stdout.trim();
 }
 
