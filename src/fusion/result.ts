@@ -48,6 +48,8 @@ export class FusionSQLResult {
     name: string,
     type?: Type,
   ): this & WithFields<[...Earlier, Type]>;
+  // With only the generic signature, a subclass could not override it with a plain one.
+  addField(this: FusionSQLResult & WithFields<unknown>, name: string, type?: DeclaredType): this;
   addField(name: string, type: DeclaredType = 'STRING'): this {
     if (typeof name !== 'string' || name === '') throw badResult('A column needs a name.');
     const types = [...Object.keys(CELL_RULES), 'SIZE'];
