@@ -15,6 +15,7 @@ import { promisify } from 'node:util';
 import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { ERROR_CODES } from '../src/errors/codes.js';
 import { startTestEnvironment } from '../src/testing.js';
+import { runCli } from './cli/support.js';
 import { withVectorsAndModels } from './vectors/example-environment.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
@@ -67,6 +68,11 @@ describe.each(PAGES)('%s', (page) => {
     });
     expect(broken.map(([link]) => link)).toEqual([]);
   });
+});
+
+test("the README's count of commands is that of help", async () => {
+  const { stdout } = await runCli(['--sandbox'], { input: 'help' });
+  expect(read('README.md')).toContain(`Its ${/Fusion commands \((\d+)\)/.exec(stdout)[1]} commands`);
 });
 
 test('the README lists every page', () => {
