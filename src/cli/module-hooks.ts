@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 const OWN_MANIFEST = new URL('../../../package.json', import.meta.url).href;
 
-export const isTypeScript = (path: string): boolean => /\.[cm]?ts$/.test(path);
+export const isTypeScript = (path: string): boolean => /\.[cm]?ts$/i.test(path);
 const isTypeScriptUrl = (url = ''): boolean => url.startsWith('file:') && isTypeScript(fileURLToPath(url));
 
 /** Node reads every module as UTF-8, and would garble a code page without a word. */
@@ -55,7 +55,7 @@ export const load: LoadHook = async (url, context, nextLoad) => {
   }
   const path = fileURLToPath(url);
   const source = await toJavaScript(sourceText(await readFile(path), path), url);
-  return { format: path.endsWith('.cts') ? 'commonjs' : 'module', source, shortCircuit: true };
+  return { format: /\.cts$/i.test(path) ? 'commonjs' : 'module', source, shortCircuit: true };
 };
 
 interface CompilerError {

@@ -20,6 +20,7 @@ const importing = (from) => handler('text', `import { text } from '${from}';`);
 test.each([
   ['in a folder with no package', { 'my #1 commands.ts': handler("'Grüß dich' as string") }],
   ['as .mts, as Notepad saves it', { 'a.mts': `\ufeff${handler("'Grüß dich'").replaceAll('\n', '\r\n')}` }],
+  ['named in upper case', { 'A.TS': handler('text', "import text from './W.CTS';"), 'W.CTS': "export = 'Grüß dich';" }],
   ['in a CommonJS package', { 'a.ts': handler("'Grüß dich'"), 'package.json': '{ "type": "commonjs" }' }],
   ['with an enum', { 'a.ts': handler('Word.Hello', "enum Word { Hello = 'Grüß dich' }") }],
   [
