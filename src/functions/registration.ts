@@ -55,6 +55,9 @@ const isSame = (one: string, other: string): boolean => one.toLowerCase() === ot
 
 /** Throws before anything is changed if one of the `wanted` names, or the link's, is somebody else's. */
 async function dropStatements(connection: Queryable, link: string, wanted: readonly string[]): Promise<string[]> {
+  if (typeof connection?.query !== 'function') {
+    throw configError('Registration takes a promise connection or pool. Await it first.');
+  }
   const existing = (await plainQuery(connection, 'SHOW FUNCTIONS')).map((row) => ({
     name: cell(row, /^Functions_in_/i),
     link: cell(row, /^Link$/i),

@@ -2,6 +2,7 @@ import { createServer, type RequestListener, type ServerResponse } from 'node:ht
 import { createServer as createTlsServer } from 'node:https';
 import type { Socket } from 'node:net';
 import { isLoopback } from '../config/endpoint.js';
+import { configError } from '../config/environment.js';
 import { checkedKeyPair, LONGEST_TIMER_MS, listen } from '../config/listening.js';
 import { serverSettings } from './options.js';
 import { createStatements, register, unregister } from './registration.js';
@@ -53,6 +54,8 @@ export async function startFunctionServer(options: FunctionServerOptions): Promi
   }
 
   const close: FunctionServer['close'] = async ({ drainTimeoutMs = 30_000 } = {}) => {
+    // A timer would take NaN for 1 ms, and cut the open calls off.
+    if (!(drainTimeoutMs >= 0)) throw configError('drainTimeoutMs must be a number from 0.');
     closed ??= new Promise((resolve) => server.close(resolve));
     for (const response of calls) if (!response.headersSent) response.setHeader('connection', 'close');
     const timer = setTimeout(hangUp, calls.size === 0 ? 0 : Math.min(drainTimeoutMs, LONGEST_TIMER_MS));

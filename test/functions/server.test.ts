@@ -215,6 +215,14 @@ test('closing lets a call finish, waits for no idle connection, and can be hurri
   await Promise.all([once(calls[1].signal, 'abort'), second.server.close({ drainTimeoutMs: 0 }), failing]);
 });
 
+test('a bad argument to a method is named, and the server goes on', async () => {
+  const { server } = await serve([shout]);
+  await expect(server.close({ drainTimeoutMs: Number.NaN })).rejects.toThrow('drainTimeoutMs must be a number');
+  await expect(server.register(Promise.resolve({}))).rejects.toThrow('Await it first');
+  await expect(server.unregister()).rejects.toThrow('takes a promise connection');
+  expect(await callFunction(shout, [['a']], { server })).toEqual(['A']);
+});
+
 test('closing does not cut a reply that is on its way', async () => {
   const large = defineFunction({ name: 'f', returns: 'LONGBLOB', run: () => Buffer.alloc(2 ** 25) });
   const { server, headersFor } = await serve([large]);
