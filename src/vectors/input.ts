@@ -36,16 +36,24 @@ export function checkedCount(value: unknown, what: string): number {
   throw invalid(`${what} must be a whole number above 0.`);
 }
 
-function refuseLoss(key: string, value: unknown): unknown {
-  const isKept =
-    typeof value === 'object'
-      ? value === null || Array.isArray(value) || isOptionsObject(value)
-      : ['string', 'boolean', 'undefined'].includes(typeof value) || Number.isFinite(value);
-  if (isKept) return value;
-  throw new Error(`the value at ${shown(key)} is not a string, a finite number, a boolean, an array or an object`);
+function isKeptByJson(value: unknown): boolean {
+  if (typeof value === 'object') return value === null || Array.isArray(value) || isOptionsObject(value);
+  return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }
 
-/** Refuses what JSON would not give back, such as NaN, a bigint or a Map. */
+function refuseLoss(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  if (value === undefined && !Array.isArray(this)) return value;
+  // `value` has been through toJSON, which turns a Date into a string or null.
+  if (!isKeptByJson(this[key]) || !isKeptByJson(value)) {
+    throw new Error(`the value at ${shown(key)} is not a string, a finite number, a boolean, an array or an object`);
+  }
+  if (HALF_A_PAIR.test(key) || (typeof value === 'string' && HALF_A_PAIR.test(value))) {
+    throw new Error(`the text at ${shown(key)} holds half of a surrogate pair`);
+  }
+  return value;
+}
+
+/** Refuses what JSON would not give back, such as NaN, a bigint, a Date or a Map. */
 export function jsonOf(value: unknown, what: string): string {
   if (!isOptionsObject(value)) throw invalid(`${what} must be an object.`);
   try {

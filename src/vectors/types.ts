@@ -29,7 +29,8 @@ export interface IndexDescription extends Required<IndexSettings> {
 export interface VectorRecord {
   id: string;
   values: Values;
-  metadata?: JsonObject | null;
+  /** A JSON object. Its type is wider, since an interface is no `Record`. */
+  metadata?: object | null;
   text?: string | null;
 }
 

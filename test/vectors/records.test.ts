@@ -120,10 +120,13 @@ test.each([
   [{ values: [0, 1e-60] }, 'values must not be all zeros'],
   [{ values: Buffer.of(1, 2) }, 'values must be an array'],
   [{ metadata: [1] }, 'metadata must be an object'],
-  ...[Number.NaN, 1n, new Set([1])].map((a) => [
+  ...[Number.NaN, 1n, new Set([1]), new Date(0), new Date(Number.NaN), Buffer.of(1)].map((a) => [
     { metadata: { a } },
     'metadata cannot be stored as JSON: the value at "a"',
   ]),
+  [{ metadata: { a: [1, undefined] } }, 'the value at "1"'],
+  [{ metadata: { a: '😀'.slice(0, 1) } }, 'the text at "a" holds half of a surrogate pair'],
+  [{ metadata: { '\ud83d': 1 } }, 'holds half of a surrogate pair'],
   [{ text: 'words' }, 'text needs an index made with fullText: true'],
   [{ namespace: 'n' }, '"namespace" is not one of'],
   [{ id: '' }, 'id must not be empty'],
