@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createConnection } from 'fusion-sql/promise';
-import { loadKernel } from '../dist/src/decoder/kernel.js';
+import mysql2 from 'mysql2/promise';
 import { mebibytes, printHeading, printRow } from './figures.mjs';
 import { startProcess, withDatabase } from './support.mjs';
 
@@ -50,12 +50,17 @@ const MEASUREMENTS = {
   'One string kept from each result': (connection) => keepOneCell(connection, 'text'),
   'One Buffer kept from each result': (connection) => keepOneCell(connection, 'bytes'),
 
-  async 'Kernel memory with 1 and 200 connections'(connection, options) {
-    await connection.query(rowsUpTo(1000));
-    const alone = loadKernel().bytes.buffer.byteLength;
-    const others = await Promise.all(Array.from({ length: 199 }, () => createConnection(options)));
-    await Promise.all(others.map((other) => other.query(rowsUpTo(1000))));
-    return `${kibibytes(alone)} and ${kibibytes(loadKernel().bytes.buffer.byteLength)}`;
+  async 'Held for each of 200 connections after 5,000 rows, by us and by mysql2'(_, options) {
+    const held = [];
+    for (const connect of [createConnection, mysql2.createConnection]) {
+      await (await connect(options)).query(rowsUpTo(5000));
+      const before = await liveBytes();
+      const all = await Promise.all(Array.from({ length: 200 }, () => connect(options)));
+      await Promise.all(all.map((each) => each.query(rowsUpTo(5000 * scale)).then(() => {})));
+      held.push(kibibytes(((await liveBytes()) - before) / all.length));
+      await Promise.all(all.map((each) => each.end()));
+    }
+    return held.join(' and ');
   },
 
   async 'Still held after a row of 100 MiB'(connection) {

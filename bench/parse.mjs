@@ -1,6 +1,7 @@
 // Parsing: the time of a warm parse, the cost of deciding that SQL is not Fusion's, and growth at ten times the size.
 import assert from 'node:assert/strict';
 import { ScriptSplitter } from '../dist/src/cli/script/splitter.js';
+import { claims } from '../dist/src/commands/index.js';
 import { compileLike } from '../dist/src/fusion/like.js';
 import { compileGrammar } from '../dist/src/grammar/index.js';
 import { KeyMatcher } from '../dist/src/sql/key-matcher.js';
@@ -65,9 +66,15 @@ function warmParse() {
   console.log(`| Warm parse | Time |\n|---|---|\n| \`${sql}\` | ${duration(time)} |\n`);
 }
 
-function notFusion(bytes, keyCount) {
+/** The whole decision that a door makes, with the search for a mistyped command that holds a secret. */
+function notFusion(opening, bytes) {
+  const sql = flat(opening.padEnd(bytes, ' x'));
+  return { run: () => claims(sql, 0), expected: false };
+}
+
+function noKey(keyCount) {
   const matcher = matcherOf(keyCount);
-  const sql = flat('SHOW TYPES'.padEnd(bytes, ' x'));
+  const sql = flat('SHOW TYPES');
   return { run: () => matcher.match(sql), expected: undefined };
 }
 
@@ -122,8 +129,11 @@ function streamed(script, expected) {
 
 warmParse();
 console.log('| Work | Sizes | Smaller | Larger | Ratio |\n|---|---|---|---|---|');
-compare('Not Fusion, by bytes', [10, sized(10_000_000)], (bytes) => notFusion(bytes, 10), sized(200_000));
-compare('Not Fusion, by keys', [10, 1000], (keyCount) => notFusion(10, keyCount), sized(200_000));
+for (const opening of ['SELECT', 'CREATE TABLE']) {
+  const sizes = [20, sized(10_000_000)];
+  compare(`Not Fusion: ${opening}, by bytes`, sizes, (bytes) => notFusion(opening, bytes), sized(200_000));
+}
+compare('Not Fusion, by keys', [10, 1000], noKey, sized(200_000));
 compare('A list, by items', [10_000, 100_000].map(sized), longList);
 compare('A condition, by comparisons', [1000, 10_000].map(sized), longCondition);
 compare('Optionals in reverse order', [100, 1000].map(sized), manyOptionals, 20);

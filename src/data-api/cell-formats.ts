@@ -1,4 +1,5 @@
 import type { ByteWriter } from '../wire/byte-writer.js';
+import { writeDateTime } from '../wire/dates.js';
 
 /** How one kind of value, given as the Data API's text, is written in a MySQL row. */
 export interface CellFormat {
@@ -59,17 +60,7 @@ export function integerFormat(size: number): CellFormat {
 export const dateTimeFormat: CellFormat = {
   accepts: (text) => DATE_TIME.test(text),
   plain: quoted(DATE_TIME),
-  writeBinary(writer, text): void {
-    const [, year, month, day, hours = 0, minutes = 0, seconds = 0, fraction] = DATE_TIME.exec(text) ?? [];
-    const clock = [hours, minutes, seconds].map(Number);
-    const micros = microseconds(fraction);
-    // Servers leave out the trailing parts that are zero, and clients go by the length.
-    const length = micros > 0 ? 11 : clock.some(Boolean) ? 7 : [year, month, day].some(Number) ? 4 : 0;
-    writer.uint(length, 1);
-    if (length >= 4) writer.uint(Number(year), 2).uint(Number(month), 1).uint(Number(day), 1);
-    if (length >= 7) writer.bytes(Uint8Array.from(clock));
-    if (length === 11) writer.uint(micros, 4);
-  },
+  writeBinary: writeDateTime,
 };
 
 export const timeFormat: CellFormat = {

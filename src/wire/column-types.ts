@@ -2,7 +2,7 @@ import { FusionError } from '../errors/fusion-error.js';
 import type { ByteWriter } from './byte-writer.js';
 import type { ColumnDefinition } from './column-definition.js';
 import { COLLATION, COLUMN_FLAG, TYPE } from './constants.js';
-import { clockFields, clockText, dayText, fractionDigits } from './dates.js';
+import { clockText, dayText, fractionDigits, writeDateTime } from './dates.js';
 
 export type ColumnType = 'BOOL' | 'INTEGER' | 'DOUBLE' | 'DATE' | 'DATETIME' | 'STRING' | 'JSON' | 'BLOB';
 
@@ -57,7 +57,7 @@ export function columnEncoder(type: ColumnType, cells: readonly unknown[], optio
       return {
         definition: fixedWidth(TYPE.DATE, DATE_LENGTH),
         text: (cell) => dayText(cell as Date),
-        binary: (writer, cell) => writeTime(writer, dayText(cell as Date)),
+        binary: (writer, cell) => writeDateTime(writer, dayText(cell as Date)),
       };
     case 'DATETIME':
       return dateTimeEncoder(cells, timezone);
@@ -109,16 +109,6 @@ function dateTimeEncoder(cells: readonly unknown[], timezone: string): ColumnEnc
   return {
     definition: { ...fixedWidth(TYPE.DATETIME, length), decimals },
     text,
-    binary: (writer, cell) => writeTime(writer, text(cell)),
+    binary: (writer, cell) => writeDateTime(writer, text(cell)),
   };
-}
-
-/** As a server does, it leaves out the parts at the end that are zero. */
-function writeTime(writer: ByteWriter, text: string): void {
-  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0, microsecond = 0] = clockFields(text);
-  const length = microsecond ? 11 : hour || minute || second ? 7 : year || month || day ? 4 : 0;
-  writer.uint(length, 1);
-  if (length >= 4) writer.uint(year, 2).uint(month, 1).uint(day, 1);
-  if (length >= 7) writer.uint(hour, 1).uint(minute, 1).uint(second, 1);
-  if (length === 11) writer.uint(microsecond, 4);
 }

@@ -1,4 +1,5 @@
 import { FusionError } from '../errors/fusion-error.js';
+import type { ByteWriter } from './byte-writer.js';
 import { serverTextOf } from './server-times.js';
 
 const MINUTE_MS = 60_000;
@@ -58,4 +59,14 @@ export function fractionDigits(cells: readonly unknown[]): number {
 /** Year, month, day, hour, minute, second and microsecond of such a text, as far as it has them. */
 export function clockFields(text: string): number[] {
   return text.split(/\D/).map((digits, index) => Number(index < 6 ? digits : digits.padEnd(6, '0')));
+}
+
+/** Writes such a text for the binary protocol. As a server does, it leaves out the parts at the end that are zero. */
+export function writeDateTime(writer: ByteWriter, text: string): void {
+  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0, microsecond = 0] = clockFields(text);
+  const length = microsecond ? 11 : hour || minute || second ? 7 : year || month || day ? 4 : 0;
+  writer.uint(length, 1);
+  if (length >= 4) writer.uint(year, 2).uint(month, 1).uint(day, 1);
+  if (length >= 7) writer.uint(hour, 1).uint(minute, 1).uint(second, 1);
+  if (length === 11) writer.uint(microsecond, 4);
 }
