@@ -20,10 +20,10 @@ export class FusionSession extends CommandSession {
   protected override refusalOf(sql: string): FusionError {
     const meant = typeof sql === 'string' ? resemblance(sql, 0, this.registry) : undefined;
     if (!meant) return super.refusalOf(sql);
-    const { command } = meant;
+    const { command, isInLoop } = meant;
     const handler = this.registry.handlers.find((each) => each.command === command);
     const advice = handler
-      ? `Did you mean ${command}?`
+      ? `Did you mean ${isInLoop ? 'FOR EACH row IN (…) DO ' : ''}${command}?`
       : `It looks like ${command}, which this connection does not allow.`;
     const message = `This is no command, and it was not sent to the database because it may hold a secret. ${advice}`;
     return new FusionError('FUSION_SYNTAX_ERROR', message);

@@ -16,6 +16,8 @@ export interface Resemblance {
   /** Where the words that stand for its key begin and end. */
   readonly start: number;
   readonly end: number;
+  /** Whether it stands after the DO of what was meant as FOR EACH. */
+  readonly isInLoop?: boolean;
 }
 
 const OPENING_LENGTH = 8192;
@@ -47,7 +49,19 @@ export class SecretGuard {
   /** Costs ordinary SQL one look at its first letters. */
   resemblance(sql: string, from = 0): Resemblance | undefined {
     const start = skipInert(sql, from);
+    if (trigramAt(sql, start) === LOOP) return this.#examineLoop(sql, start);
     return this.#isSuspect(sql, start) ? this.#examine(sql, start) : undefined;
+  }
+
+  /** A mistyped FOR EACH would take the command after its DO to the database. */
+  #examineLoop(sql: string, from: number): Resemblance | undefined {
+    for (const { text, start } of tokensOf(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE, IN_COMMAND)) {
+      if (text === ';') break;
+      if (text.toUpperCase() !== 'DO') continue;
+      const found = this.#examine(sql, from + start + text.length);
+      return found && { ...found, isInLoop: true };
+    }
+    return this.#examine(sql, from);
   }
 
   /** By hand, because a regular expression made deciding that SQL is not Fusion eight times as slow. */
@@ -108,7 +122,10 @@ export class SecretGuard {
         )
         .map(({ command }) => command);
       const key =
-        keys.find((each) => each === preferred) ?? keys.find((each) => each.startsWith(words[0] ?? '')) ?? keys[0];
+        keys.find((each) => each === preferred) ??
+        keys.find((each) => each.startsWith(words[0] ?? '') && each.endsWith(` ${words[1]}`)) ??
+        keys.find((each) => each.startsWith(words[0] ?? '')) ??
+        keys[0];
       if (key) return { key, count };
     }
     return undefined;
@@ -121,6 +138,8 @@ const letterAt = (text: string, at: number): number => text.charCodeAt(at) & 0xd
 /** Three letters as one number. */
 const trigramAt = (text: string, at: number): number =>
   (letterAt(text, at) << 16) | (letterAt(text, at + 1) << 8) | letterAt(text, at + 2);
+
+const LOOP = trigramAt('FOR', 0);
 
 /** Whether a text opens with what one slip may leave of a verb's first three letters. */
 function mayOpenWith(verb: number, opening: number, fourth: number): boolean {

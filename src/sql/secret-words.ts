@@ -11,9 +11,11 @@ const ASSIGNED = new RegExp(
   `(?:${WORD}|token)(?=\\\\?["'\`]?\\s{0,64}[=:])|://(?=[^\\s/@:]{0,256}:[^\\s/@]{1,256}@)`,
   'i',
 );
-const BEFORE_VALUE = new RegExp(`${WORD}(?=\\s{0,64}(?:\\(|['"][^\\s;,)]))|\\bidentified(?=\\s)`, 'i');
+/** What follows `ON SECRET` says which secret is meant. */
+const NOT_NAMING = `(?!(?=secret[\\s'"])(?<=\\bon\\s{1,64}))`;
+const BEFORE_VALUE = new RegExp(`${NOT_NAMING}${WORD}(?=\\s{0,64}(?:\\(|['"][^\\s;,)]))|\\bidentified(?=\\s)`, 'i');
 const ANYWHERE = new RegExp(WORD, 'i');
-const READING = /^\s*(?:SELECT|SHOW|DESC|DESCRIBE)\b/i;
+const READING = /^\s*(?:SELECT|SHOW|DESC|DESCRIBE|WITH(?!.*\b(?:INSERT|REPLACE|UPDATE|CREATE)\b))\b/is;
 
 function endOfFirst(sql: string, patterns: RegExp[]): number | undefined {
   const ends = patterns.flatMap((pattern) => {

@@ -25,6 +25,9 @@ const SLIPS = [
   [`CREATE KEY k WITH VALUE "${SECRET}"`, 'CREATE SECRET'],
   [`EXPLAIN ATLER WORKSPACE GROUP g WITH PASSWORD '${SECRET}'`, 'ALTER WORKSPACE GROUP'],
   [`UPDATE SECRET k WITH VALUE '${SECRET}'`, 'SECRET'],
+  [`CREATE USER app IN scratch WITH PASSWORD '${SECRET}'`, 'CREATE STARTER USER'],
+  [`FOR EAHC r IN (SHOW REGIONS) DO CREATE SECRET r.Name WITH VALUE '${SECRET}'`, 'FOR EACH .* DO CREATE SECRET'],
+  [`for g in (SELECT 1) do ALTER WORKSPACE GROUP g.ID WITH PASSWORD '${SECRET}'`, 'FOR EACH .* WORKSPACE GROUP'],
 ];
 
 describe.each(DOORS)('through the %s', (name) => {
@@ -91,6 +94,7 @@ test.each([
   'CALL secret(1)',
   'crete_secret: BEGIN NOT ATOMIC END',
   '(SELECT 1)',
+  "FOR i IN 1..3 DO UPDATE secret SET value = 'x'; END FOR",
 ])('%s is left to the server', (sql) => expect(claims(sql, 0, registry)).toBe(false));
 
 test('every single slip in a key is caught', () => {
@@ -128,6 +132,8 @@ const UNSAVED = [
   `INSERT INTO users (name, password) VALUES ('a', '${SECRET}')`,
   `SELECT 1; INSERT INTO secrets VALUES ('${SECRET}')`,
   `SELECT * FROM users WHERE api_key = '${SECRET}'`,
+  `SELECT 1 FROM a JOIN b ON PASSWORD('${SECRET}') = b.hash`,
+  `WITH t AS (SHOW TEAMS)\nINSERT INTO secrets SELECT Name, '${SECRET}' FROM t`,
 ];
 
 test.each(UNSAVED)('what may be shown of %s ends before the secret', (sql) => {
@@ -139,6 +145,12 @@ test.each([
   "SHOW SECRETS LIKE 'password%'",
   "SHOW SECRET 'db_password'",
   'DROP SECRET api_key',
+  "SHOW ACCESS ON SECRET 'name'",
+  'add access Reader on\nsecret "api_key" to team Analysts',
+  "DROP ACCESS Reader ON SECRET 'name' FROM USER 'ann@example.com'",
+  "FOR EACH a IN (SHOW ACCESS ON SECRET 'name') DO DROP ACCESS a.Role ON SECRET 'name' FROM TEAM ID a.ID",
+  "WITH a AS (SHOW ACCESS ON SECRET 'name') SELECT * FROM a",
+  "WITH s AS (SHOW SECRETS) SELECT * FROM s WHERE Name = 'x'",
   'SELECT password_changed_at FROM users',
   "SELECT password_changed_at FROM users WHERE name = 'ann'",
   "CREATE WORKSPACE GROUP g IN REGION 'US East'",
