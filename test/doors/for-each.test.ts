@@ -42,6 +42,8 @@ describe.each(DOORS)('through the %s', (name) => {
     ],
     ["FOR EACH r IN (SELECT 'a' AS n UNION ALL SELECT NULL) DO DROP SECRET r.n", /row 2.*Cannot bind n: it is null/],
     ['FOR EACH r IN (SHOW SECRETS) DO DROP SECRET r.Nmae', /Unknown column 'Nmae'/],
+    ['FOR EACH r IN (SHOW SECRETS) DO DROP SECRET IF EXISTS s.Name', /Write r\.Name .* put s\.Name in quotes/],
+    ['FOR EACH r IN (SHOW SECRETS) DO ALTER SECRET r.Name WITH VALUE s.id', /Write r\.id /],
     ['FOR EACH r IN (SHOW SECRETS LIMIT 0) DO DROP SECRET r.Name NOW', /Syntax error/],
     ['FOR EACH r IN (SHOW SECRETS) DO DROP SECRET r.Name-old', /whole value/],
     ['FOR EACH r IN (SHOW SECRETS) DO DELETE FROM t', /one command/],
@@ -198,6 +200,15 @@ test.each([
   'FOR EACH r IN (SHOW REGIONS) DO CREATE SECERT r.Name WITH VALUE hunter2',
   'FOR EACH r IN SHOW REGIONS DO CREATE SECRET r.Name WITH VALUE hunter2',
 ])('the secret in %s is found', (sql) => expect(findSecret(sql).offset).toBeLessThanOrEqual(sql.indexOf('hunter2')));
+
+test('a dotted word that names no column is text, and the name after ON SECRET is shown', async () => {
+  const { sandbox } = await testSandbox();
+  const run = async (sql) => (await runFusion(sql, { baseUrl: sandbox.url, token: sandbox.token })).rows[0][0];
+  expect(await run('FOR EACH s IN (SHOW SECRETS) DO CREATE TEAM eu.readers')).toBe('CREATE TEAM eu.readers');
+  expect(await run('FOR EACH s IN (SHOW SECRETS) DO ADD ACCESS Reader ON SECRET s.Name TO TEAM eu.readers')).toBe(
+    "ADD ACCESS Reader ON SECRET 'warehouse_key' TO TEAM eu.readers",
+  );
+});
 
 test("a program's own command with such a key comes first", async () => {
   const own = registry.copy().register(defineHandler({ grammar: 'FOR EACH DAY;', run() {} }));

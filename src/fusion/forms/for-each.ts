@@ -24,7 +24,9 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   }
   const template = new RowTemplate(body, form.variable, host.mode);
   checkSyntax(handler, template, sql, form, host);
-  const statements = await statementsFor(await readRows(inPlace(sql, form.source), host), template, handler, host);
+  const rows = await readRows(inPlace(sql, form.source), host);
+  checkVariable(template, form.variable, rows.names);
+  const statements = await statementsFor(rows, template, handler, host);
   if (form.isDryRun) return explainLoop(statements, form.continuesOnError, host);
   if (!(await confirmLoop(statements, handler.command, host)))
     throw new FusionError('FUSION_CANCELLED', 'Nothing was run.');
@@ -65,6 +67,16 @@ function checkSyntax(
     const isAboutValue = template.references.some(({ start, inJson }) => inJson || body.start + start === error.offset);
     if (!isAboutValue) throw error;
   }
+}
+
+/** A name may hold a dot without quotes, so a mistyped variable would run as the same text for every row. */
+function checkVariable({ lookalikes }: RowTemplate, variable: string, names: string[]): void {
+  const slip = lookalikes.find(({ column }) => names.some((name) => sameName(name, column)));
+  if (!slip) return;
+  throw new FusionError(
+    'FUSION_SYNTAX_ERROR',
+    `Nothing was run, because this loop's rows are named ${variable}. Write ${variable}.${slip.column} for the column, or put ${slip.text} in quotes if it is text.`,
+  );
 }
 
 async function statementsFor(

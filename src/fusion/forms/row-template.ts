@@ -18,6 +18,8 @@ interface Reference {
 /** The command after DO, whose references such as `w.ID` are placeholders for a row's values. */
 export class RowTemplate {
   readonly references: Reference[] = [];
+  /** Bare words such as `x.ID`, which would be references if they began with the loop's variable. */
+  readonly lookalikes: { readonly text: string; readonly column: string }[] = [];
   readonly #sql: string;
   readonly #mode: SqlMode;
 
@@ -32,8 +34,8 @@ export class RowTemplate {
     for (const token of tokensOf(sql, mode, IN_COMMAND)) {
       if (token.text === '{' || token.text === '}') braces += token.text === '{' ? 1 : -1;
       inJson = braces > 0 && (inJson || token.text === ':');
-      if (owner && dot?.text === '.' && isName(owner) && sameName(unquote(owner.text), variable)) {
-        this.#note(owner, dot, token, inJson);
+      if (owner && dot && isQualifiedName(owner, dot, token)) {
+        this.#note(owner, token, sameName(unquote(owner.text), variable), inJson);
       }
       [owner, dot] = [dot, token];
     }
@@ -58,13 +60,16 @@ export class RowTemplate {
     );
   }
 
-  #note(owner: Token, dot: Token, column: Token, inJson: boolean): void {
+  #note(owner: Token, column: Token, isOfRow: boolean, inJson: boolean): void {
     const sql = this.#sql;
     const { start } = owner;
     const end = column.start + column.text.length;
-    const isJoined = dot.start === start + owner.text.length && column.start === dot.start + 1;
-    if (!isJoined || !isName(column)) return;
-    if (continuesBareWord(sql, start - 1) || continuesBareWord(sql, end)) {
+    const isInLongerWord = continuesBareWord(sql, start - 1) || continuesBareWord(sql, end);
+    if (!isOfRow) {
+      if (!isInLongerWord) this.lookalikes.push({ text: sql.slice(start, end), column: unquote(column.text) });
+      return;
+    }
+    if (isInLongerWord) {
       throw syntaxError(
         `${sql.slice(start, end)} is a whole value, and cannot be part of a longer word. Build the text in the SELECT that gives the rows.`,
       );
@@ -84,6 +89,11 @@ export class RowTemplate {
 }
 
 const isName = ({ kind }: Token): boolean => kind === 'word' || kind === 'name';
+
+function isQualifiedName(owner: Token, dot: Token, column: Token): boolean {
+  const isJoined = dot.start === owner.start + owner.text.length && column.start === dot.start + 1;
+  return dot.text === '.' && isJoined && isName(owner) && isName(column);
+}
 
 function syntaxError(message: string): FusionError {
   return new FusionError('FUSION_SYNTAX_ERROR', message);
