@@ -16,7 +16,7 @@ const EXAMPLES: Record<string, string> = {
 function hintFor(word: string): string {
   return (
     `If you meant USE ${word}: this client sends only the first word after "use". End the statement with \\g in ` +
-    `place of ";", or put the rest in quotes: use "${EXAMPLES[word]}"`
+    `place of ";". In mariadb, you can also put the rest in quotes: use "${EXAMPLES[word]}"`
   );
 }
 
