@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process';
 import { Socket } from 'node:net';
+import { promisify } from 'node:util';
 import mysql2 from 'mysql2/promise';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as callbacks from '../../src/index.js';
@@ -41,6 +43,19 @@ describe("the socket's reads", () => {
   test('rows of 16 MiB and more, between short ones', async () => {
     const sql = `SELECT REPEAT('x', ELT(seq, 5, 9000, ${2 ** 24 - 5}, 7, ${2 ** 24 + 9}, 1)) AS text FROM seq_1_to_6`;
     expectSameRows((await (await driver.connect()).query(sql))[0], await expectedRows(sql));
+  });
+
+  test("a process that survives a callback's exception still gives each connection its own rows", async () => {
+    const program = `import { createConnection } from ${JSON.stringify(new URL('../../dist/src/index.js', import.meta.url))};
+      process.on('uncaughtException', () => {});
+      const [a, b] = [0, 1].map(() => createConnection(${JSON.stringify(driver.database.url)}));
+      await new Promise((resolve) => a.query("SELECT REPEAT('x', 100000)", () => { setImmediate(resolve); throw 1; }));
+      for (const [connection, word] of [[b, 'of b'], [a, 'of a']]) {
+        console.log((await connection.promise().query({ sql: 'SELECT ? AS w', timeout: 9000 }, [word]))[0][0].w);
+      }
+      process.exit();`;
+    const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', program]);
+    expect(stdout).toBe('of b\nof a\n');
   });
 
   test('a paused connection stops reading', async () => {
@@ -108,6 +123,16 @@ describe.each(['query', 'execute'])('the stack of a failed %s', (method) => {
       connection[method]('SELECT nothing').catch((error) => resolve(error.stack));
     });
     expect(stack).toContain('unawaited');
+  });
+
+  test("the error survives a program's own prepareStackTrace", async () => {
+    const connection = await driver.connect();
+    const { prepareStackTrace } = Error;
+    Error.prepareStackTrace = (_, callSites) => callSites;
+    const failure = await failureOf(connection[method]('SELECT nothing')).finally(() => {
+      Error.prepareStackTrace = prepareStackTrace;
+    });
+    expect(failure.code).toBe('ER_BAD_FIELD_ERROR');
   });
 
   test('a patch of the prototype still runs', async () => {

@@ -18,7 +18,9 @@ interface Wrapper extends Record<'query' | 'execute', Method> {
 async function failure(error: Error): Promise<never> {
   await undefined;
   await undefined;
-  const callers = new Error().stack?.match(/\n {4}at async .*/g);
+  // A program's own `prepareStackTrace` may give anything.
+  const { stack } = new Error();
+  const callers = typeof stack === 'string' && stack.match(/\n {4}at async .*/g);
   if (callers) error.stack = `${error.name}: ${error.message}${callers.join('')}`;
   throw error;
 }
@@ -31,7 +33,7 @@ function withLateStack(name: 'query' | 'execute'): Method {
     if (inherited !== checked) {
       checked = inherited;
       // A tracer's or a test's replacement of the method must still run.
-      isUnpatched = /\.trace\b/.test(Function.prototype.toString.call(inherited));
+      isUnpatched = Function.prototype.toString.call(inherited).includes('not available with promise clients');
     }
     const [sql, values] = given;
     const hasPlainValues = values === undefined || (typeof values === 'object' && values !== null);

@@ -1,18 +1,19 @@
-// Node allocates a buffer for every read, and mysql2 another for every packet that spans two. Here the socket reads into
-// buffers that are used again, and mysql2 gets whole packets: in a buffer that it may keep, or, for rows of which it
-// is known to keep no bytes, where they lie.
+// Node allocates a buffer for every read, and mysql2 another for every packet that spans two. Here all sockets read into
+// one buffer, and mysql2 gets whole packets: copied for it to keep or, if they are rows of which it is known to keep no
+// bytes, lent where they lie.
 import type { Duplex } from 'node:stream';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
 import type { Connection } from './internals.js';
 import { redirectReads } from './socket-target.js';
 
-/** As large as Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */
-const READ_SIZE = 64 * 1024;
+/** That of Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */
+const CHUNK_SIZE = 64 * 1024;
+const READ_SIZE = 256 * 1024;
 /** A shorter reply is handed over in one piece. */
 const WORTH_LENDING = 4096;
 
-/** Every socket that is between packets reads into this, so it is empty again when a read has been handled. */
+/** A read lands after the first CHUNK_SIZE bytes, which are room for the start of a packet from the read before. */
 let shared: Buffer | undefined;
 
 const packetEnd = (bytes: Buffer, at: number): number =>
@@ -28,13 +29,14 @@ function endOfRows(bytes: Buffer, at: number, limit: number, sequenceId: number)
   return at;
 }
 
-/** The end of the whole packets. A reply's first read stops after its first row, which shows if the rest can be lent. */
-function endOfPackets(bytes: Buffer, at: number, limit: number): number {
+/** The end of a chunk of whole packets. It stops after a result's first row, which shows if the rest can be lent. */
+function endOfChunk(bytes: Buffer, start: number, limit: number): number {
+  let at = start;
   let followsEof = false;
   while (at + HEADER_SIZE <= limit) {
     const end = packetEnd(bytes, at);
-    if (end > limit) break;
-    if (followsEof && bytes === shared && limit - end > WORTH_LENDING) return end;
+    if (end > limit || (end - start > CHUNK_SIZE && at > start)) break;
+    if (followsEof && limit - end > WORTH_LENDING) return end;
     followsEof = bytes[at + HEADER_SIZE] === MARKER.EOF;
     at = end;
   }
@@ -51,64 +53,65 @@ function copyOf(bytes: Buffer, start: number, end: number): Buffer {
 class SocketReader {
   readonly #connection: Connection;
   readonly #socket: Duplex;
-  /** What the socket reads into. It opens with the `#held` bytes of a packet that is not whole yet. */
-  #buffer: Buffer;
+  readonly #bytes: Buffer;
+  /** Opens with the `#held` bytes of a packet that is not whole yet. One longer than a chunk is put together here. */
+  #unfinished: Buffer | undefined;
   #held = 0;
-  #hasMoved = false;
 
-  constructor(connection: Connection, buffer: Buffer) {
+  constructor(connection: Connection, bytes: Buffer) {
     this.#connection = connection;
     this.#socket = connection.stream;
-    this.#buffer = buffer;
+    this.#bytes = bytes;
   }
 
-  readonly nextBuffer = (): Uint8Array | undefined => (this.#hasMoved ? this.#buffer.subarray(this.#held) : undefined);
-
   readonly onRead = (length: number): boolean => {
-    const bytes = this.#buffer;
-    const limit = this.#held + length;
-    let start = 0;
-    // mysql2 has the start of a packet from before the change of reader, or is joining packets of 16 MiB.
-    if (this.#held === 0 && this.#connection.packetParser.hasPendingData()) {
-      this.#emit(copyOf(bytes, 0, limit));
-      start = limit;
-    }
+    const bytes = this.#bytes;
+    const limit = CHUNK_SIZE + length;
+    let start = this.#held > 0 ? this.#takeUp(limit) : this.#passOn(limit);
     while (start < limit) {
-      let end = this.#mayLend() ? endOfRows(bytes, start, limit, this.#connection.sequenceId) : start;
-      if (end > start && end - start < MAX_PACKET_SIZE) this.#emit(bytes.subarray(start, end));
-      else {
-        end = endOfPackets(bytes, start, limit);
-        if (end === start) break;
-        if (bytes !== shared && 4 * (end - start) >= 3 * bytes.length) return this.#giveAway(start, end, limit);
-        this.#emit(copyOf(bytes, start, end));
-      }
+      const rowsEnd = this.#mayLend() ? endOfRows(bytes, start, limit, this.#connection.sequenceId) : start;
+      const end = rowsEnd > start ? rowsEnd : endOfChunk(bytes, start, limit);
+      if (end === start) break;
+      this.#socket.emit('data', rowsEnd > start ? bytes.subarray(start, end) : copyOf(bytes, start, end));
       start = end;
     }
-    this.#hold(start, limit, bytes !== shared);
+    if (start < limit) this.#hold(start, limit);
+    else if (this.#held === 0) this.#unfinished = undefined;
     return !this.#socket.isPaused();
   };
 
-  /** The packets nearly fill the buffer, so mysql2 gets the buffer itself. */
-  #giveAway(start: number, end: number, limit: number): boolean {
-    const bytes = this.#buffer;
-    this.#hold(end, limit, false);
-    this.#emit(bytes.fill(0, 0, start).fill(0, end).subarray(start, end));
-    return !this.#socket.isPaused();
+  /** Continues the unfinished packet, and gives the position of the first packet that is still to be handed over. */
+  #takeUp(limit: number): number {
+    const unfinished = this.#unfinished as Buffer;
+    const held = this.#held;
+    if (unfinished.length <= CHUNK_SIZE) {
+      this.#held = 0;
+      return CHUNK_SIZE - unfinished.copy(this.#bytes, CHUNK_SIZE - held, 0, held);
+    }
+    const taken = this.#bytes.copy(unfinished, held, CHUNK_SIZE, limit);
+    this.#held = (held + taken) % unfinished.length;
+    if (this.#held === 0) {
+      this.#unfinished = undefined;
+      this.#socket.emit('data', unfinished);
+    }
+    return CHUNK_SIZE + taken;
   }
 
-  /** Puts the start of the next packet at the start of a buffer that has room for all of it. */
-  #hold(start: number, limit: number, mayReuse: boolean): void {
-    const bytes = this.#buffer;
-    const held = limit - start;
-    this.#hasMoved = held > 0 || bytes !== shared;
-    this.#held = held;
-    if (held === 0) {
-      this.#buffer = shared as Buffer;
-      return;
+  /** mysql2 may hold the start of a packet from before the change of reader. It also joins packets of 16 MiB. */
+  #passOn(limit: number): number {
+    let start = CHUNK_SIZE;
+    while (start < limit && this.#connection.packetParser.hasPendingData()) {
+      const end = Math.min(start + CHUNK_SIZE, limit);
+      this.#socket.emit('data', copyOf(this.#bytes, start, end));
+      start = end;
     }
-    const size = Math.max(READ_SIZE, held < HEADER_SIZE ? 0 : packetEnd(bytes, start) - start);
-    if (!mayReuse || size !== bytes.length) this.#buffer = Buffer.allocUnsafeSlow(size);
-    if (start > 0 || this.#buffer !== bytes) bytes.copy(this.#buffer, 0, start, limit);
+    return start;
+  }
+
+  #hold(start: number, limit: number): void {
+    const size = Math.max(CHUNK_SIZE, limit - start < HEADER_SIZE ? 0 : packetEnd(this.#bytes, start) - start);
+    if (this.#unfinished?.length !== size) this.#unfinished = Buffer.allocUnsafeSlow(size);
+    this.#held = this.#bytes.copy(this.#unfinished, 0, start, limit);
   }
 
   #mayLend(): boolean {
@@ -120,17 +123,6 @@ class SocketReader {
       this.#socket.listenerCount('data') === 1
     );
   }
-
-  #emit(chunk: Buffer): void {
-    try {
-      this.#socket.emit('data', chunk);
-    } catch (error) {
-      // Thrown from here, it would keep Node from learning where to read next.
-      process.nextTick(() => {
-        throw error;
-      });
-    }
-  }
 }
 
 /** Takes over the reads of a connection that has logged in, if its socket and its options allow. */
@@ -139,6 +131,6 @@ export function readSocket(connection: Connection): void {
   // A compressed packet has another header, and mysql2 refuses an oversized one before it is whole.
   if (stream || connection._inflatedPacketsParser || maxAllowedPacket < MAX_PACKET_SIZE) return;
   if (typeof connection.packetParser.hasPendingData !== 'function') return;
-  shared ??= Buffer.allocUnsafeSlow(READ_SIZE);
-  redirectReads(connection.stream, shared, new SocketReader(connection, shared));
+  shared ??= Buffer.allocUnsafeSlow(CHUNK_SIZE + READ_SIZE);
+  redirectReads(connection.stream, shared.subarray(CHUNK_SIZE), new SocketReader(connection, shared).onRead);
 }

@@ -2,27 +2,18 @@
 // and Node ignores the option for TLS that starts on an existing one, as MySQL's does.
 import { Socket } from 'node:net';
 
-export interface ReadTarget {
-  /** `length` bytes have been written to the start of the buffer. False stops the reading until `resume()`. */
-  onRead(length: number): boolean;
-  /** The buffer for the next read, or undefined to keep the last one. */
-  nextBuffer(): Uint8Array | undefined;
-}
-
 type OpenSocket = Socket & { _handle?: { useUserBuffer?(buffer: Uint8Array): void } | null };
 
-/** Makes a socket read into the caller's buffers and emit no `data`. False, with nothing changed, if it cannot. */
-export function redirectReads(stream: object, first: Uint8Array, { onRead, nextBuffer }: ReadTarget): boolean {
-  if (!(stream instanceof Socket) || stream.readableLength > 0 || process.versions.bun || process.versions.deno) {
-    return false;
-  }
+/**
+ * Makes a socket read into `target` and emit no `data`, if it can. When `onRead` gives false, reading stops until
+ * `resume()`. The target never changes: Node would miss the change if a `nextTick` threw during that read.
+ */
+export function redirectReads(stream: object, target: Uint8Array, onRead: (length: number) => boolean): void {
+  if (!(stream instanceof Socket) || stream.readableLength > 0 || process.versions.bun || process.versions.deno) return;
   const handle = (stream as OpenSocket)._handle;
   const slots = Object.getOwnPropertySymbols(stream).filter((slot) => Reflect.get(stream, slot) === null);
-  const [buffer, callback, generator] = ['kBuffer', 'kBufferCb', 'kBufferGen'].map((name) =>
-    slots.find(({ description }) => description === name),
-  );
-  if (!buffer || !callback || !generator || typeof handle?.useUserBuffer !== 'function') return false;
-  handle.useUserBuffer(first);
-  Object.assign(stream, { [buffer]: first, [callback]: onRead, [generator]: nextBuffer });
-  return true;
+  const [buffer, callback] = ['kBuffer', 'kBufferCb'].map((name) => slots.find((slot) => slot.description === name));
+  if (!buffer || !callback || typeof handle?.useUserBuffer !== 'function') return;
+  handle.useUserBuffer(target);
+  Object.assign(stream, { [buffer]: target, [callback]: onRead });
 }
