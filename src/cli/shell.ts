@@ -99,7 +99,7 @@ export class Shell {
     const { bytes, vertical = false, paged = true, asks = false } = options;
     const isFusion = this.parts.fusion.claims(sql);
     if (isFusion && !(await this.#isConfirmed(sql, signal)))
-      throw new FusionError('FUSION_CANCELLED', 'Nothing was dropped.');
+      throw new FusionError('FUSION_CANCELLED', `Nothing was ${/^\s*DROP\b/i.test(sql) ? 'dropped' : 'changed'}.`);
     if (asks && !(await this.#isLossAccepted(sql, signal)))
       throw new FusionError('FUSION_CANCELLED', 'The statement was not run.');
     signal.throwIfAborted();

@@ -51,7 +51,8 @@ export async function confirmLoop(statements: readonly string[], command: string
     warnings.add(warning);
     await commandIn(statement, quiet).execute(dryRun);
   }
-  if (warnings.size === 0) return true;
+  // One secret or file goes without a question, but not all of them.
+  if (warnings.size === 0 && !(command.startsWith('DROP ') && statements.length > 1)) return true;
   const count = statements.length === 1 ? 'once' : `${statements.length} times`;
   const more = warnings.size > SHOWN_WARNINGS ? [`… and ${warnings.size - SHOWN_WARNINGS} more such warnings.`] : [];
   return host.confirm([`This runs ${command} ${count}.`, ...[...warnings].slice(0, SHOWN_WARNINGS), ...more].join(' '));
