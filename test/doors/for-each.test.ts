@@ -184,6 +184,17 @@ test('the prompt asks once, with the count, and only before something is destroy
   expect(deletions()).toHaveLength(2);
 });
 
+test('the prompt asks before a loop of a DROP that alone needs no question', async () => {
+  const { env, sandbox } = await testSandbox();
+  const terminal = openTerminal([], { env });
+  await terminal.waitForPrompt();
+  terminal.type('FOR EACH s IN (SHOW REGIONS LIMIT 2) DO DROP SECRET s.Name;\r');
+  await terminal.waitFor(/This runs DROP SECRET 2 times\.[^>]*\[y\/N\]$/);
+  terminal.type('n\r');
+  await terminal.waitFor('Nothing was run');
+  expect(sandbox.requests.filter(({ method }) => method === 'DELETE')).toEqual([]);
+});
+
 test('Ctrl-C ends a loop at the prompt, which shows what was done', async () => {
   const { env, sandbox } = await testSandbox({ transitionMs: 600_000 });
   const terminal = openTerminal([], { env });
