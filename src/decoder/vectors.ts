@@ -57,9 +57,7 @@ function unpack(cell: Buffer, type: VectorType): Vector {
   const Elements = ELEMENT_ARRAYS[type.element];
   if (cell.length !== type.dimension * Elements.BYTES_PER_ELEMENT) throw misfitVector(type);
   // A copy, because a cell may start at any byte.
-  const copy = Buffer.allocUnsafeSlow(cell.length);
-  copy.set(cell);
-  const elements = new Elements(copy.buffer);
+  const elements = new Elements(new Uint8Array(cell).buffer);
   return elements instanceof Uint16Array ? Float32Array.from(elements, halfToNumber) : elements;
 }
 

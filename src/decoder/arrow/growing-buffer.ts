@@ -1,3 +1,8 @@
+/** Wire bytes in a record batch. Larger batches were slower. */
+export const BATCH_BYTES = 2 ** 20;
+/** Few columns need more, and a much larger buffer would be copied once more when it is handed over. */
+const USUAL_MOST = 1.0625 * BATCH_BYTES;
+
 const EMPTY = Buffer.alloc(0);
 
 /** Arrow pads buffers to eight bytes. */
@@ -12,8 +17,12 @@ export class GrowingBuffer {
   /** Adds `count` bytes, all of which the caller must write, and gives their position. */
   extend(count: number): number {
     const start = this.length;
-    // Untouched pages cost no memory, so growth can be generous.
-    if (start + count > this.bytes.length) this.#resize(Math.max(4 * start + count, this.#expectedLength));
+    if (start + count > this.bytes.length) {
+      // Untouched pages cost no memory, so growth can be generous.
+      const generous = 4 * start + count;
+      const size = start + count > USUAL_MOST ? generous : Math.min(generous, USUAL_MOST);
+      this.#resize(Math.max(size, this.#expectedLength));
+    }
     this.length += count;
     return start;
   }

@@ -1,6 +1,7 @@
 import type { RecordBatch } from 'apache-arrow';
 import { ArrowReader } from '../../decoder/arrow/arrow-reader.js';
 import type { ArrowLibrary, WireColumn } from '../../decoder/arrow/column-types.js';
+import { BATCH_BYTES } from '../../decoder/arrow/growing-buffer.js';
 import type { Kernel } from '../../decoder/kernel.js';
 import { COLLATION } from '../../wire/constants.js';
 import { extendedTypeOf } from '../extended-types.js';
@@ -8,8 +9,7 @@ import { decodeText, isJson, isUnsigned, rowFormat } from './column-readers.js';
 import { type Connection, type Field, isExecute, type Packet, type State, type Statement } from './internals.js';
 import { delegate, readAheadLimit, skipRows } from './row-states.js';
 
-/** Wire bytes in a record batch. Larger batches were slower, except where each of many columns gets only a little. */
-const BATCH_BYTES = 2 ** 20;
+/** Batches are larger where each of many columns would get only a little. */
 const BATCH_BYTES_PER_COLUMN = 8192;
 
 const UTF8_ENCODINGS = ['utf8', 'cesu8', 'ascii', 'binary'];
@@ -40,7 +40,9 @@ export function arrowState(arrow: ArrowLibrary, kernel: Kernel, statement: State
     );
     if (!packet.isEOF()) {
       const rowsBefore = reader.rowCount;
-      const end = reader.read(packet, readAheadLimit(connection, packet));
+      // Batches of one size fit the buffers that were sized by the batch before.
+      const batchEnd = Math.max(packet.end, packet.start + batchBytes - reader.pendingBytes);
+      const end = reader.read(packet, Math.min(batchEnd, readAheadLimit(connection, packet)));
       skipRows(connection, packet, end, reader.rowCount - rowsBefore);
       if (reader.pendingBytes >= batchBytes) batches.push(reader.takeBatch());
       return;
