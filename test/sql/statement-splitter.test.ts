@@ -60,8 +60,8 @@ test('bytes come out as they went in', () => {
   expect(textsOf(`${bytes.toString('latin1')} ;`).map((sql) => Buffer.from(sql, 'latin1'))).toEqual([bytes]);
 });
 
-test('a delimiter may be a comment, as in the output of mariadb-binlog', () => {
-  expect(textsOf('DELIMITER /*!*/;\nSET a = 1/*!*/;\n/*!\\C utf8 *//*!*/;\n')).toEqual(['SET a = 1', '/*!\\C utf8 */']);
+test('a delimiter may be a comment, and a command may lie in one, as in the output of mariadb-binlog', () => {
+  expect(textsOf('DELIMITER /*!*/;\nSET a = 1/*!*/;\n/*!\\C utf8 *//*!*/;\n')).toEqual(['SET a = 1', '\\C utf8 ']);
 });
 
 test('a line that opens a statement may be a command of the shell', () => {
