@@ -21,7 +21,9 @@ describe.each([
   test('has all that mysql2 has, by name, by default and through require', async () => {
     const ours = await import(path);
     const required = createRequire(import.meta.url)(path);
-    expect(Object.keys(await import(name)).filter((key) => !(key in ours))).toEqual([]);
+    // Node 24 adds this name to every CommonJS module, but Vitest loads ours by itself.
+    const exported = Object.keys(await import(name)).filter((key) => key !== 'module.exports');
+    expect(exported.filter((key) => !(key in ours))).toEqual([]);
     for (const key of Object.keys(theirs)) {
       expect([key, typeof ours.default[key], typeof required[key]]).toEqual([
         key,
