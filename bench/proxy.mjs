@@ -204,7 +204,7 @@ async function worstStalls(databaseUrl) {
     }
   } finally {
     for (const sender of senders) sender.destroy();
-    bystander.disconnect();
+    bystander.kill();
     relay.stop();
   }
 }
