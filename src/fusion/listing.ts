@@ -4,6 +4,7 @@ import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } f
 import { locateColumn, sameName, UnknownColumnError } from './columns.js';
 import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
 import type { Context, SQLHandler } from './registry.js';
+import { betweenRests } from './rests.js';
 import { FusionSQLResult, type Ordering } from './result.js';
 
 type Getter<Item, Type extends ColumnType> = (item: Item) => CellTypes[Type] | null | undefined;
@@ -93,12 +94,12 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     definition,
     async (params, context, clauses: Clauses) => {
       const shown = columnsFor(clauses, conditional?.when(params, context) ?? false);
-      checkClauses(clauses, shown);
+      await betweenRests(() => checkClauses(clauses, shown));
       const items = await definition.list(params, context);
       if (!Array.isArray(items)) {
         throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
       }
-      return apply(tabulate(items, shown), clauses);
+      return betweenRests(() => apply(tabulate(items, shown), clauses));
     },
     checkClauses,
   );

@@ -1,14 +1,11 @@
 import { setImmediate as nextPass } from 'node:timers/promises';
 import { FusionError } from '../../errors/fusion-error.js';
+import { betweenRests } from '../../fusion/rests.js';
 import { PROXY_LIMITS } from '../limits.js';
 
-/** Long enough for other clients' statements to reach the database, and for quick replies to come back. */
-const REST_MS = 5;
-
-// The event loop and the heap belong to the process, so all of its proxies share one line.
+// The heap belongs to the process, so all of its proxies share one line.
 const waiting = new Set<{ weight: number; start(): void }>();
 let runningWeight = 0;
-let isResting = false;
 
 /**
  * Runs the work on a command of `size` bytes once other clients have been served. Long commands start one at a time,
@@ -23,7 +20,7 @@ export async function inTurn<T>(size: number, signal: AbortSignal, work: () => T
   const weight = Math.min(size, PROXY_LIMITS.runningBytes / PROXY_LIMITS.runningLongest);
   await admission(weight, signal);
   try {
-    return await work();
+    return await betweenRests(work, true);
   } finally {
     runningWeight -= weight;
     startNext();
@@ -50,18 +47,10 @@ function admission(weight: number, signal: AbortSignal): Promise<void> {
 }
 
 function startNext(): void {
-  if (isResting) return;
-  const [entry] = waiting;
-  if (!entry || runningWeight + entry.weight > PROXY_LIMITS.runningBytes) return;
-  waiting.delete(entry);
-  runningWeight += entry.weight;
-  isResting = true;
-  entry.start();
-  // The rest is counted from when the command first lets go of the event loop.
-  setImmediate(() => setTimeout(endRest, REST_MS));
-}
-
-function endRest(): void {
-  isResting = false;
-  startNext();
+  for (const entry of waiting) {
+    if (runningWeight + entry.weight > PROXY_LIMITS.runningBytes) return;
+    waiting.delete(entry);
+    runningWeight += entry.weight;
+    entry.start();
+  }
 }
