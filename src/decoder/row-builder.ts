@@ -2,7 +2,7 @@
 // Names enter the code only through JSON.stringify.
 import type { Batch } from './batch.js';
 import { localInstant } from './local-time.js';
-import type { Cursor, RowPlan } from './row-plan.js';
+import type { CellValue, Cursor, RowPlan } from './row-plan.js';
 
 /** A `typeCast` function as the method of its options, and what to pass it for each column. */
 export interface Casting {
@@ -17,9 +17,13 @@ export type RowBuilder = <C extends Cursor>(batch: Batch<C>, casting: Casting | 
 
 const LOCALS = 'const { numbers, words, narrow } = batch; let value, end;';
 
-function cellCode(plan: RowPlan<never>, column: number): string {
-  const entry = `head + ${column + 1}`;
-  const word = `2 * head + ${2 * column + 2}`;
+/** V8 optimizes no function above some length, so the cells of a wider row are read by calls. */
+const MOST_INLINE_CELLS = 200;
+
+/** The column is a number, or the name of a variable. */
+function cellCode(plan: RowPlan<never>, value: CellValue, column: number | string): string {
+  const entry = `head + (${column} + 1)`;
+  const word = `2 * head + (2 * ${column} + 2)`;
   const ifNumber = (source: string, result: string): string =>
     `(value = ${source}) === value ? ${result} : batch.deferred(${entry}, ${column})`;
   const ifNarrow = (wrapper: string, otherwise: string): string =>
@@ -27,7 +31,7 @@ function cellCode(plan: RowPlan<never>, column: number): string {
     ` : batch.${otherwise}(${entry}, ${column})`;
   const number = `numbers[${entry}]`;
 
-  switch (plan.columns[column]?.value) {
+  switch (value) {
     case 'integer':
       // Straight from a Float64Array, even a small integer would be stored in a box of its own.
       return `((value = ${number}) | 0) === value ? value | 0 : value === value ? value : batch.deferred(${entry}, ${column})`;
@@ -70,20 +74,29 @@ function rowCode(plan: RowPlan<never>, cells: readonly string[]): string {
 }
 
 function plainSource(plan: RowPlan<never>): string {
-  const cells = plan.columns.map((_, column) => cellCode(plan, column));
-  return `const build = (batch, head) => { ${LOCALS} ${rowCode(plan, cells)} };
+  const kinds = [...new Set(plan.columns.map(({ value }) => value))];
+  const readers = kinds.map(
+    (value, kind) =>
+      `const read${kind} = (batch, head, column) => { ${LOCALS} return ${cellCode(plan, value, 'column')}; };`,
+  );
+  const isWide = plan.columns.length > MOST_INLINE_CELLS;
+  const cells = plan.columns.map(({ value }, column) =>
+    isWide ? `read${kinds.indexOf(value)}(batch, head, ${column})` : cellCode(plan, value, column),
+  );
+  return `${isWide ? readers.join('\n') : ''}
+    const build = (batch, head) => { ${LOCALS} ${rowCode(plan, cells)} };
     return () => build;`;
 }
 
 /** Each column's `next` is made once a result, where mysql2 makes one a cell. */
 function castingSource(plan: RowPlan<never>): string {
   const readers = plan.columns.map(
-    (_, column) => `const field${column} = fields[${column}];
+    ({ value }, column) => `const field${column} = fields[${column}];
       const next${column} = () => {
         const { head } = batch;
         if (!batch.stepOver(head + ${column + 1})) return batch.readAtCursor(${column});
         ${LOCALS}
-        return ${cellCode(plan, column)};
+        return ${cellCode(plan, value, column)};
       };`,
   );
   const cells = plan.columns.map((_, column) => {
