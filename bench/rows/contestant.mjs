@@ -119,6 +119,7 @@ let pool;
 const ACTIONS = {
   /** Gives the memory that one result adds to the process at its peak, and that peak. */
   async start({ driver, options, workload }) {
+    if (workload.ballast) globalThis.ballast = Array.from({ length: 700_000 }, (_, id) => ({ id, half: id >> 1 }));
     ({ run } = await DRIVERS[driver](options, workload));
     ({ pool } = workload);
     if (workload.coldQueries) return {};

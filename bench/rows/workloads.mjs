@@ -111,6 +111,9 @@ export const WORKLOADS = [
     { name: `vectors of 1,536, 1,000 rows, ${method}`, ...select('vectors', 1000), method, vectors: true },
   ]),
   ...[
+    // Under 8 MiB of heap, V8 starts no full collection for the sake of Buffers. Only bare mysql2 stays that small.
+    { name: 'in a 40 MiB heap, 6 KiB blobs', ...select('vectors', 1000), ballast: true },
+    { name: 'in a 40 MiB heap, vectors', ...select('vectors', 1000), ballast: true, vectors: true },
     { name: 'TLS, 1 row', ...select('mixed', 1), tls: true },
     { name: 'TLS, 1,000 rows', ...select('mixed', 1000), tls: true },
     { name: 'TLS, 6 KiB blobs', ...select('vectors', 1000), tls: true },
