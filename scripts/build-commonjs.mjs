@@ -41,6 +41,15 @@ const plainExports = {
   },
 };
 
+/** V8 keeps a module's source, in two bytes a character if even one needs them. */
+const narrowSource = {
+  name: 'narrow-source',
+  generateBundle(_, bundle) {
+    const chunks = Object.values(bundle).filter(({ name }) => name.startsWith('startup-'));
+    for (const chunk of chunks) chunk.code = chunk.code.replaceAll('…', '\\u2026');
+  },
+};
+
 /** Node takes its time over each file, and the driver has some fifty. Each leaves a forwarder in its place. */
 function startupChunk(id, graph) {
   const reachedFrom = (...ids) => {
@@ -83,7 +92,7 @@ export async function buildCommonJs() {
     input: Object.fromEntries(files.map((path) => [path.replace(/\.js$/, ''), join(DIST, path)])),
     platform: 'node',
     external,
-    plugins: [lazyPackages, plainExports],
+    plugins: [lazyPackages, plainExports, narrowSource],
     preserveEntrySignatures: 'strict',
     experimental: { attachDebugInfo: 'none' },
     output: {

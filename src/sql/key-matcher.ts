@@ -2,11 +2,20 @@ import { continuesBareWord, isNameCode, skipInert } from './text.js';
 
 /** One character of a key. The gap between two words is the character `GAP`. */
 interface KeyNode<T> {
-  readonly next: Map<number, KeyNode<T>>;
+  readonly code: number;
+  /** The characters that may follow are a linked list, since a Map for each took five times the memory. */
+  next: KeyNode<T> | undefined;
+  readonly sibling: KeyNode<T> | undefined;
   value: T | undefined;
 }
 
 const GAP = -1;
+
+function after<T>(node: KeyNode<T>, code: number): KeyNode<T> | undefined {
+  let next = node.next;
+  while (next !== undefined && next.code !== code) next = next.sibling;
+  return next;
+}
 
 function upperCode(code: number): number {
   return code >= 0x61 && code <= 0x7a ? code - 0x20 : code;
@@ -21,21 +30,20 @@ function codesOf(key: string): number[] {
  * stops at the first character that no key has, however long the statement is and however many keys there are.
  */
 export class KeyMatcher<T> {
-  readonly #root: KeyNode<T> = { next: new Map(), value: undefined };
+  readonly #root: KeyNode<T> = { code: GAP, next: undefined, sibling: undefined, value: undefined };
 
   set(key: string, value: T): void {
     let node = this.#root;
     for (const code of codesOf(key)) {
-      const child = node.next.get(code) ?? { next: new Map(), value: undefined };
-      node.next.set(code, child);
-      node = child;
+      if (!after(node, code)) node.next = { code, next: undefined, sibling: node.next, value: undefined };
+      node = after(node, code) as KeyNode<T>;
     }
     node.value = value;
   }
 
   delete(key: string): boolean {
     let node: KeyNode<T> | undefined = this.#root;
-    for (const code of codesOf(key)) node = node?.next.get(code);
+    for (const code of codesOf(key)) node = node && after(node, code);
     if (node?.value === undefined) return false;
     node.value = undefined;
     return true;
@@ -49,11 +57,11 @@ export class KeyMatcher<T> {
       at = skipInert(sql, at);
       do {
         if (at >= sql.length) return longest;
-        node = node.next.get(upperCode(sql.charCodeAt(at++)));
+        node = after(node, upperCode(sql.charCodeAt(at++)));
         if (node === undefined) return longest;
       } while (continuesKeyWord(sql, at));
       longest = node.value ?? longest;
-      node = node.next.get(GAP);
+      node = after(node, GAP);
     }
     return longest;
   }
