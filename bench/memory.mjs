@@ -44,24 +44,21 @@ async function keepOneCell(connection, column) {
   return `${kibibytes(((await liveBytes()) - before) / (kept.length - 50))} a cell`;
 }
 
+async function holdConnections(connect, options) {
+  await (await connect(options)).query(rowsUpTo(5000));
+  const before = await liveBytes();
+  const all = await Promise.all(Array.from({ length: 200 }, () => connect(options)));
+  await Promise.all(all.map((each) => each.query(rowsUpTo(5000 * scale)).then(() => {})));
+  return kibibytes(((await liveBytes()) - before) / all.length);
+}
+
 const MEASUREMENTS = {
   '10 million rows to a slow consumer': (connection) => streamSlowly(connection, 'objects'),
   'The same as Arrow batches': (connection) => streamSlowly(connection, 'arrow'),
   'One string kept from each result': (connection) => keepOneCell(connection, 'text'),
   'One Buffer kept from each result': (connection) => keepOneCell(connection, 'bytes'),
-
-  async 'Held for each of 200 connections after 5,000 rows, by us and by mysql2'(_, options) {
-    const held = [];
-    for (const connect of [createConnection, mysql2.createConnection]) {
-      await (await connect(options)).query(rowsUpTo(5000));
-      const before = await liveBytes();
-      const all = await Promise.all(Array.from({ length: 200 }, () => connect(options)));
-      await Promise.all(all.map((each) => each.query(rowsUpTo(5000 * scale)).then(() => {})));
-      held.push(kibibytes(((await liveBytes()) - before) / all.length));
-      await Promise.all(all.map((each) => each.end()));
-    }
-    return held.join(' and ');
-  },
+  'Held for each of 200 connections after 5,000 rows': (_, options) => holdConnections(createConnection, options),
+  'The same in mysql2': (_, options) => holdConnections(mysql2.createConnection, options),
 
   async 'Still held after a row of 100 MiB'(connection) {
     await connection.query(rowsUpTo(1000));
