@@ -44,6 +44,7 @@ afterEach(() => {
   for (const connection of opened.splice(0)) connection.destroy();
 });
 
+const WIDE_ROW = EVERY_TYPE.replace('*', `*, ${Array.from({ length: 200 }, (_, n) => `id AS c${n}`)}`);
 const DATES = ['DATE', 'DATETIME', 'TIMESTAMP'];
 const OPTIONS = {
   defaults: {},
@@ -74,6 +75,7 @@ describe.each(['query', 'execute'])('%s gives what mysql2 gives', (method) => {
   describe.each(Object.entries(OPTIONS))('with %s', (_name, options) => {
     test('for the connection', () => expectSame(method, { sql: EVERY_TYPE }, options));
     test('for the statement', () => expectSame(method, { sql: EVERY_TYPE, ...options }));
+    test('in a row so wide that calls read its cells', () => expectSame(method, { sql: WIDE_ROW, ...options }));
   });
 
   test.each(['America/New_York', 'Australia/Lord_Howe', 'America/Sao_Paulo', 'Pacific/Apia', 'Asia/Kathmandu'])(
