@@ -46,7 +46,8 @@ const narrowSource = {
   name: 'narrow-source',
   generateBundle(_, bundle) {
     const chunks = Object.values(bundle).filter(({ name }) => name.startsWith('startup-'));
-    for (const chunk of chunks) chunk.code = chunk.code.replaceAll('…', '\\u2026');
+    const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of chunks) chunk.code = chunk.code.replace(/[\u0100-\uffff]/g, escaped);
   },
 };
 

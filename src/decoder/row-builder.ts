@@ -73,19 +73,24 @@ function rowCode(plan: RowPlan<never>, cells: readonly string[]): string {
   return `${reads}\nreturn ${objectCode(members)};`;
 }
 
+function builderCode(plan: RowPlan<never>, cells: readonly string[]): string {
+  return `const build = (batch, head) => { ${LOCALS} ${rowCode(plan, cells)} };
+    return () => build;`;
+}
+
 function plainSource(plan: RowPlan<never>): string {
-  const kinds = [...new Set(plan.columns.map(({ value }) => value))];
+  const values = plan.columns.map(({ value }) => value);
+  if (values.length <= MOST_INLINE_CELLS) {
+    const cells = values.map((value, column) => cellCode(plan, value, column));
+    return builderCode(plan, cells);
+  }
+  const kinds = [...new Set(values)];
   const readers = kinds.map(
     (value, kind) =>
       `const read${kind} = (batch, head, column) => { ${LOCALS} return ${cellCode(plan, value, 'column')}; };`,
   );
-  const isWide = plan.columns.length > MOST_INLINE_CELLS;
-  const cells = plan.columns.map(({ value }, column) =>
-    isWide ? `read${kinds.indexOf(value)}(batch, head, ${column})` : cellCode(plan, value, column),
-  );
-  return `${isWide ? readers.join('\n') : ''}
-    const build = (batch, head) => { ${LOCALS} ${rowCode(plan, cells)} };
-    return () => build;`;
+  const calls = values.map((value, column) => `read${kinds.indexOf(value)}(batch, head, ${column})`);
+  return [...readers, builderCode(plan, calls)].join('\n');
 }
 
 /** Each column's `next` is made once a result, where mysql2 makes one a cell. */

@@ -3,7 +3,7 @@ import { continuesBareWord, isNameCode, skipInert } from './text.js';
 /** One character of a key. The gap between two words is the character `GAP`. */
 interface KeyNode<T> {
   readonly code: number;
-  /** The characters that may follow are a linked list, since a Map for each took five times the memory. */
+  /** The characters that may follow are a linked list, which takes far less memory than a Map for each. */
   next: KeyNode<T> | undefined;
   readonly sibling: KeyNode<T> | undefined;
   value: T | undefined;
