@@ -1,10 +1,9 @@
 import { claims, formOf, openSession } from '../commands/index.js';
 import { readResultsType } from '../config/results-type.js';
-import { isBsonLoaded } from '../decoder/bson.js';
 import type { CommandSession } from '../fusion/session.js';
+import { semicolonBeforeCommand } from '../sql/command-search.js';
 import { countParameters, piecesToBind } from '../sql/form-values.js';
 import type { FormKind } from '../sql/forms.js';
-import { semicolonBeforeCommand } from '../sql/script.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
 import { HeldStatement } from './mysql2/held-statement.js';
@@ -107,12 +106,12 @@ export class Attachment implements Attached {
     }
 
     const text = textOf(statement);
-    const needsLibrary = resultsType === 'arrow' ? !arrowSupport.state : settings.extendedTypes && !isBsonLoaded();
+    const needsArrow = resultsType === 'arrow' && !arrowSupport.state;
     const mayHoldCommand =
       this.claims(text, 0) ||
       (typeof text === 'string' && this.allowsScript(statement) && semicolonBeforeCommand(text, 0, this.claims) >= 0);
     if (mayHoldCommand) options.values = snapshot(options.values) as typeof options.values;
-    if (needsLibrary || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));
+    if (needsArrow || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));
   }
 
   allowsScript(statement: Statement): boolean {

@@ -1,5 +1,5 @@
 // Reads SingleStore's VECTOR and BSON columns. It works as a `typeCast` function, so either decoder can serve it.
-import { decodeBson } from '../decoder/bson.js';
+import { decodeBson, isBsonLoaded, loadBson } from '../decoder/bson.js';
 import { decodeVector, type ExtendedType, readExtendedType } from '../decoder/vectors.js';
 import { COLLATION } from '../wire/constants.js';
 import {
@@ -11,6 +11,7 @@ import {
   type TypeCast,
   typeCastOf,
 } from './mysql2/internals.js';
+import { holdReplyUntil } from './mysql2/queue.js';
 
 export function extendedTypeOf(connection: Connection, field: Field): ExtendedType | undefined {
   const extension = columnExtension(connection, field);
@@ -47,6 +48,7 @@ export function readExtendedTypes(connection: Connection, statement: Statement):
     const types = fields?.map((field) => extendedTypeOf(connection, field));
     const ownCast = typeCastOf(connection, options);
     if (!types?.some(Boolean) || ownCast === false) return;
+    if (types.includes('BSON') && !isBsonLoaded()) holdReplyUntil(connection, loadBson());
     installed = { options, before: options.typeCast };
     options.typeCast = castExtended(types, typeof ownCast === 'function' ? ownCast : undefined);
   });

@@ -1,5 +1,4 @@
 // Runs a statement that needs the client's help. Loaded when the first one comes.
-import { loadBson } from '../decoder/bson.js';
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { piecesToBind } from '../sql/form-values.js';
@@ -98,11 +97,10 @@ function warnProcess(message: string): void {
   process.emitWarning(message, 'FusionWarning');
 }
 
-/** A statement that holds no command only had to wait for a library, and goes to the server as it is. */
+/** A statement that holds no command only had to wait for apache-arrow, and goes to the server as it is. */
 export async function runHeld(attachment: Attached, held: HeldStatement, mayHoldCommand: boolean): Promise<void> {
   const { connection, statement } = held;
   if (statement.options.resultsType === 'arrow') await loadArrow();
-  else if (attachment.settings.extendedTypes) await loadBson();
   held.signal.throwIfAborted();
   if (!mayHoldCommand) return held.send({ last: true });
 

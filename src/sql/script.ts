@@ -1,12 +1,11 @@
 // Cuts a text of several statements into those that the client answers and the stretches for the server between them.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Claims, semicolonBeforeCommand } from './command-search.js';
 import { opensAsForm } from './forms.js';
 import { IN_COMMAND, IN_FORM, Lexer } from './lexer.js';
 import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from './sql-mode.js';
 import { type Statement, StatementSplitter } from './statement-splitter.js';
-import { afterWords, hasNoStatement, skipEmptyStatements } from './text.js';
-
-export type Claims = (sql: string, from: number) => boolean;
+import { hasNoStatement, skipEmptyStatements } from './text.js';
 
 export interface Part {
   readonly start: number;
@@ -21,25 +20,8 @@ export interface Part {
 
 /** So many characters take a few milliseconds, after which other connections get a turn. */
 const SLICE = 128 * 1024;
-const SEARCH_BUDGET = 4 * 1024 * 1024;
-const COST_OF_A_LOOK = 128;
 /** Enough for a million statements. */
 const SEARCHES = 64;
-const LONGEST_KEY = 12;
-
-/**
- * The first `;` from an offset on that a command follows, in a string or not, or -1. With none, no mode can give a
- * command. A text that takes too long to search counts as having one.
- */
-export function semicolonBeforeCommand(sql: string, from: number, claims: Claims): number {
-  let budget = SEARCH_BUDGET;
-  for (let at = sql.indexOf(';', from); at >= 0; at = sql.indexOf(';', at + 1)) {
-    const reach = afterWords(sql, at + 1, LONGEST_KEY);
-    budget -= COST_OF_A_LOOK + (sql.startsWith('/*', reach) ? sql.length : reach) - at;
-    if (budget < 0 || claims(sql, at + 1)) return at;
-  }
-  return -1;
-}
 
 /** The mode for a text that is one command or form. */
 export async function modeOfCommand(sql: string, source: ModeSource): Promise<SqlMode> {

@@ -165,6 +165,7 @@ export interface Connection extends EventEmitter {
   ping(callback: (error: Error | null) => void): void;
   promise(implementation?: PromiseConstructor): object;
   close(): void;
+  resume(): void;
   _command: Command | null | undefined;
   _commands: Queue<Command>;
   _paused: boolean;

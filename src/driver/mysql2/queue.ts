@@ -77,6 +77,24 @@ export function ownStatement(sql: string, onError: (error: Error) => void): Stat
     .on('error', () => {});
 }
 
+/** Holds back a reply's next packets. `pause()` cannot serve, since the program may call `resume()` at any time. */
+export function holdReplyUntil(connection: Connection, ready: Promise<void>): void {
+  const { handlePacket } = connection;
+  const held: Packet[] = [];
+  connection.handlePacket = (packet) => {
+    if (!packet || connection._paused) return handlePacket.call(connection, packet);
+    held.push(packet.clone());
+    connection.stream.pause();
+  };
+  const release = (): void => {
+    connection.handlePacket = handlePacket;
+    for (const packet of held.reverse()) connection._paused_packets.unshift(packet);
+    if (!connection._paused) connection.resume();
+  };
+  // Outside the promise, so that nothing that is thrown becomes a rejection.
+  ready.then(() => process.nextTick(release));
+}
+
 export const failConnection = (connection: Connection, error: Error): void => connection._handleFatalError(error);
 
 /** On another server their IDs could name other statements. */

@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { FusionError } from '../../errors/fusion-error.js';
-import { type Part, partsOf, semicolonBeforeCommand } from '../../sql/script.js';
+import { semicolonBeforeCommand } from '../../sql/command-search.js';
+import { type Part, partsOf } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';
