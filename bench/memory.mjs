@@ -52,6 +52,19 @@ async function holdConnections(connect, options) {
   return kibibytes(((await liveBytes()) - before) / all.length);
 }
 
+async function holdPausedStreams(connect, options) {
+  const all = await Promise.all(Array.from({ length: 200 }, () => connect(options)));
+  const before = await liveBytes();
+  const streams = all.map(({ connection }) => connection.query(rowsUpTo(100_000 * scale)).stream());
+  // Once the server is far ahead, each goes on to a full read.
+  await delay(3000 * scale);
+  for (const stream of streams) {
+    const rows = stream.iterator({ destroyOnReturn: false });
+    for (let count = 0; count < 3000 * scale; count++) await rows.next();
+  }
+  return kibibytes(((await liveBytes()) - before) / streams.length);
+}
+
 const MEASUREMENTS = {
   '10 million rows to a slow consumer': (connection) => streamSlowly(connection, 'objects'),
   'The same as Arrow batches': (connection) => streamSlowly(connection, 'arrow'),
@@ -59,6 +72,8 @@ const MEASUREMENTS = {
   'One Buffer kept from each result': (connection) => keepOneCell(connection, 'bytes'),
   'Held for each of 200 connections after 5,000 rows': (_, options) => holdConnections(createConnection, options),
   'The same in mysql2': (_, options) => holdConnections(mysql2.createConnection, options),
+  'Held for each of 200 streams that wait': (_, options) => holdPausedStreams(createConnection, options),
+  'The same streams in mysql2': (_, options) => holdPausedStreams(mysql2.createConnection, options),
 
   async 'Still held after a row of 100 MiB'(connection) {
     await connection.query(rowsUpTo(1000));

@@ -66,6 +66,19 @@ describe("the socket's reads", () => {
     expect(connection.connection.stream.bytesRead).toBeLessThan(2 ** 20);
   });
 
+  test('a stream that pauses has read no more than in mysql2, however much is waiting', async () => {
+    const { connection } = await driver.connect();
+    await connection.promise().query(MANY);
+    const before = connection.stream.bytesRead;
+    const query = connection.query(MANY);
+    connection.stream.pause();
+    await (await driver.connect()).query('DO SLEEP(0.3)');
+    connection.stream.resume();
+    await new Promise((resolve) => query.once('result', () => resolve(connection.pause())));
+    await (await driver.connect()).query('DO SLEEP(0.1)');
+    expect(connection.stream.bytesRead - before).toBeLessThanOrEqual(64 * 1024);
+  });
+
   test('are left to Node where its socket is not as expected, and under accelerate: false', async () => {
     const pushes = vi.spyOn(Socket.prototype, 'push');
     onTestFinished(() => vi.restoreAllMocks());

@@ -5,11 +5,12 @@ import type { Duplex } from 'node:stream';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
 import type { Connection } from './internals.js';
-import { redirectReads } from './socket-target.js';
+import { type Reader, redirectReads } from './socket-target.js';
 
 /** That of Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */
 const CHUNK_SIZE = 64 * 1024;
-const READ_SIZE = 256 * 1024;
+/** For rows that are lent. Other reads are of a chunk, since a connection that pauses keeps all that it has read. */
+const LONG_READ = 1024 * 1024;
 /** A shorter reply is handed over in one piece. */
 const WORTH_LENDING = 4096;
 
@@ -50,7 +51,7 @@ function copyOf(bytes: Buffer, start: number, end: number): Buffer {
   return copy;
 }
 
-class SocketReader {
+class SocketReader implements Reader {
   readonly #connection: Connection;
   readonly #socket: Duplex;
   readonly #bytes: Buffer;
@@ -79,6 +80,10 @@ class SocketReader {
     else if (this.#held === 0) this.#unfinished = undefined;
     return !this.#socket.isPaused();
   };
+
+  wantsLongRead(): boolean {
+    return this.#mayLend();
+  }
 
   /** Continues the unfinished packet, and gives the position of the first packet that is still to be handed over. */
   #takeUp(limit: number): number {
@@ -131,6 +136,6 @@ export function readSocket(connection: Connection): void {
   // A compressed packet has another header, and mysql2 refuses an oversized one before it is whole.
   if (stream || connection._inflatedPacketsParser || maxAllowedPacket < MAX_PACKET_SIZE) return;
   if (typeof connection.packetParser.hasPendingData !== 'function') return;
-  shared ??= Buffer.allocUnsafeSlow(CHUNK_SIZE + READ_SIZE);
-  redirectReads(connection.stream, shared.subarray(CHUNK_SIZE), new SocketReader(connection, shared).onRead);
+  shared ??= Buffer.allocUnsafeSlow(CHUNK_SIZE + LONG_READ);
+  redirectReads(connection.stream, shared.subarray(CHUNK_SIZE), CHUNK_SIZE, new SocketReader(connection, shared));
 }
