@@ -13,6 +13,9 @@ export class GrowingBuffer {
   bytes = EMPTY;
   length = 0;
   #expectedLength = 0;
+  #lastLength = 0;
+  /** A quarter of all that was handed over may be left unused, before a buffer is copied to a smaller one. */
+  #allowedSpare = 0;
 
   /** Adds `count` bytes, all of which the caller must write, and gives their position. */
   extend(count: number): number {
@@ -32,12 +35,15 @@ export class GrowingBuffer {
     this.bytes.set(source, at);
   }
 
-  /** Starts afresh, expecting a little more than this time. */
+  /** Starts afresh, expecting as much again. Every byte that is allocated brings the next full collection nearer. */
   take(): Uint8Array<ArrayBuffer> {
-    if (this.bytes.length > 1.25 * this.length + 8) this.#resize(this.length);
+    this.#allowedSpare += this.length / 4;
+    if (this.bytes.length - this.length > this.#allowedSpare + 8) this.#resize(this.length);
+    this.#allowedSpare = Math.max(0, this.#allowedSpare - (this.bytes.length - this.length));
     // The spare bytes can be reached through `.buffer`, so none of the process's old memory may be left there.
     const taken = new Uint8Array(this.bytes.fill(0, this.length).buffer, 0, this.length);
-    this.#expectedLength = this.length + (this.length >> 4);
+    this.#expectedLength = this.length + (this.length === this.#lastLength ? 0 : this.length >> 4);
+    this.#lastLength = this.length;
     this.bytes = EMPTY;
     this.length = 0;
     return taken;
