@@ -41,13 +41,28 @@ const plainExports = {
   },
 };
 
-/** V8 keeps a module's source, in two bytes a character if even one needs them. */
-const narrowSource = {
-  name: 'narrow-source',
+const EXPORT_GETTER =
+  /^Object\.defineProperty\(exports, "([\w$]+)", \{\s+enumerable: true,\s+get: .*\s+return ([\w$]+);\s+\}\s+\}\);\n/gm;
+
+/** A getter for each export costs a function and a shape, and is needed only where the variable may change. */
+function withPlainExports(code) {
+  const members = [];
+  const rest = code.replace(EXPORT_GETTER, (_, name, local) => {
+    if (code.includes(`\nlet ${local} `) || code.includes(`\nlet ${local};`)) throw new Error(`${name} may change.`);
+    members.push(name === local ? name : `${name}: ${local}`);
+    return '';
+  });
+  if (/^(exports\.|Object\.defineProperty\(exports)/m.test(rest)) throw new Error('An export has an unknown form.');
+  return `${rest}\nmodule.exports = {\n${members.join(',\n')}\n};\n`;
+}
+
+/** What loads with the driver stays on the heap. So does its source, at two bytes a character if even one needs them. */
+const leanStartup = {
+  name: 'lean-startup',
   generateBundle(_, bundle) {
     const chunks = Object.values(bundle).filter(({ name }) => name.startsWith('startup-'));
     const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    for (const chunk of chunks) chunk.code = chunk.code.replace(/[\u0100-\uffff]/g, escaped);
+    for (const chunk of chunks) chunk.code = withPlainExports(chunk.code).replace(/[\u0100-\uffff]/g, escaped);
   },
 };
 
@@ -93,7 +108,7 @@ export async function buildCommonJs() {
     input: Object.fromEntries(files.map((path) => [path.replace(/\.js$/, ''), join(DIST, path)])),
     platform: 'node',
     external,
-    plugins: [lazyPackages, plainExports, narrowSource],
+    plugins: [lazyPackages, plainExports, leanStartup],
     preserveEntrySignatures: 'strict',
     experimental: { attachDebugInfo: 'none' },
     output: {
@@ -105,6 +120,7 @@ export async function buildCommonJs() {
       chunkFileNames: 'chunks/[name].js',
       minifyInternalExports: false,
       keepNames: true,
+      comments: { legal: true, annotation: false, jsdoc: false },
       codeSplitting: {
         groups: [
           { name: startupChunk, debugName: 'startup' },

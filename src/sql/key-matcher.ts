@@ -1,49 +1,68 @@
 import { continuesBareWord, isNameCode, skipInert } from './text.js';
 
-/** One character of a key. The gap between two words is the character `GAP`. */
+/** One word of a key. */
 interface KeyNode<T> {
-  readonly code: number;
-  /** The characters that may follow are a linked list, which takes far less memory than a Map for each. */
+  readonly word: string;
+  readonly firstCode: number;
+  /** The words that may follow are a linked list, which takes far less memory than a Map for each. */
   next: KeyNode<T> | undefined;
   readonly sibling: KeyNode<T> | undefined;
   value: T | undefined;
 }
 
-const GAP = -1;
-
-function after<T>(node: KeyNode<T>, code: number): KeyNode<T> | undefined {
-  let next = node.next;
-  while (next !== undefined && next.code !== code) next = next.sibling;
-  return next;
+function newNode<T>(word: string, sibling: KeyNode<T> | undefined): KeyNode<T> {
+  return { word, firstCode: word.charCodeAt(0), next: undefined, sibling, value: undefined };
 }
 
 function upperCode(code: number): number {
   return code >= 0x61 && code <= 0x7a ? code - 0x20 : code;
 }
 
-function codesOf(key: string): number[] {
-  return Array.from(key.trim().replace(/\s+/g, ' '), (char) => (char === ' ' ? GAP : upperCode(char.charCodeAt(0))));
+function wordsOf(key: string): string[] {
+  return key
+    .replace(/[a-z]+/g, (letters) => letters.toUpperCase())
+    .trim()
+    .split(/\s+/);
+}
+
+function childNamed<T>(node: KeyNode<T>, word: string): KeyNode<T> | undefined {
+  let child = node.next;
+  while (child !== undefined && child.word !== word) child = child.sibling;
+  return child;
+}
+
+/** The child whose word stands at this place. */
+function childAt<T>(node: KeyNode<T>, sql: string, at: number): KeyNode<T> | undefined {
+  const firstCode = upperCode(sql.charCodeAt(at));
+  for (let child = node.next; child !== undefined; child = child.sibling) {
+    if (child.firstCode !== firstCode) continue;
+    const { word } = child;
+    let length = 1;
+    while (length < word.length && upperCode(sql.charCodeAt(at + length)) === word.charCodeAt(length)) length++;
+    if (length === word.length && !continuesKeyWord(sql, at + length)) return child;
+  }
+  return undefined;
 }
 
 /**
- * Finds the longest key that opens a statement. It walks a tree of the keys' characters, so it allocates nothing and
- * stops at the first character that no key has, however long the statement is and however many keys there are.
+ * Finds the longest key that opens a statement. It walks a tree of the keys' words, so it allocates nothing and stops
+ * at the first character that no key has, however long the statement is.
  */
 export class KeyMatcher<T> {
-  readonly #root: KeyNode<T> = { code: GAP, next: undefined, sibling: undefined, value: undefined };
+  readonly #root = newNode<T>('', undefined);
 
   set(key: string, value: T): void {
     let node = this.#root;
-    for (const code of codesOf(key)) {
-      if (!after(node, code)) node.next = { code, next: undefined, sibling: node.next, value: undefined };
-      node = after(node, code) as KeyNode<T>;
+    for (const word of wordsOf(key)) {
+      if (!childNamed(node, word)) node.next = newNode(word, node.next);
+      node = childNamed(node, word) as KeyNode<T>;
     }
     node.value = value;
   }
 
   delete(key: string): boolean {
     let node: KeyNode<T> | undefined = this.#root;
-    for (const code of codesOf(key)) node = node && after(node, code);
+    for (const word of wordsOf(key)) node = node && childNamed(node, word);
     if (node?.value === undefined) return false;
     node.value = undefined;
     return true;
@@ -52,16 +71,11 @@ export class KeyMatcher<T> {
   match(sql: string, from = 0): T | undefined {
     let longest: T | undefined;
     let node: KeyNode<T> | undefined = this.#root;
-    let at = from;
-    while (node !== undefined) {
+    for (let at = from; node.next !== undefined; at += node.word.length) {
       at = skipInert(sql, at);
-      do {
-        if (at >= sql.length) return longest;
-        node = after(node, upperCode(sql.charCodeAt(at++)));
-        if (node === undefined) return longest;
-      } while (continuesKeyWord(sql, at));
+      node = at < sql.length ? childAt(node, sql, at) : undefined;
+      if (node === undefined) break;
       longest = node.value ?? longest;
-      node = after(node, GAP);
     }
     return longest;
   }
