@@ -4,7 +4,7 @@ import { writeDateTime } from '../wire/dates.js';
 /** How one kind of value, given as the Data API's text, is written in a MySQL row. */
 export interface CellFormat {
   accepts(text: string): boolean;
-  /** JSON of accepted values whose bytes, less any quotes, are the cell's: a string of under 64 KiB, or a short number. */
+  /** JSON of accepted values whose bytes, less any quotes and escapes, are the cell's. */
   plain?: RegExp;
   /** The bytes of a text-protocol cell, where they are not the text itself. */
   decode?(text: string): Buffer;
@@ -20,7 +20,14 @@ const microseconds = (fraction = ''): number => Number(fraction.padEnd(6, '0'));
 
 const quoted = ({ source }: RegExp): RegExp => new RegExp(`"${source.slice(1, -1).replace(/\((?!\?)/g, '(?:')}"`);
 
-export const textFormat: CellFormat = { accepts: () => true, plain: /"[ !#-[\]-\xff]{0,65535}"/ };
+/** A double holds any integer of this many digits. */
+export const MOST_EXACT_DIGITS = 15;
+
+export const textFormat: CellFormat = {
+  accepts: () => true,
+  // Surrogates are left out, because they may stand alone.
+  plain: /"[ !#-[\]-\xff]*(?:\\(?:["\\/bfnrt]|u(?![dD][89a-fA-F])[\da-fA-F]{4})[ !#-[\]-\xff]*)*"/,
+};
 
 export const bytesFormat: CellFormat = {
   accepts: (text) => text.length % 4 === 0 && !/[^A-Za-z\d+/=]|=[^=]|===/.test(text),
@@ -51,7 +58,10 @@ export function integerFormat(size: number): CellFormat {
     accepts: (text) => /^-?\d{1,20}$/.test(text),
     plain: /-?(?:0|[1-9]\d{0,19})/,
     writeBinary(writer, text): void {
-      if (size === 8) writer.int64(BigInt(text));
+      const value = Number(text);
+      if (value >= 0 && value < 256 ** Math.min(size, 4))
+        writer.uint(value, Math.min(size, 4)).zeros(Math.max(size - 4, 0));
+      else if (size === 8) writer.int64(BigInt(text));
       else writer.uint(Number(BigInt.asUintN(size * 8, BigInt(text))), size);
     },
   };

@@ -7,6 +7,7 @@ import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { type Channel, openChannel } from '../http/channel.js';
 import { webAssemblyFailure } from '../http/webassembly.js';
 import { DatabaseError, parseErrorText } from './failures.js';
+import { plainRows } from './plain-rows.js';
 import { type ReplyEvent, readReply } from './reply-reader.js';
 import type { Route } from './statement-plan.js';
 
@@ -71,7 +72,7 @@ export class HttpClient {
     }
     if (response.statusCode !== 200) throw this.#explainStatus(response.statusCode, await readStart(response), doubt);
     try {
-      yield* readReply(response.body);
+      yield* readReply(response.body, plainRows);
     } catch (error) {
       if (error instanceof DatabaseError) throw error;
       throw error instanceof FusionError

@@ -1,64 +1,48 @@
-// Most rows are compact JSON with nothing to unescape, and their cells' bytes are the text protocol's already. One
-// regular expression checks such a row, and its bytes are copied with no value made in between.
+// Most rows are compact JSON whose cells' bytes are the text protocol's already, but for quotes and escapes. One regular
+// expression checks such a row, and its bytes are copied with no value made in between.
 import { isUtf8 } from 'node:buffer';
-import { NULL_CELL, TYPE } from '../wire/constants.js';
-import type { Shortcut } from './reply-reader.js';
-import type { WireColumn } from './wire-columns.js';
+import { TYPE } from '../wire/constants.js';
+import { textFormat } from './cell-formats.js';
+import { encodePlainRows, LONGEST_PLAIN_ROW } from './plain-payloads.js';
+import type { ReplyColumn, Shortcut } from './reply-reader.js';
+import { assumedColumns } from './wire-columns.js';
 
 const MAX_COLUMNS = 256;
-const TWO_BYTE_LENGTH = 0xfc;
-const QUOTE = 0x22;
 const COMMA = 0x2c;
-const CLOSE_BRACKET = 0x5d;
-const N = 0x6e;
 
-/** The rows from `at` to `end` have been checked. None is longer as a payload than as JSON. */
-function encodeRows(json: Buffer, at: number, end: number): Buffer[] {
-  const output = Buffer.allocUnsafe(end - at);
-  const payloads: Buffer[] = [];
-  let length = 0;
-  for (; at < end; at += 2) {
-    const rowStart = length;
-    do {
-      const cellStart = length++;
-      let byte = json[++at] as number;
-      if (byte === N) {
-        output[cellStart] = NULL_CELL;
-        at += 4;
-        continue;
-      }
-      if (byte === QUOTE) {
-        for (byte = json[++at] as number; byte !== QUOTE; byte = json[++at] as number) output[length++] = byte;
-        at++;
-      } else for (; byte !== COMMA && byte !== CLOSE_BRACKET; byte = json[++at] as number) output[length++] = byte;
-      const size = length - cellStart - 1;
-      if (size < NULL_CELL) output[cellStart] = size;
-      else {
-        output.copyWithin(cellStart + 3, cellStart + 1, length).writeUInt16LE(size, cellStart + 1);
-        output[cellStart] = TWO_BYTE_LENGTH;
-        length += 2;
-      }
-    } while (json[at] === COMMA);
-    payloads.push(output.subarray(rowStart, length));
-  }
-  return payloads;
+const STRING = textFormat.plain?.source;
+const SCALAR = `${STRING}|-?(?:0|[1-9]\\d*)(?:\\.\\d+)?(?:[eE][+-]?\\d+)?|true|false|null`;
+
+/** The pattern doubles with each level. */
+function jsonPattern(depth: number): string {
+  if (depth === 0) return SCALAR;
+  const value = `(?:${jsonPattern(depth - 1)})`;
+  const list = (item: string, opener: string, closer: string): string =>
+    `\\${opener}(?:${item}(?:,(?!\\${closer})|(?=\\${closer})))*\\${closer}`;
+  return `${SCALAR}|${list(value, '[', ']')}|${list(`${STRING}:${value}`, '{', '}')}`;
 }
 
+const JSON_VALUE = jsonPattern(3);
+const MAX_JSON_COLUMNS = 8;
+
 /** Undefined if a column's cells always need converting. */
-export function plainRows(columns: readonly WireColumn[]): Shortcut | undefined {
-  const cells = columns.map(({ type, format }) => (type === TYPE.JSON ? undefined : format.plain));
-  if (cells.length > MAX_COLUMNS || cells.includes(undefined)) return undefined;
-  const row = new RegExp(`\\[${cells.map((cell) => `(?:${cell?.source}|null)`).join(',')}\\]`, 'y');
+export function plainRows(described: ReplyColumn[]): Shortcut | undefined {
+  const columns = assumedColumns(described);
+  const isJson = columns.map(({ type }) => type === TYPE.JSON);
+  const cells = columns.map(({ format }, index) => (isJson[index] ? JSON_VALUE : format.plain?.source));
+  if (cells.length > MAX_COLUMNS || isJson.filter(Boolean).length > MAX_JSON_COLUMNS) return undefined;
+  if (cells.includes(undefined)) return undefined;
+  const row = new RegExp(`\\[${cells.map((cell) => `(?:null|${cell})`).join(',')}\\]`, 'y');
   let known: Buffer | undefined;
   let text = '';
   return (chunk, start) => {
     if (chunk !== known) [known, text] = [chunk, chunk.toString('latin1')];
     let end = start;
-    for (row.lastIndex = start; row.test(text); row.lastIndex++) {
+    for (row.lastIndex = start; row.test(text) && row.lastIndex - end <= LONGEST_PLAIN_ROW; row.lastIndex++) {
       end = row.lastIndex;
       if (chunk[end] !== COMMA) break;
     }
     if (!isUtf8(chunk.subarray(start, end))) text = '';
-    return end > start && text !== '' ? { payloads: encodeRows(chunk, start, end), end } : undefined;
+    return end > start && text !== '' ? { payloads: encodePlainRows(chunk, start, end, isJson), end } : undefined;
   };
 }

@@ -1,10 +1,10 @@
 import { ByteWriter } from '../wire/byte-writer.js';
 import { encodeColumnDefinition } from '../wire/column-definition.js';
-import { STATUS } from '../wire/constants.js';
+import { STATUS, TYPE } from '../wire/constants.js';
 import { encodeEof, encodeOk } from '../wire/status-packets.js';
-import { plainRows } from './plain-rows.js';
+import { decodePlainRows } from './plain-payloads.js';
 import type { ReplyEvent, ReplyHeader, ReplyRow } from './reply-reader.js';
-import { planColumns, type WireColumn } from './wire-columns.js';
+import { assumedColumns, cellText, planColumns, type WireColumn } from './wire-columns.js';
 import { encodeBinaryRow, encodeTextRow } from './wire-rows.js';
 
 export interface ReplyShape {
@@ -15,7 +15,7 @@ export interface ReplyShape {
   endsWithOk: boolean;
 }
 
-/** How much JSON is held back at the start of a result set, to learn about its columns. */
+/** How much text is held back at the start of a result set, to learn about its columns. */
 const SAMPLE_SIZE = 256 * 1024;
 
 /** Turns one reply into MySQL payloads. The last is written only once the reply is known to be whole. */
@@ -27,7 +27,7 @@ export async function* encodeReply(reply: AsyncIterable<ReplyEvent[]>, shape: Re
   for await (const events of reply) {
     for (const event of events) {
       if (event.kind === 'row') current?.add(event);
-      else if (event.kind === 'encoded') for (const payload of event.payloads) payloads.push(payload);
+      else if (event.kind === 'encoded') current?.addEncoded(event.payloads);
       else if (event.kind === 'counts') counts = { affectedRows: event.rowsAffected, insertId: event.lastInsertId };
       else {
         current?.end(status | STATUS.MORE_RESULTS);
@@ -46,8 +46,13 @@ class ResultSetEncoder {
   readonly #shape: ReplyShape;
   readonly #output: Buffer[];
   readonly #sample: ReplyRow[] = [];
+  /** For each row of the sample, its text-protocol payload if that is known already. */
+  readonly #samplePayloads: (Buffer | undefined)[] = [];
   #sampleSize = 0;
   #columns: WireColumn[] | undefined;
+  /** The columns that only the sample showed to be JSON. A shortcut has taken the quotes off their strings. */
+  #unquoted: number[] = [];
+  #takesEncoded = false;
 
   constructor(header: ReplyHeader, shape: ReplyShape, output: Buffer[]) {
     this.#header = header;
@@ -55,14 +60,23 @@ class ResultSetEncoder {
     this.#output = output;
   }
 
-  add(row: ReplyRow): void {
+  add(row: ReplyRow, payload?: Buffer): void {
     if (this.#columns) {
-      this.#output.push((this.#shape.binary ? encodeBinaryRow : encodeTextRow)(row, this.#columns));
+      const encode = this.#shape.binary ? encodeBinaryRow : encodeTextRow;
+      if (payload)
+        for (const index of this.#unquoted) row.sources = row.sources.with(index, JSON.stringify(row.values[index]));
+      this.#output.push(payload && this.#takesEncoded ? payload : encode(row, this.#columns));
       return;
     }
     this.#sample.push(row);
-    this.#sampleSize += row.sources.reduce((size, source) => size + source.length + 1, 0);
+    this.#samplePayloads.push(payload);
+    for (let index = 0; index < row.values.length; index++) this.#sampleSize += cellText(row, index).length + 1;
     if (this.#sampleSize >= SAMPLE_SIZE) this.#begin(false);
+  }
+
+  addEncoded(payloads: Buffer[]): void {
+    if (this.#takesEncoded) for (const payload of payloads) this.#output.push(payload);
+    else decodePlainRows(payloads).forEach((row, index) => void this.add(row, payloads[index]));
   }
 
   end(status: number): void {
@@ -73,10 +87,15 @@ class ResultSetEncoder {
   #begin(isWholeResult: boolean): void {
     const rows = this.#sample.splice(0);
     this.#columns = planColumns(this.#header.columns, { rows, isWholeResult });
-    if (!isWholeResult && !this.#shape.binary) this.#header.shortcut = plainRows(this.#columns);
+    const assumed = assumedColumns(this.#header.columns);
+    this.#unquoted = this.#columns.flatMap(({ type }, index) =>
+      type === TYPE.JSON && assumed[index]?.type !== type ? index : [],
+    );
+    this.#takesEncoded = !this.#shape.binary && this.#unquoted.length === 0;
     this.#output.push(new ByteWriter().lengthEncodedInt(this.#columns.length).toBuffer());
     for (const column of this.#columns) this.#output.push(encodeColumnDefinition(column));
     this.#output.push(encodeEof({ status: this.#shape.status }));
-    for (const row of rows) this.add(row);
+    const payloads = this.#samplePayloads.splice(0);
+    rows.forEach((row, index) => void this.add(row, payloads[index]));
   }
 }

@@ -20,9 +20,9 @@ export type Shortcut = (chunk: Buffer, start: number) => { payloads: Buffer[]; e
 export interface ReplyHeader {
   kind: 'columns';
   columns: ReplyColumn[];
-  /** For the consumer to set, once it knows how the rows are to be encoded. */
-  shortcut?: Shortcut;
 }
+
+export type ShortcutFor = (columns: ReplyColumn[]) => Shortcut | undefined;
 
 export type ReplyEvent =
   | ReplyHeader
@@ -34,9 +34,12 @@ export type ReplyEvent =
  * Reads the body of a 200 reply from either SQL route, and gives the events that each chunk completes.
  * It ends without an error only when the whole document has arrived and reports none.
  */
-export async function* readReply(body: AsyncIterable<Buffer>): AsyncGenerator<ReplyEvent[], void> {
+export async function* readReply(
+  body: AsyncIterable<Buffer>,
+  shortcutFor?: ShortcutFor,
+): AsyncGenerator<ReplyEvent[], void> {
   const events: ReplyEvent[] = [];
-  const parsing = readDocument(new JsonCursor(), (event) => events.push(event));
+  const parsing = readDocument(new JsonCursor(), (event) => events.push(event), shortcutFor);
   parsing.next();
   for await (const chunk of body) {
     parsing.next(chunk);
@@ -46,17 +49,19 @@ export async function* readReply(body: AsyncIterable<Buffer>): AsyncGenerator<Re
   if (events.length > 0) yield events;
 }
 
+/** Making a shortcut takes a millisecond or more, which a short result would not win back. */
+export const ROWS_BEFORE_SHORTCUT = 20;
 const MAX_COLUMNS = 65_535;
 const MAX_EARLY_SIZE = 32 * 2 ** 20;
 
 type Emit = (event: ReplyEvent) => void;
 
-function* readDocument(json: JsonCursor, emit: Emit): Parsing {
+function* readDocument(json: JsonCursor, emit: Emit, shortcutFor: ShortcutFor | undefined): Parsing {
   let counts: { rowsAffected?: bigint; lastInsertId?: bigint } | undefined;
   let failure: unknown;
   if ((yield* json.peek()) === 'n') throw badReply('it is not an object');
   yield* json.object(function* (key) {
-    if (key === 'results') yield* json.array(() => readResultSet(json, emit));
+    if (key === 'results') yield* json.array(() => readResultSet(json, emit, shortcutFor));
     else if (key === 'rowsAffected' || key === 'lastInsertId')
       counts = { ...counts, [key]: yield* readCount(json, key) };
     else if (key === 'error') failure = (yield* json.value()) || failure;
@@ -74,9 +79,10 @@ function* readCount(json: JsonCursor, key: string): Parsing<bigint> {
   return BigInt.asUintN(64, BigInt(source));
 }
 
-function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
+function* readResultSet(json: JsonCursor, emit: Emit, shortcutFor: ShortcutFor | undefined): Parsing {
   let columns: ReplyColumn[] = [];
-  let header: ReplyHeader | undefined;
+  let shortcut: Shortcut | undefined;
+  let rowsRead = 0;
   // JSON does not fix the order of members, so rows may have to wait for their columns.
   const early: string[][] = [];
   let earlySize = 0;
@@ -84,12 +90,12 @@ function* readResultSet(json: JsonCursor, emit: Emit): Parsing {
     if (key === 'columns') {
       if (columns.length > 0) throw badReply('a result set has two lists of columns');
       columns = checkColumns(yield* json.value());
-      header = { kind: 'columns', columns };
-      if (columns.length > 0) emit(header);
+      if (columns.length > 0) emit({ kind: 'columns', columns });
       for (const sources of early.splice(0)) emit(rowOf(sources, columns));
     } else if (key === 'rows') {
       yield* json.array(function* () {
-        const encoded = header?.shortcut && json.take(header.shortcut);
+        if (columns.length > 0 && rowsRead++ === ROWS_BEFORE_SHORTCUT) shortcut = shortcutFor?.(columns);
+        const encoded = shortcut && json.take(shortcut);
         if (encoded) return emit({ kind: 'encoded', payloads: encoded.payloads });
         const sources = json.compactArray() ?? (yield* readSources(json));
         if (columns.length > 0) return emit(rowOf(sources, columns));

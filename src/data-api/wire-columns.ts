@@ -63,10 +63,10 @@ const BYTES: Layout = { type: TYPE.VAR_STRING, length: MAX_LENGTH, flags: COLUMN
 
 export function planColumns(columns: ReplyColumn[], sample: Sample): WireColumn[] {
   return columns.map(({ name, dataType, nullable }, index) => {
-    const rows = sample.rows.filter((row) => row.values[index] !== null);
+    let texts: string[] | undefined;
     const layout = layoutOf(dataType, {
-      texts: () => rows.map((row) => cellText(row, index)),
-      allStrings: rows.every((row) => typeof row.values[index] === 'string'),
+      texts: () => (texts ??= textsOf(sample.rows, index)),
+      allStrings: () => sample.rows.every(({ values }) => typeof values[index] === 'string' || values[index] === null),
       isWhole: sample.isWholeResult,
     });
     const flags = (layout.flags ?? 0) | (nullable ? 0 : NOT_NULL_FLAG);
@@ -74,16 +74,25 @@ export function planColumns(columns: ReplyColumn[], sample: Sample): WireColumn[
   });
 }
 
+/** The columns as far as their types' names tell. */
+export const assumedColumns = (columns: ReplyColumn[]): WireColumn[] =>
+  planColumns(columns, { rows: [], isWholeResult: false });
+
+function textsOf(rows: readonly ReplyRow[], index: number): string[] {
+  return rows.filter(({ values }) => values[index] !== null).map((row) => cellText(row, index));
+}
+
 /** The content of a string, and the source of anything else. */
 export function cellText({ values, sources }: ReplyRow, index: number): string {
   const value = values[index];
+  if (typeof value === 'string') return value;
   if (typeof value === 'boolean') return value ? '1' : '0';
-  return typeof value === 'string' ? value : (sources[index] ?? '');
+  return value === null ? '' : (sources[index] ?? '');
 }
 
 interface Evidence {
   texts(): string[];
-  allStrings: boolean;
+  allStrings(): boolean;
   isWhole: boolean;
 }
 
@@ -125,13 +134,14 @@ function layoutOf(dataType: string, evidence: Evidence): Layout {
   if (name.endsWith('BLOB')) return { ...BYTES, type: TYPE.BLOB, flags: COLUMN_FLAG.BINARY | COLUMN_FLAG.BLOB };
   if (name.endsWith('TEXT')) return { ...TEXT, type: TYPE.BLOB, flags: COLUMN_FLAG.BLOB };
   // Calling an unknown type JSON is what lets its numbers and arrays through unchanged.
-  return name === 'JSON' || !evidence.allStrings ? { ...TEXT, type: TYPE.JSON } : TEXT;
+  return name === 'JSON' || !evidence.allStrings() ? { ...TEXT, type: TYPE.JSON } : TEXT;
 }
 
 function fractionDigits(evidence: Evidence, most: number): number {
   const texts = evidence.texts();
   if (texts.length === 0) return most;
-  const digits = texts.reduce((longest, text) => Math.max(longest, text.split('.')[1]?.length ?? 0), 0);
+  const digitsOf = (text: string): number => text.length - (text.indexOf('.') + 1 || text.length);
+  const digits = texts.reduce((longest, text) => Math.max(longest, digitsOf(text)), 0);
   return Math.min(digits, most);
 }
 
@@ -143,7 +153,9 @@ function likelyPrecision(evidence: Evidence): number {
 function integerLayout(integer: IntegerType, saidUnsigned: boolean, evidence: Evidence): Layout {
   const limit = 2n ** BigInt(integer.bits - 1);
   const texts = evidence.texts();
-  const unsigned = saidUnsigned || texts.some((text) => /^\d{3,20}$/.test(text) && BigInt(text) >= limit);
+  const { length } = String(limit);
+  const isBeyond = (text: string): boolean => text.length >= length && /^\d{3,20}$/.test(text) && BigInt(text) >= limit;
+  const unsigned = saidUnsigned || texts.some(isBeyond);
   const isSettled = unsigned || evidence.isWhole || texts.some((text) => text.startsWith('-'));
   if (!isSettled && integer.wider) return integerLayout(integer.wider, false, { ...evidence, isWhole: true });
   return {

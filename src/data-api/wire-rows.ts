@@ -1,6 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { ByteWriter } from '../wire/byte-writer.js';
 import { MARKER, NULL_CELL, TYPE } from '../wire/constants.js';
+import { MOST_EXACT_DIGITS } from './cell-formats.js';
 import { badReply } from './failures.js';
 import type { ReplyRow } from './reply-reader.js';
 import { cellText, type WireColumn } from './wire-columns.js';
@@ -47,7 +48,7 @@ function checkedText(row: ReplyRow, index: number, column: WireColumn): string {
 
 function checkRange(text: string, { name, range }: WireColumn): void {
   if (range === undefined) return;
-  const value = BigInt(text);
+  const value = text.length <= MOST_EXACT_DIGITS ? Number(text) : BigInt(text);
   if (value >= range.min && value <= range.max) return;
   throw new FusionError(
     'FUSION_LIMIT_EXCEEDED',

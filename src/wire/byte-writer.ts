@@ -1,3 +1,6 @@
+/** Up to here a loop is faster than the calls into Node. */
+const SHORT_TEXT = 48;
+
 /** Builds one payload. Integers are little-endian; strings are written as UTF-8. */
 export class ByteWriter {
   #buffer = Buffer.allocUnsafe(128);
@@ -48,11 +51,27 @@ export class ByteWriter {
   }
 
   lengthEncoded(value: string | Uint8Array): this {
+    if (typeof value === 'string' && value.length <= SHORT_TEXT && this.#putAscii(value)) return this;
     return this.lengthEncodedInt(Buffer.byteLength(value)).bytes(value);
   }
 
   toBuffer(): Buffer {
     return this.#buffer.subarray(0, this.#length);
+  }
+
+  /** With its length in front. Writes nothing if the text is not ASCII. */
+  #putAscii(text: string): boolean {
+    const start = this.#claim(1 + text.length);
+    const buffer = this.#buffer;
+    let highBits = 0;
+    buffer[start] = text.length;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      highBits |= code;
+      buffer[start + 1 + index] = code;
+    }
+    if (highBits >= 0x80) this.#length = start;
+    return highBits < 0x80;
   }
 
   #claim(size: number): number {

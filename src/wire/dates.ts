@@ -58,7 +58,19 @@ export function fractionDigits(cells: readonly unknown[]): number {
 
 /** Year, month, day, hour, minute, second and microsecond of such a text, as far as it has them. */
 export function clockFields(text: string): number[] {
-  return text.split(/\D/).map((digits, index) => Number(index < 6 ? digits : digits.padEnd(6, '0')));
+  const fields: number[] = [];
+  let value = 0;
+  let start = 0;
+  for (let at = 0; at <= text.length; at++) {
+    const digit = at < text.length ? text.charCodeAt(at) - 0x30 : -1;
+    if (digit >= 0 && digit <= 9) value = 10 * value + digit;
+    else {
+      fields.push(fields.length < 6 ? value : value * 10 ** Math.max(0, 6 - (at - start)));
+      value = 0;
+      start = at + 1;
+    }
+  }
+  return fields;
 }
 
 /** Writes such a text for the binary protocol. As a server does, it leaves out the parts at the end that are zero. */

@@ -1,12 +1,10 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { DatabaseError } from '../../src/data-api/failures.js';
 import { plainRows } from '../../src/data-api/plain-rows.js';
 import { encodeReply } from '../../src/data-api/reply-encoder.js';
-import { readReply } from '../../src/data-api/reply-reader.js';
+import { ROWS_BEFORE_SHORTCUT, readReply } from '../../src/data-api/reply-reader.js';
 import { planStatement } from '../../src/data-api/statement-plan.js';
-import { planColumns } from '../../src/data-api/wire-columns.js';
-import { encodeTextRow } from '../../src/data-api/wire-rows.js';
 import { FusionError } from '../../src/errors/fusion-error.js';
 import { statementsOf } from '../../src/sql/statement-splitter.js';
 import { fuzzOptions } from '../support/fuzz.js';
@@ -107,33 +105,106 @@ test('any value under any type is encoded, or refused with an error of ours', ()
     fuzzOptions(2000),
   ));
 
-test('the rows that take the shortcut get the bytes that the long way gives', () => {
+describe('the shortcut', () => {
+  const quoted = (text) => JSON.stringify(text);
+  const escaped = fc.constantFrom(
+    ...'a é \\n \\" \\\\ \\/ \\b \\u003c \\u0000 \\u00E9 \\u2028 \\ud83d\\ude00 \\udc00'.split(' '),
+  );
   const likely = {
+    TINYINT: fc.integer({ min: -200, max: 300 }).map(String),
+    INT: fc.constantFrom('0', '-0', '-1', '2147483647', '2147483648', '4294967295', '4294967296'),
     BIGINT: fc.bigInt({ min: -(10n ** 21n), max: 10n ** 21n }).map(String),
     DOUBLE: fc.double({ noNaN: true }).map(String),
     DECIMAL: fc.constantFrom('"1.50"', '"-0"', '"1."', '1.50', '01', '"1e5"'),
     DATETIME: fc.constantFrom('"2026-05-04 09:30:00.25"', '"2026-05-04"', '"2026-05-04T09:30:00"'),
     TIME: fc.constantFrom('"-838:59:59"', '"1:2:3"'),
-    TEXT: fc.string({ unit: 'binary', maxLength: 120, size: 'max' }).map((text) => JSON.stringify(text)),
-    CHAR: fc.string({ unit: fc.constantFrom(...'n],é'), maxLength: 300, size: 'max' }).map((text) => `"${text}"`),
+    TEXT: fc.oneof(
+      fc.string({ unit: 'binary', maxLength: 120, size: 'max' }).map(quoted),
+      fc.string({ unit: escaped, maxLength: 200, size: 'max' }).map((text) => `"${text}"`),
+    ),
+    CHAR: fc.string({ unit: fc.constantFrom(...'n],é'), maxLength: 300, size: 'max' }).map(quoted),
+    JSON: fc.oneof(
+      fc.json({ maxDepth: 4 }),
+      fc.array(fc.string({ unit: fc.constantFrom(...'"\\[]{},:né') }), { maxLength: 60, size: 'max' }).map(quoted),
+    ),
+    NOVEL: fc.constantFrom('"text"', '"a \\"b\\""', '"é"', '[1]', 'null'),
   };
-  const table = fc.array(fc.constantFrom(...Object.keys(likely)), { minLength: 1, maxLength: 3 }).chain((types) => {
-    const cells = types.map((type) => fc.oneof({ weight: 8, arbitrary: likely[type] }, source));
-    return fc.tuple(fc.constant(types), fc.array(fc.tuple(...cells), { minLength: 1, maxLength: 4 }));
+  const body = fc.array(fc.constantFrom(...Object.keys(likely)), { minLength: 1, maxLength: 3 }).chain((types) => {
+    const cells = types.map((type) => fc.oneof({ weight: 20, arbitrary: likely[type] }, source));
+    const columns = JSON.stringify(types.map((dataType) => ({ name: 'c', dataType })));
+    const nulls = Array(ROWS_BEFORE_SHORTCUT).fill(types.map(() => 'null'));
+    return fc.array(fc.tuple(...cells), { minLength: 1, maxLength: 4 }).map((rows) => {
+      return `{"results":[{"columns":${columns},"rows":[${[...nulls, ...rows].map((sources) => `[${sources}]`)}]}]}`;
+    });
   });
-  let taken = 0;
-  const property = fc.property(table, ([types, rows]) => {
-    const described = types.map((dataType) => ({ name: 'c', dataType, nullable: true }));
-    const columns = planColumns(described, { rows: [], isWholeResult: false });
-    const texts = rows.map((sources) => `[${sources}]`);
-    const { payloads = [], end = 1 } = plainRows(columns)(Buffer.from(`[${texts}]`), 1) ?? {};
-    const encode = (sources) => encodeTextRow({ sources, values: sources.map((text) => JSON.parse(text)) }, columns);
-    expect(payloads).toEqual(rows.slice(0, payloads.length).map(encode));
-    expect(end).toBe(1 + Buffer.byteLength(texts.slice(0, payloads.length).join()));
-    taken += payloads.length;
+
+  /** Gives the number of rows that took it. */
+  async function expectSameOutcome(chunks, binary) {
+    let taken = 0;
+    const counting = (columns) => {
+      const shortcut = plainRows(columns);
+      return (chunk, start) => {
+        const encoded = shortcut(chunk, start);
+        taken += encoded?.payloads.length ?? 0;
+        return encoded;
+      };
+    };
+    const outcome = (shortcutFor) =>
+      drain(encodeReply(readReply(chunks, shortcutFor), { binary, status: 0, endsWithOk: false })).then(
+        (payloads) => payloads.map((payload) => payload.toString('latin1')),
+        (error) => `${error.code}: ${error.message}`,
+      );
+    expect(await outcome((columns) => plainRows(columns) && counting(columns))).toEqual(await outcome(undefined));
+    return taken;
+  }
+
+  test('gives the packets that the long way gives, in both protocols', async () => {
+    let taken = 0;
+    const property = fc.asyncProperty(
+      body,
+      fc.array(fc.nat(), { maxLength: 2 }),
+      fc.boolean(),
+      async (text, positions, binary) => {
+        taken += await expectSameOutcome(cutAt(Buffer.from(text), positions), binary);
+      },
+    );
+    await fc.assert(property, fuzzOptions(1500));
+    expect(taken).toBeGreaterThan(1000);
   });
-  fc.assert(property, fuzzOptions(1500));
-  expect(taken).toBeGreaterThan(500);
+
+  test('accepts no damage that the long way refuses', () => {
+    const added = fc.string({ unit: fc.constantFrom(...'"\\[]{},:.-eun0 \0é'), maxLength: 2 });
+    const property = fc.asyncProperty(body, fc.nat(60), fc.nat(2), added, async (text, fromEnd, removed, put) => {
+      const bytes = Buffer.from(text);
+      const at = bytes.length - 4 - fromEnd;
+      await expectSameOutcome(
+        [Buffer.concat([bytes.subarray(0, at), Buffer.from(put), bytes.subarray(at + removed)])],
+        false,
+      );
+    });
+    return fc.assert(property, fuzzOptions(1500));
+  });
+
+  test.each([false, true])('leaves out only the rows that are too long for it (binary: %s)', async (binary) => {
+    const lengths = [
+      ...Array(ROWS_BEFORE_SHORTCUT).fill(0),
+      248,
+      249,
+      250,
+      65_000,
+      65_536,
+      70_000,
+      65_000,
+      65_000,
+      65_000,
+      1,
+    ];
+    const rows = lengths.map((length) => ['x'.repeat(length)]);
+    for (const dataType of ['TEXT', 'JSON']) {
+      const text = JSON.stringify({ results: [{ columns: [{ name: 'c', dataType }], rows }] });
+      expect(await expectSameOutcome([Buffer.from(text)], binary)).toBe(8);
+    }
+  });
 });
 
 test('any text is sent unchanged, answered here, or refused with an error of ours', () => {
