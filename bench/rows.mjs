@@ -10,10 +10,19 @@ const { values: flags } = parseArgs({
 });
 const workloads = WORKLOADS.filter(({ name, large }) => new RegExp(flags.only).test(name) && !(flags.quick && large));
 
-function scheduleOf({ large, coldQueries }) {
-  if (flags.quick) return { warmUp: 0, rounds: 1, sample: 0 };
-  if (coldQueries) return { rounds: 15 };
-  return large ? { warmUp: 500, rounds: 7, sample: 400 } : { warmUp: 1000, rounds: 41, sample: 25 };
+/** Where the collector takes much of the time, two processes of one driver can differ by a third. So several run. */
+function scheduleOf({ large, table, coldQueries }) {
+  if (flags.quick) return { processes: 1, warmUp: 0, rounds: 1, sample: 0 };
+  if (coldQueries) return { processes: 15, rounds: 1 };
+  if (large) return { processes: 3, warmUp: 500, rounds: 3, sample: 400 };
+  if (table === 'vectors' || table === 'blobs') return { processes: 5, warmUp: 800, rounds: 15, sample: 25 };
+  return { processes: 1, warmUp: 1000, rounds: 41, sample: 25 };
+}
+
+/** A random order that does not begin with `last`, which would find its memory still in the cache. */
+function shuffled(runners, last) {
+  const order = runners.map((runner) => [Math.random(), runner]).sort(([a], [b]) => a - b);
+  return order[0][1] === last ? shuffled(runners, last) : order.map(([, runner]) => runner);
 }
 
 const DRIVERS = ['fusion-sql', 'arrow', 'mariadb', 'socket'];
@@ -23,29 +32,32 @@ function driversOf({ large, vectors, tls, pool, coldQueries }) {
   return ['mysql2', ...DRIVERS].filter((driver) => !isLeftOut[driver]);
 }
 
-/** For each driver: its times, its speed-up over mysql2 in each round, and its memory. */
-async function race(workload, options) {
+/** Starts a new process for each runner, and adds to its samples and memories. */
+async function raceOnce(runners, workload, options) {
   const { warmUp, rounds, sample } = scheduleOf(workload);
   const { coldQueries } = workload;
-  const runners = driversOf(workload).map((driver) => ({ driver, samples: [] }));
-  async function start(runner) {
+  // Arrow's times have no zone, so only in UTC do they equal the others' dates.
+  const env = { ...process.env, TZ: 'UTC' };
+  let order = shuffled(runners);
+  for (const runner of order) {
     runner.stop?.();
-    // Arrow's times have no zone, so only in UTC do they equal the others' dates.
-    const env = { ...process.env, TZ: 'UTC' };
     Object.assign(runner, startProcess(new URL('rows/contestant.mjs', import.meta.url), [], { env }));
-    runner.memory = await runner.ask({ action: 'start', driver: runner.driver, options, workload });
+    runner.memories.push(await runner.ask({ action: 'start', driver: runner.driver, options, workload }));
+    if (!coldQueries) await runner.ask({ action: 'time', milliseconds: warmUp });
   }
+  for (let round = 0; round < rounds; round++) {
+    order = shuffled(runners, order.at(-1));
+    for (const { ask, samples } of order) {
+      samples.push(await ask({ action: 'time', milliseconds: sample, atLeast: coldQueries }));
+    }
+  }
+}
+
+/** For each driver: its times, its speed-up over mysql2 in each round, and its memory in each process. */
+async function race(workload, options) {
+  const runners = driversOf(workload).map((driver) => ({ driver, samples: [], memories: [] }));
   try {
-    for (const runner of coldQueries ? [] : runners) {
-      await start(runner);
-      await runner.ask({ action: 'time', milliseconds: warmUp });
-    }
-    for (let round = 0; round < rounds; round++) {
-      for (const runner of round % 2 ? runners.toReversed() : runners) {
-        if (coldQueries) await start(runner);
-        runner.samples.push(await runner.ask({ action: 'time', milliseconds: sample, atLeast: coldQueries }));
-      }
-    }
+    for (let count = 0; count < scheduleOf(workload).processes; count++) await raceOnce(runners, workload, options);
     const readers = runners.filter(({ driver }) => driver !== 'socket');
     const digests = await Promise.all(readers.map(({ ask }) => ask({ action: 'digest' })));
     for (const [index, { driver }] of readers.entries()) {
@@ -56,9 +68,9 @@ async function race(workload, options) {
   }
   const baseline = runners[0].samples;
   return Object.fromEntries(
-    runners.map(({ driver, samples, memory }) => [
+    runners.map(({ driver, samples, memories }) => [
       driver,
-      { samples, memory, speedUps: samples.map((time, round) => baseline[round] / time) },
+      { samples, memories, speedUps: samples.map((time, round) => baseline[round] / time) },
     ]),
   );
 }
@@ -77,8 +89,8 @@ function printMemory(results) {
   const drivers = ['mysql2', 'fusion-sql', 'arrow', 'mariadb'];
   printHeading("Memory that one result adds to a new process, and the process's peak", 'Workload', ...drivers);
   for (const { workload, result } of results.filter(({ workload }) => workload.large)) {
-    const memories = drivers.map((driver) => result[driver].memory);
-    printRow(workload.name, ...memories.map(({ added, peak }) => `${mebibytes(added)} of ${mebibytes(peak)}`));
+    const usual = (driver, name) => mebibytes(median(result[driver].memories.map((memory) => memory[name])));
+    printRow(workload.name, ...drivers.map((driver) => `${usual(driver, 'added')} of ${usual(driver, 'peak')}`));
   }
 }
 
@@ -101,10 +113,10 @@ await withDatabase(async (options, admin) => {
   if (flags.source !== 'live') {
     const replay = startProcess(new URL('rows/replay.mjs', import.meta.url), [options.host, options.port]);
     const ports = await replay.next();
-    const viaReplay = ({ vectors, tls }) => ({
+    const viaReplay = ({ vectors, asSingleStore, tls }) => ({
       ...options,
       host: '127.0.0.1',
-      port: ports[tls ? 'tls' : 'tcp'][vectors ? 'vectors' : 'plain'],
+      port: ports[tls ? 'tls' : 'tcp'][vectors ? 'vectors' : asSingleStore ? 'singleStore' : 'plain'],
       ...(tls && { ssl: { rejectUnauthorized: false } }),
     });
     printMemory(await raceAll('Replayed replies', workloads, viaReplay).finally(replay.stop));
@@ -113,7 +125,7 @@ await withDatabase(async (options, admin) => {
     // This MariaDB has no VECTOR, and no certificate.
     await raceAll(
       'Live server',
-      workloads.filter(({ vectors, tls }) => !vectors && !tls),
+      workloads.filter(({ vectors, asSingleStore, tls }) => !vectors && !asSingleStore && !tls),
       () => options,
     );
   }

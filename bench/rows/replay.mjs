@@ -23,7 +23,7 @@ function hideMariadbCapabilities(greeting) {
   greeting.writeUInt32LE(0, greeting.indexOf(0, 5) + 28);
 }
 
-async function relay(socket, { asSingleStore, secureContext }) {
+async function relay(socket, { asSingleStore, hasVectors, secureContext }) {
   const server = connect({ host, port, noDelay: true });
   const editGreeting = asSingleStore ? hideMariadbCapabilities : () => {};
   const client = secureContext ? await logInOverTls(socket, server, secureContext, editGreeting) : socket;
@@ -38,7 +38,7 @@ async function relay(socket, { asSingleStore, secureContext }) {
     const key = command.toString('latin1');
     const known = recordings.get(key);
     if (known) {
-      known.reply ??= (asSingleStore ? markAsVector : (reply) => reply)(Buffer.concat(known.chunks.splice(0)));
+      known.reply ??= (hasVectors ? markAsVector : (reply) => reply)(Buffer.concat(known.chunks.splice(0)));
       client.write(known.reply);
     } else {
       recording = { chunks: [] };
@@ -60,10 +60,11 @@ const listen = (options) =>
     listener.listen(0, '127.0.0.1', () => resolve(listener.address().port));
   });
 
-const listenBothWays = async (secureContext) => ({
+const listenEachWay = async (secureContext) => ({
   plain: await listen({ secureContext }),
-  vectors: await listen({ secureContext, asSingleStore: true }),
+  singleStore: await listen({ secureContext, asSingleStore: true }),
+  vectors: await listen({ secureContext, asSingleStore: true, hasVectors: true }),
 });
 
-process.send({ tcp: await listenBothWays(), tls: await listenBothWays(createSecureContext(selfSigned())) });
+process.send({ tcp: await listenEachWay(), tls: await listenEachWay(createSecureContext(selfSigned())) });
 process.on('disconnect', () => process.exit());

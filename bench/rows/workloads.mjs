@@ -99,6 +99,8 @@ const inBothProtocols = (make) => ['query', 'execute'].flatMap((method) => make(
 export const WORKLOADS = [
   ...inBothProtocols((method) => ({ name: `SELECT 1, ${method}`, sql: 'SELECT 1 AS one', method })),
   ...inBothProtocols((method) => onThreeTables(`1 row, ${method}`, 1, { method })),
+  // With MariaDB, its connector gets no column definitions for a prepared statement.
+  ...onThreeTables('1 row, execute, as from SingleStore', 1, { method: 'execute', asSingleStore: true }),
   ...inBothProtocols((method) => onThreeTables(`10 rows, ${method}`, 10, { method })),
   ...inBothProtocols((method) => onThreeTables(`1,000 rows, ${method}`, 1000, { method })),
   ...onThreeTables('1,000 rows, typeCast', 1000, { method: 'query', typeCast: true }),
