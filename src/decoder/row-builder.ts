@@ -3,6 +3,7 @@
 import type { Batch } from './batch.js';
 import { localInstant } from './local-time.js';
 import type { CellValue, Cursor, RowPlan } from './row-plan.js';
+import type { VectorType } from './vectors.js';
 
 /** A `typeCast` function as the method of its options, and what to pass it for each column. */
 export interface Casting {
@@ -14,6 +15,9 @@ export interface Casting {
 
 export type BuildRow = <C extends Cursor>(batch: Batch<C>, head: number) => object;
 export type RowBuilder = <C extends Cursor>(batch: Batch<C>, casting: Casting | undefined) => BuildRow;
+
+/** Reads the row whose payload is at the cursor. */
+export type CursorBuilder<C extends Cursor> = (cursor: C, vectors: readonly (VectorType | undefined)[]) => object;
 
 const LOCALS = 'const { numbers, words, narrow } = batch; let value, end;';
 
@@ -120,4 +124,20 @@ function castingSource(plan: RowPlan<never>): string {
 export function compileRowBuilder(plan: RowPlan<never>): RowBuilder {
   const source = plan.withTypeCast ? castingSource(plan) : plainSource(plan);
   return new Function('localInstant', `'use strict'; ${source}`)(localInstant);
+}
+
+/** For rows that the kernel has not seen. */
+export function compileCursorBuilder<C extends Cursor>(
+  plan: RowPlan<C>,
+  readVector: (cursor: C, type: VectorType) => unknown,
+): CursorBuilder<C> {
+  const cells = plan.columns.map((_, column) => {
+    const read = `vectors[${column}] ? readVector(cursor, vectors[${column}]) : reads[${column}](cursor)`;
+    const bit = column + 2;
+    return plan.binary ? `cursor.buffer[nulls + ${bit >> 3}] & ${1 << (bit & 7)} ? null : ${read}` : read;
+  });
+  const opening = `const nulls = cursor.offset + 1; cursor.offset = nulls + ${(cells.length + 9) >> 3};`;
+  const source = `return (cursor, vectors) => { ${plan.binary ? opening : ''} ${rowCode(plan, cells)} };`;
+  const reads = plan.columns.map(({ read }) => read);
+  return new Function('reads', 'readVector', `'use strict'; ${source}`)(reads, readVector);
 }

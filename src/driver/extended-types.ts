@@ -35,7 +35,7 @@ function castExtended(types: readonly (ExtendedType | undefined)[], ownCast: Typ
     return ownCast(field, type ? () => readCell(field, type) : next);
   };
   // A BSON document's binary members are views of its cell.
-  if (!ownCast && !types.includes('BSON')) cast.copiedColumns = types.map(Boolean);
+  if (!ownCast && types.every((type) => type !== 'BSON')) cast.vectors = types;
   return cast;
 }
 

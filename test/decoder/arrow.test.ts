@@ -109,6 +109,18 @@ describe.each(['query', 'execute'])('%s as Arrow', (method) => {
     expect([table.batches.length > 1, batches.length > 8]).toEqual([true, true]);
   });
 
+  test('leaves little room unused in its buffers, and only zeros there', async () => {
+    const connection = await driver.connect();
+    const sql = "SELECT REPEAT('x', seq DIV 3000 % 2 * 900) AS a, REPEAT('y', 300) AS b FROM seq_1_to_20000";
+    const [table] = await connection[method]({ sql, resultsType: 'arrow' });
+    for (const name of ['a', 'b']) {
+      const buffers = table.getChild(name).data.map(({ values }) => values);
+      const spare = Buffer.concat(buffers.map(({ buffer, length }) => new Uint8Array(buffer, length)));
+      expect(spare.length).toBeLessThanOrEqual(Buffer.concat(buffers).length / 4 + 8 * buffers.length);
+      expect(spare.every((byte) => byte === 0)).toBe(true);
+    }
+  });
+
   test('keeps its schema without rows', async () => {
     const { table } = await expectSame('SELECT id, words FROM every_type WHERE id < 0');
     expect(table.schema.names).toEqual(['id', 'words']);

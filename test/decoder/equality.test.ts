@@ -45,6 +45,7 @@ afterEach(() => {
 });
 
 const WIDE_ROW = EVERY_TYPE.replace('*', `*, ${Array.from({ length: 200 }, (_, n) => `id AS c${n}`)}`);
+const LONG_ROW = EVERY_TYPE.replace('*', "*, REPEAT('x', 100000) AS filler");
 const DATES = ['DATE', 'DATETIME', 'TIMESTAMP'];
 const OPTIONS = {
   defaults: {},
@@ -76,6 +77,12 @@ describe.each(['query', 'execute'])('%s gives what mysql2 gives', (method) => {
     test('for the connection', () => expectSame(method, { sql: EVERY_TYPE }, options));
     test('for the statement', () => expectSame(method, { sql: EVERY_TYPE, ...options }));
     test('in a row so wide that calls read its cells', () => expectSame(method, { sql: WIDE_ROW, ...options }));
+    test('in a row so long that the kernel is left out', async () => {
+      const [ours, theirs] = await connectBoth();
+      const { result, scanned } = await countingKernelRows(() => ours[method]({ sql: LONG_ROW, ...options }));
+      expectSameRows(result[0], (await theirs[method]({ sql: LONG_ROW, ...options }))[0]);
+      expect(scanned).toBe(0);
+    });
   });
 
   test.each(['America/New_York', 'Australia/Lord_Howe', 'America/Sao_Paulo', 'Pacific/Apia', 'Asia/Kathmandu'])(

@@ -97,6 +97,24 @@ test.each(['objects', 'arrow'])('a vector of the wrong size is an error for %s',
   expect((await failureOf(connection.query({ sql: 'rows', resultsType }))).message).toContain('VECTOR(3, F32)');
 });
 
+describe.each(['query', 'execute'])('many long vectors by %s', (method) => {
+  const definition = packed('00060000 01');
+  const vectors = Array.from({ length: 100 }, (_, id) => (id % 7 === 3 ? null : WIDE.map((each) => each + id)));
+  const cells = vectors.map((vector) => vector && Buffer.from(vector.buffer));
+
+  test('each have a buffer of their own', async () => {
+    const [rows] = await (await serving(definition, cells))[method]('rows');
+    expect(rows.map(({ v }) => v)).toStrictEqual(vectors);
+    expect(new Set(rows.map(({ v }) => v?.buffer.byteLength))).toEqual(new Set([WIDE.byteLength, undefined]));
+  });
+
+  test('fail on one of the wrong size, and the connection goes on', async () => {
+    const connection = await serving(definition, cells.with(50, hex('0000803f')));
+    expect((await failureOf(connection[method]('rows'))).message).toContain('VECTOR(1536, F32)');
+    expect((await connection.query('other'))[0].affectedRows).toBe(0);
+  });
+});
+
 describe('the set-up statements', () => {
   const METADATA = 'SET @@SESSION.enable_extended_types_metadata=on';
   const format = (name) => `SET @@SESSION.vector_type_project_format=${name}`;

@@ -58,7 +58,13 @@ const column = fc.record({
   decimals: fc.constantFrom(0, 3, 6, 31),
 });
 
-const reply = fc.tuple(fc.boolean(), fc.array(column, { minLength: 1, maxLength: 9 })).chain(([binary, columns]) => {
+/** A row with such a cell is read without the kernel. */
+const LONG_COLUMN = { kind: [TYPE.BLOB, fc.constant(Buffer.alloc(11_000, 'ab'))], characterSet: 63 };
+const columnList = fc
+  .tuple(fc.array(column, { minLength: 1, maxLength: 9 }), fc.nat(3))
+  .map(([columns, pick]) => (pick === 0 ? [...columns, LONG_COLUMN] : columns));
+
+const reply = fc.tuple(fc.boolean(), columnList).chain(([binary, columns]) => {
   const cells = columns.map(({ kind: [, text, packed = text.map(prefixed)] }) => fc.option(binary ? packed : text));
   return fc.record({
     binary: fc.constant(binary),
@@ -134,7 +140,7 @@ test('a damaged row gives the rows or the error that mysql2 gives', async () => 
     ({ binary, columns, rows }, statement, how, hit) => {
       const index = hit.row % rows.length;
       const row = Buffer.from(rows[index]);
-      const at = hit.at % row.length;
+      const at = hit.at % (hit.row % 2 ? row.length : Math.min(row.length, 64));
       row[at] = hit.byte;
       return expectAlike(
         resultSet(columns, rows.with(index, hit.truncate ? row.subarray(0, at + 1) : row)),

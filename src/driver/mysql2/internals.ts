@@ -5,6 +5,7 @@ import type { ConnectionOptions, QueryOptions } from 'mysql2';
 import mysql2 from '#mysql2';
 import manifest from '#mysql2/package.json' with { type: 'json' };
 import type { Cursor } from '../../decoder/row-plan.js';
+import type { VectorType } from '../../decoder/vectors.js';
 import { checkInstalled } from './installed.js';
 
 export interface Packet extends Cursor {
@@ -74,8 +75,8 @@ export interface CastField {
 
 export interface TypeCast {
   (field: CastField, next: () => unknown): unknown;
-  /** Ours: it runs none of the program's code, and copies the bytes of these columns. */
-  copiedColumns?: readonly boolean[];
+  /** Ours: it does nothing but copy these columns into vectors. */
+  vectors?: readonly (VectorType | undefined)[];
 }
 
 /** A connection's options with one statement's laid over them. */

@@ -19,12 +19,14 @@ import {
   type RowParser,
   type State,
   type Statement,
+  type TypeCast,
 } from './internals.js';
+import { LongRowReader } from './long-rows.js';
 
 /** No packet that is read ahead is larger than this, so a higher `maxAllowedPacket` needs no check. */
 const LARGEST_UNCHECKED_PACKET = 0xffffff;
 
-/** The kernel adds nothing to cells of this average size but a copy. */
+/** Rows whose cells have this size on average are read without the kernel. */
 const LONG_CELL = 1024;
 
 /** Keyed by mysql2's parser class: its cache has already told apart every combination of columns and options. */
@@ -78,15 +80,9 @@ export function delegate(statement: Statement, packet: Packet, connection: Conne
   return next === ROW_STATE ? state : next;
 }
 
-function mysql2State(copiesRows: boolean): State {
-  const state: State = function (packet, connection) {
-    return delegate(this, packet, connection, state);
-  };
-  return Object.assign(state, { copiesRows });
-}
-
-const MYSQL2_ROWS = mysql2State(false);
-const MYSQL2_COPIED_ROWS = mysql2State(true);
+const MYSQL2_ROWS: State = function (packet, connection) {
+  return delegate(this, packet, connection, MYSQL2_ROWS);
+};
 
 /** A `typeCast` function gets mysql2's own field objects. */
 function castingFor(statement: Statement, plan: RowPlan<Packet>): Casting {
@@ -125,9 +121,32 @@ function isOnlyRow({ buffer, end }: Packet): boolean {
   return buffer.length < PAGE_BYTES && buffer[end + 4] === MARKER.EOF;
 }
 
-function copiesRows({ onResult, options: { typeCast } }: Statement, { columns }: RowPlan<Packet>): boolean {
-  const copied = typeof typeCast === 'function' ? typeCast.copiedColumns : [];
-  return Boolean(onResult && copied) && columns.every(({ value }, column) => value !== 'bytes' || copied?.[column]);
+/** False when the packet is not a row that the reader takes. */
+function collect(
+  reader: Pick<LongRowReader, 'readAll'>,
+  rows: object[],
+  packet: Packet,
+  connection: Connection,
+): boolean {
+  const rowsBefore = rows.length;
+  const end = reader.readAll(packet, readAheadLimit(connection, packet), rows);
+  skipRows(connection, packet, end, rows.length - rowsBefore);
+  return rows.length > rowsBefore;
+}
+
+function longRowState(reader: LongRowReader, copiesRows: boolean): State {
+  const state: State = function (packet, connection) {
+    const isTaken = !packet.isEOF() && !this._failed() && collect(reader, this._currentRows, packet, connection);
+    return isTaken ? state : delegate(this, packet, connection, state);
+  };
+  state.copiesRows = copiesRows;
+  return state;
+}
+
+/** Which columns are vectors, if the rows are collected with none of the program's code. */
+function collectedVectors({ onResult, options: { typeCast } }: Statement): TypeCast['vectors'] {
+  if (!onResult) return undefined;
+  return typeof typeCast === 'function' ? typeCast.vectors : [];
 }
 
 /** The state in which a statement reads the rows of one result. `first` is the packet after the column definitions. */
@@ -138,21 +157,15 @@ export function rowState(statement: Statement, first: Packet, connection: Connec
   if (!kernel || !compiled) return MYSQL2_ROWS;
 
   const { plan } = compiled;
-  const isCopied = copiesRows(statement, plan);
-  if (first.end - first.start > LONG_CELL * plan.columns.length) return isCopied ? MYSQL2_COPIED_ROWS : MYSQL2_ROWS;
+  const vectors = collectedVectors(statement);
+  const isCopied = !!vectors && plan.columns.every(({ value }, column) => value !== 'bytes' || vectors[column]);
+  if (first.end - first.start > LONG_CELL * plan.columns.length) {
+    return vectors ? longRowState(new LongRowReader(plan, vectors), isCopied) : MYSQL2_ROWS;
+  }
   const parser = statement._rowParser;
   const cursor = first.clone();
   const reader = new RowReader(kernel, compiled, cursor, plan.withTypeCast ? castingFor(statement, plan) : undefined);
   if (plan.withTypeCast) serveDateTexts(parser, plan, reader.batch);
-
-  /** False when the packet is not a row that the kernel takes. */
-  function collect(packet: Packet): boolean {
-    const rows = statement._currentRows;
-    const rowsBefore = rows.length;
-    const end = reader.readAll(packet, readAheadLimit(connection, packet), rows);
-    skipRows(connection, packet, end, rows.length - rowsBefore);
-    return rows.length > rowsBefore;
-  }
 
   const state: State = (packet) => {
     if (packet.isEOF() || statement._failed()) return delegate(statement, packet, connection, state);
@@ -160,7 +173,7 @@ export function rowState(statement: Statement, first: Packet, connection: Connec
     parser.packet = cursor;
     try {
       if (!statement.onResult) row = reader.readOne(packet);
-      else if (collect(packet)) return state;
+      else if (collect(reader, statement._currentRows, packet, connection)) return state;
     } catch (error) {
       statement._rowError = error || new Error('Row parsing failed');
       return state;

@@ -5,30 +5,22 @@ import type { Duplex } from 'node:stream';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
 import type { Connection } from './internals.js';
+import { endOfRows, packetEnd } from './packet-runs.js';
 import { type Reader, redirectReads } from './socket-target.js';
 
 /** That of Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */
 const CHUNK_SIZE = 64 * 1024;
-/** For rows that are lent. Other reads are of a chunk, since a connection that pauses keeps all that it has read. */
+/**
+ * For short rows that are lent. Other reads are of a chunk: a connection that pauses keeps all that it has read, and long
+ * rows are copied faster while they are still in the processor's cache.
+ */
 const LONG_READ = 1024 * 1024;
+const SHORT_ROW = 2048;
 /** A shorter reply is handed over in one piece. */
 const WORTH_LENDING = 4096;
 
 /** A read lands after the first CHUNK_SIZE bytes, which are room for the start of a packet from the read before. */
 let shared: Buffer | undefined;
-
-const packetEnd = (bytes: Buffer, at: number): number =>
-  at + HEADER_SIZE + ((bytes[at] as number) | ((bytes[at + 1] as number) << 8) | ((bytes[at + 2] as number) << 16));
-
-/** The end of the whole packets that are rows in sequence. */
-function endOfRows(bytes: Buffer, at: number, limit: number, sequenceId: number): number {
-  while (at + HEADER_SIZE < limit && (bytes[at + HEADER_SIZE] as number) < MARKER.EOF) {
-    const end = packetEnd(bytes, at);
-    if (end > limit || bytes[at + 3] !== (sequenceId++ & 0xff)) break;
-    at = end;
-  }
-  return at;
-}
 
 /** The end of a chunk of whole packets. It stops after a result's first row, which shows if the rest can be lent. */
 function endOfChunk(bytes: Buffer, start: number, limit: number): number {
@@ -58,6 +50,7 @@ class SocketReader implements Reader {
   /** Opens with the `#held` bytes of a packet that is not whole yet. One longer than a chunk is put together here. */
   #unfinished: Buffer | undefined;
   #held = 0;
+  #lentShortRow = false;
 
   constructor(connection: Connection, bytes: Buffer) {
     this.#connection = connection;
@@ -73,6 +66,7 @@ class SocketReader implements Reader {
       const rowsEnd = this.#mayLend() ? endOfRows(bytes, start, limit, this.#connection.sequenceId) : start;
       const end = rowsEnd > start ? rowsEnd : endOfChunk(bytes, start, limit);
       if (end === start) break;
+      this.#lentShortRow = rowsEnd > start && packetEnd(bytes, start) - start <= SHORT_ROW;
       this.#socket.emit('data', rowsEnd > start ? bytes.subarray(start, end) : copyOf(bytes, start, end));
       start = end;
     }
@@ -82,7 +76,7 @@ class SocketReader implements Reader {
   };
 
   wantsLongRead(): boolean {
-    return this.#mayLend();
+    return this.#lentShortRow && this.#mayLend();
   }
 
   /** Continues the unfinished packet, and gives the position of the first packet that is still to be handed over. */
