@@ -1,83 +1,91 @@
 import { continuesBareWord, isNameCode, skipInert } from './text.js';
 
-/** One word of a key. */
+/** A run of characters that some keys share. One space stands for the gap between two words. */
 interface KeyNode<T> {
-  readonly word: string;
-  readonly firstCode: number;
-  /** The words that may follow are a linked list, which takes far less memory than a Map for each. */
+  text: string;
+  /** The runs that may follow differ in their first character. A linked list takes far less memory than a Map. */
   next: KeyNode<T> | undefined;
+  readonly firstCode: number;
   readonly sibling: KeyNode<T> | undefined;
   value: T | undefined;
 }
 
-function newNode<T>(word: string, sibling: KeyNode<T> | undefined): KeyNode<T> {
-  return { word, firstCode: word.charCodeAt(0), next: undefined, sibling, value: undefined };
+const SPACE = 0x20;
+
+function newNode<T>(text: string, sibling?: KeyNode<T>): KeyNode<T> {
+  return { text, next: undefined, firstCode: text.charCodeAt(0), sibling, value: undefined };
+}
+
+function after<T>(node: KeyNode<T>, code: number): KeyNode<T> | undefined {
+  let next = node.next;
+  while (next !== undefined && next.firstCode !== code) next = next.sibling;
+  return next;
 }
 
 function upperCode(code: number): number {
   return code >= 0x61 && code <= 0x7a ? code - 0x20 : code;
 }
 
-function wordsOf(key: string): string[] {
-  return key
-    .replace(/[a-z]+/g, (letters) => letters.toUpperCase())
-    .trim()
-    .split(/\s+/);
-}
-
-function childNamed<T>(node: KeyNode<T>, word: string): KeyNode<T> | undefined {
-  let child = node.next;
-  while (child !== undefined && child.word !== word) child = child.sibling;
-  return child;
-}
-
-/** The child whose word stands at this place. */
-function childAt<T>(node: KeyNode<T>, sql: string, at: number): KeyNode<T> | undefined {
-  const firstCode = upperCode(sql.charCodeAt(at));
-  for (let child = node.next; child !== undefined; child = child.sibling) {
-    if (child.firstCode !== firstCode) continue;
-    const { word } = child;
-    let length = 1;
-    while (length < word.length && upperCode(sql.charCodeAt(at + length)) === word.charCodeAt(length)) length++;
-    if (length === word.length && !continuesKeyWord(sql, at + length)) return child;
-  }
-  return undefined;
+/** Leaves a node the first `length` characters of its run, and gives the rest to a new one beneath it. */
+function split<T>(node: KeyNode<T>, length: number): void {
+  const rest = Object.assign(newNode<T>(node.text.slice(length)), { next: node.next, value: node.value });
+  Object.assign(node, { text: node.text.slice(0, length), next: rest, value: undefined });
 }
 
 /**
- * Finds the longest key that opens a statement. It walks a tree of the keys' words, so it allocates nothing and stops
- * at the first character that no key has, however long the statement is.
+ * Finds the longest key that opens a statement. It walks a tree of the keys' characters, so it allocates nothing and
+ * stops at the first character that no key has, however long the statement is and however many keys there are.
  */
 export class KeyMatcher<T> {
-  readonly #root = newNode<T>('', undefined);
+  readonly #root = newNode<T>('');
 
   set(key: string, value: T): void {
-    let node = this.#root;
-    for (const word of wordsOf(key)) {
-      if (!childNamed(node, word)) node.next = newNode(word, node.next);
-      node = childNamed(node, word) as KeyNode<T>;
-    }
-    node.value = value;
+    this.#nodeFor(key).value = value;
   }
 
   delete(key: string): boolean {
-    let node: KeyNode<T> | undefined = this.#root;
-    for (const word of wordsOf(key)) node = node && childNamed(node, word);
-    if (node?.value === undefined) return false;
+    const node = this.#nodeFor(key);
+    const hadValue = node.value !== undefined;
     node.value = undefined;
-    return true;
+    return hadValue;
   }
 
   match(sql: string, from = 0): T | undefined {
     let longest: T | undefined;
     let node: KeyNode<T> | undefined = this.#root;
-    for (let at = from; node.next !== undefined; at += node.word.length) {
-      at = skipInert(sql, at);
-      node = at < sql.length ? childAt(node, sql, at) : undefined;
-      if (node === undefined) break;
-      longest = node.value ?? longest;
+    let matched = 0;
+    let isInWord = true;
+    for (let at = skipInert(sql, from); at < sql.length; ) {
+      const code: number = isInWord ? upperCode(sql.charCodeAt(at++)) : SPACE;
+      if (matched === node.text.length) {
+        node = after(node, code);
+        if (node === undefined) break;
+        matched = 0;
+      }
+      if (node.text.charCodeAt(matched++) !== code) break;
+      if (!isInWord) at = skipInert(sql, at);
+      isInWord = !isInWord || continuesKeyWord(sql, at);
+      if (!isInWord && matched === node.text.length) longest = node.value ?? longest;
     }
     return longest;
+  }
+
+  #nodeFor(key: string): KeyNode<T> {
+    let node = this.#root;
+    let rest = key
+      .trim()
+      .replace(/\s+/g, ' ')
+      .replace(/[a-z]+/g, (letters) => letters.toUpperCase());
+    while (rest !== '') {
+      let child = after(node, rest.charCodeAt(0));
+      if (child === undefined) child = node.next = newNode(rest, node.next);
+      let shared = 1;
+      while (shared < child.text.length && child.text[shared] === rest[shared]) shared++;
+      if (shared < child.text.length) split(child, shared);
+      node = child;
+      rest = rest.slice(shared);
+    }
+    return node;
   }
 }
 

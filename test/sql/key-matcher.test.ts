@@ -52,6 +52,14 @@ test.each([
 
 test('matches from an offset', () => expect(matcher.match('SELECT 1; SHOW JOBS', 9)).toBe('SHOW JOBS'));
 
+test('keys that share a beginning are found, in whichever order they came', () => {
+  const keys = ['AB', 'ABC', 'AB C', 'AB CD', 'ABC D', 'A'];
+  for (const each of [matcherOf(...keys), matcherOf(...keys.toReversed())]) {
+    expect(keys.map((key) => each.match(`${key} x`))).toEqual(keys);
+    expect(['ABCD', 'AB CDE', 'ABC C'].map((sql) => each.match(sql))).toEqual([undefined, 'AB', 'ABC']);
+  }
+});
+
 test('deleting a key leaves the longer and the shorter ones', () => {
   const keys = matcherOf('A B', 'A B C', 'A B C D');
   expect([keys.delete('a  b c'), keys.delete('A B C'), keys.delete('A')]).toEqual([true, false, false]);
