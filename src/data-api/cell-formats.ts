@@ -20,9 +20,6 @@ const microseconds = (fraction = ''): number => Number(fraction.padEnd(6, '0'));
 
 const quoted = ({ source }: RegExp): RegExp => new RegExp(`"${source.slice(1, -1).replace(/\((?!\?)/g, '(?:')}"`);
 
-/** A double holds any integer of this many digits. */
-export const MOST_EXACT_DIGITS = 15;
-
 export const textFormat: CellFormat = {
   accepts: () => true,
   // Surrogates are left out, because they may stand alone.
@@ -59,8 +56,9 @@ export function integerFormat(size: number): CellFormat {
     plain: /-?(?:0|[1-9]\d{0,19})/,
     writeBinary(writer, text): void {
       const value = Number(text);
-      if (value >= 0 && value < 256 ** Math.min(size, 4))
-        writer.uint(value, Math.min(size, 4)).zeros(Math.max(size - 4, 0));
+      const lowBytes = Math.min(size, 4);
+      // Most values need no BigInt, which is slow.
+      if (value >= 0 && value < 256 ** lowBytes) writer.uint(value, lowBytes).zeros(size - lowBytes);
       else if (size === 8) writer.int64(BigInt(text));
       else writer.uint(Number(BigInt.asUintN(size * 8, BigInt(text))), size);
     },

@@ -1,13 +1,14 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { ByteWriter } from '../wire/byte-writer.js';
 import { MARKER, NULL_CELL, TYPE } from '../wire/constants.js';
-import { MOST_EXACT_DIGITS } from './cell-formats.js';
 import { badReply } from './failures.js';
 import type { ReplyRow } from './reply-reader.js';
 import { cellText, type WireColumn } from './wire-columns.js';
 
 /** A binary row's NULL bitmap leaves its first two bits unused. */
 const BITMAP_OFFSET = 2;
+/** A double holds any integer of this many digits. */
+const MOST_EXACT_DIGITS = 15;
 
 export function encodeTextRow(row: ReplyRow, columns: WireColumn[]): Buffer {
   const writer = new ByteWriter();
