@@ -4,11 +4,11 @@ import { badReply, tooLarge } from './failures.js';
 /** A step of parsing. It yields whenever it needs the next chunk, and is resumed with undefined at the end. */
 export type Parsing<Result = void> = Generator<void, Result, Buffer | undefined>;
 
-const QUOTE = 0x22;
-const COMMA = 0x2c;
+export const QUOTE = 0x22;
+export const COMMA = 0x2c;
 const OPEN_BRACKET = 0x5b;
-const BACKSLASH = 0x5c;
-const CLOSE_BRACKET = 0x5d;
+export const BACKSLASH = 0x5c;
+export const CLOSE_BRACKET = 0x5d;
 
 const isSpace = (byte: number | undefined): boolean => byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09;
 const isOpener = (byte: number | undefined): boolean => byte === OPEN_BRACKET || byte === 0x7b;
@@ -66,7 +66,7 @@ export class JsonCursor {
     const sources: string[] = [];
     let at = this.#offset;
     for (let mark = OPEN_BRACKET; chunk[at] === mark; mark = COMMA) {
-      const end = findEnd(chunk, at + 1, { depth: 0, inString: false, escaped: false });
+      const end = endOfValue(chunk, at + 1);
       if (end <= at + 1) return undefined;
       sources.push(chunk.toString('utf8', at + 1, end));
       at = end;
@@ -156,6 +156,11 @@ function findEnd(chunk: Buffer, start: number, scan: Scan): number {
     } else if (isCloser(byte) && --scan.depth === 0) return at + 1;
   }
   return -1;
+}
+
+/** The same for a value that starts in this chunk. */
+export function endOfValue(chunk: Buffer, start: number): number {
+  return findEnd(chunk, start, { depth: 0, inString: false, escaped: false });
 }
 
 export function parseJson(source: string): unknown {

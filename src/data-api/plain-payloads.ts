@@ -1,35 +1,19 @@
 // The text-protocol payloads of the rows that plain-rows.ts has checked.
 import { NULL_CELL } from '../wire/constants.js';
+import { BACKSLASH, CLOSE_BRACKET, COMMA, endOfValue, QUOTE } from './json-cursor.js';
 import type { ReplyRow } from './reply-reader.js';
 
 /** So that two bytes hold any cell's length. */
 export const LONGEST_PLAIN_ROW = 0xffff;
 
 const TWO_BYTE_LENGTH = 0xfc;
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const OPEN_BRACKET = 0x5b;
-const BACKSLASH = 0x5c;
-const CLOSE_BRACKET = 0x5d;
 const N = 0x6e;
 const U = 0x75;
-const OPEN_BRACE = 0x7b;
-const CLOSE_BRACE = 0x7d;
 
 /** What each letter stands for after a backslash. */
 const ESCAPED = Uint8Array.from({ length: 128 }, (_, code) => {
   return '\b\f\n\r\t'['bfnrt'.indexOf(String.fromCharCode(code))]?.charCodeAt(0) ?? code;
 });
-
-function endOfValue(json: Buffer, at: number): number {
-  for (let depth = 0; ; at++) {
-    const byte = json[at];
-    if (byte === QUOTE) {
-      for (at++; json[at] !== QUOTE; at++) if (json[at] === BACKSLASH) at++;
-    } else if (byte === OPEN_BRACKET || byte === OPEN_BRACE) depth++;
-    else if (byte === CLOSE_BRACKET || byte === CLOSE_BRACE ? depth-- === 0 : byte === COMMA && depth === 0) return at;
-  }
-}
 
 /** A JSON column's cells are their source. Only they can be longer than it, by two bytes for a long one. */
 export function encodePlainRows(json: Buffer, at: number, end: number, isJson: readonly boolean[]): Buffer[] {
@@ -79,9 +63,9 @@ export function decodePlainRows(payloads: readonly Buffer[]): ReplyRow[] {
   const bytes = Buffer.from(first.buffer, first.byteOffset, last.byteOffset + last.length - first.byteOffset);
   const latin1 = bytes.toString('latin1');
   let at = 0;
-  return payloads.map(({ length }) => {
+  return payloads.map((payload) => {
     const values: (string | null)[] = [];
-    for (const end = at + length; at < end; ) {
+    for (const end = at + payload.length; at < end; ) {
       let size = bytes[at++] as number;
       if (size === NULL_CELL) {
         values.push(null);
@@ -96,6 +80,6 @@ export function decodePlainRows(payloads: readonly Buffer[]): ReplyRow[] {
       while (at < start + size) highBits |= bytes[at++] as number;
       values.push(highBits < 0x80 ? latin1.slice(start, at) : bytes.toString('utf8', start, at));
     }
-    return { kind: 'row', values, sources: values as string[] };
+    return { kind: 'row', values, sources: values as string[], payload };
   });
 }

@@ -3,12 +3,12 @@
 import { isUtf8 } from 'node:buffer';
 import { TYPE } from '../wire/constants.js';
 import { textFormat } from './cell-formats.js';
+import { COMMA } from './json-cursor.js';
 import { encodePlainRows, LONGEST_PLAIN_ROW } from './plain-payloads.js';
 import type { ReplyColumn, Shortcut } from './reply-reader.js';
 import { assumedColumns } from './wire-columns.js';
 
 const MAX_COLUMNS = 256;
-const COMMA = 0x2c;
 
 const STRING = textFormat.plain?.source;
 const SCALAR = `${STRING}|-?(?:0|[1-9]\\d*)(?:\\.\\d+)?(?:[eE][+-]?\\d+)?|true|false|null`;

@@ -46,8 +46,6 @@ class ResultSetEncoder {
   readonly #shape: ReplyShape;
   readonly #output: Buffer[];
   readonly #sample: ReplyRow[] = [];
-  /** For each row of the sample, its text-protocol payload if that is known already. */
-  readonly #samplePayloads: (Buffer | undefined)[] = [];
   #sampleSize = 0;
   #columns: WireColumn[] | undefined;
   /** The columns that only the sample showed to be JSON. A shortcut has taken the quotes off their strings. */
@@ -60,8 +58,9 @@ class ResultSetEncoder {
     this.#output = output;
   }
 
-  add(row: ReplyRow, payload?: Buffer): void {
+  add(row: ReplyRow): void {
     if (this.#columns) {
+      const { payload } = row;
       const encode = this.#shape.binary ? encodeBinaryRow : encodeTextRow;
       if (payload)
         for (const index of this.#unquoted) row.sources = row.sources.with(index, JSON.stringify(row.values[index]));
@@ -69,14 +68,13 @@ class ResultSetEncoder {
       return;
     }
     this.#sample.push(row);
-    this.#samplePayloads.push(payload);
     for (let index = 0; index < row.values.length; index++) this.#sampleSize += cellText(row, index).length + 1;
     if (this.#sampleSize >= SAMPLE_SIZE) this.#begin(false);
   }
 
   addEncoded(payloads: Buffer[]): void {
     if (this.#takesEncoded) for (const payload of payloads) this.#output.push(payload);
-    else decodePlainRows(payloads).forEach((row, index) => void this.add(row, payloads[index]));
+    else for (const row of decodePlainRows(payloads)) this.add(row);
   }
 
   end(status: number): void {
@@ -95,7 +93,6 @@ class ResultSetEncoder {
     this.#output.push(new ByteWriter().lengthEncodedInt(this.#columns.length).toBuffer());
     for (const column of this.#columns) this.#output.push(encodeColumnDefinition(column));
     this.#output.push(encodeEof({ status: this.#shape.status }));
-    const payloads = this.#samplePayloads.splice(0);
-    rows.forEach((row, index) => void this.add(row, payloads[index]));
+    for (const row of rows) this.add(row);
   }
 }

@@ -12,6 +12,8 @@ export interface ReplyRow {
   values: unknown[];
   /** Each value's JSON text, which alone is exact for a large number. */
   sources: string[];
+  /** The row in the text protocol, if a shortcut has made that already. */
+  payload?: Buffer;
 }
 
 /** Encodes the whole rows at `start` if it can, and says where the last one ends. */

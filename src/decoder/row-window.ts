@@ -1,6 +1,6 @@
 import { PLAN, WINDOW } from '../../native/layout.js';
-import { MARKER } from '../wire/constants.js';
-import { HEADER_SIZE, MAX_PACKET_SIZE } from '../wire/framing.js';
+import { HEADER_SIZE } from '../wire/framing.js';
+import { endOfRows, packetEnd } from '../wire/packet-runs.js';
 import type { Kernel } from './kernel.js';
 import { condenseRow, type LongRow } from './long-row.js';
 import type { PacketBytes, RowFormat } from './row-plan.js';
@@ -36,11 +36,9 @@ export class RowWindow {
   /** Moves on to the rows that follow. False at a packet that is incomplete, out of sequence or not a row. */
   scanNext(limit: number): boolean {
     const { source, end: start } = this;
-    if (start + HEADER_SIZE >= limit || (source[start + HEADER_SIZE] as number) >= MARKER.EOF) return false;
-    if (source[start + 3] !== (((source[this.origin + 3] as number) + this.rowCount) & 0xff)) return false;
-    const length = source.readUIntLE(start, 3);
-    const end = start + HEADER_SIZE + length;
-    return length < MAX_PACKET_SIZE && end <= limit && this.#scanFrom(start, end, limit);
+    const sequenceId = (source[this.origin + 3] as number) + this.rowCount;
+    const end = endOfRows(source, start, Math.min(packetEnd(source, start), limit), sequenceId);
+    return end > start && this.#scanFrom(start, end, limit);
   }
 
   #scanFrom(start: number, firstEnd: number, limit: number): boolean {

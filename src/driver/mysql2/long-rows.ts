@@ -3,8 +3,8 @@ import { type CursorBuilder, compileCursorBuilder } from '../../decoder/row-buil
 import type { RowPlan } from '../../decoder/row-plan.js';
 import { decodeVector, type VectorType } from '../../decoder/vectors.js';
 import { HEADER_SIZE } from '../../wire/framing.js';
+import { endOfRows, packetEnd } from '../../wire/packet-runs.js';
 import type { Packet } from './internals.js';
-import { endOfRows, packetEnd } from './packet-runs.js';
 
 const builders = new WeakMap<RowPlan<Packet>, CursorBuilder<Packet>>();
 

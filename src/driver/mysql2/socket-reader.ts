@@ -4,8 +4,8 @@
 import type { Duplex } from 'node:stream';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
+import { endOfRows, packetEnd } from '../../wire/packet-runs.js';
 import type { Connection } from './internals.js';
-import { endOfRows, packetEnd } from './packet-runs.js';
 import { type Reader, redirectReads } from './socket-target.js';
 
 /** That of Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */

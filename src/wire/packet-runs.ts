@@ -1,5 +1,5 @@
-import { MARKER } from '../../wire/constants.js';
-import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
+import { MARKER } from './constants.js';
+import { HEADER_SIZE, MAX_PACKET_SIZE } from './framing.js';
 
 export const packetEnd = (bytes: Buffer, at: number): number =>
   at + HEADER_SIZE + ((bytes[at] as number) | ((bytes[at + 1] as number) << 8) | ((bytes[at + 2] as number) << 16));
