@@ -49,7 +49,8 @@ export const WAITING = `* A wait fails as soon as the state is \`FAILED\`, or af
 
 export const WAITING_FOR_VALUES = `* \`WAIT ON ACTIVE\` also waits for each new value to show, and warns of one that the service seems to have ignored.`;
 
-export const KEPT_PASSWORD = `* If the wait fails or is cancelled, you still get the row with the password, and a warning in place of the error.`;
+export const KEPT_PASSWORD = `* If the wait fails or is cancelled, the command fails, but the row with the password is kept. The shell prints it, a
+  program finds it in \`error.result\`, and through the proxy \`SHOW WARNINGS\` lists it.`;
 
 export const MOVING = `* A name that has the form of a UUID is read as an ID. \`@@CURRENT\` changes only the database.
 * Session variables, temporary tables and prepared statements stay behind on the old server.

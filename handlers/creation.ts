@@ -37,7 +37,7 @@ export async function createOnce<Found, Created>({
   }
 }
 
-/** Makes sure that the caller gets the result with the generated password, whatever becomes of the statement. */
+/** Makes sure that the caller gets a generated password or ID, whatever becomes of the statement. */
 export function keeping<Created>(
   context: Context,
   creating: Promise<Created>,

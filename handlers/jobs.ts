@@ -5,6 +5,7 @@ import {
   defineHandler,
   defineListing,
   durationParam,
+  type FusionSQLResult,
   hasCode,
   jsonMemberSources,
   keywordParam,
@@ -13,6 +14,7 @@ import {
   timeParam,
 } from '../src/fusion/index.js';
 import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
+import { keeping } from './creation.js';
 import { withProgress } from './shared.js';
 
 const notebookParams = z.object({
@@ -34,6 +36,10 @@ const timeoutParam = z
   .object({ amount: z.number(), unit: z.string().default('SECONDS') })
   .transform(({ amount, unit }) => durationParam.parse({ amount: Math.max(amount, 0), unit }) * 1000);
 
+function jobIdRow(job: Job): FusionSQLResult {
+  return tabulate([job], { JobID: ({ id }) => id });
+}
+
 export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.SCHEDULE_JOB,
@@ -53,7 +59,7 @@ export const jobHandlers: SQLHandler[] = [
         error: 'a recurring job needs EXECUTE EVERY',
       }),
     async run(params, context) {
-      const job = await context.management.jobs.schedule({
+      const creating = context.management.jobs.schedule({
         notebookPath: params.notebook_path,
         mode: params.with_mode,
         createSnapshot: params.create_snapshot,
@@ -66,7 +72,7 @@ export const jobHandlers: SQLHandler[] = [
         resumeTarget: params.resume_target,
         parameters: params.with_parameters,
       });
-      return tabulate([job], { JobID: ({ id }) => id });
+      return jobIdRow(await keeping(context, creating, jobIdRow));
     },
   }),
 
@@ -75,9 +81,8 @@ export const jobHandlers: SQLHandler[] = [
     params: notebookParams,
     async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, context) {
       const target = await currentTarget(context);
-      return tabulate([await context.management.jobs.run({ notebookPath, runtime, parameters, target })], {
-        JobID: ({ id }) => id,
-      });
+      const creating = context.management.jobs.run({ notebookPath, runtime, parameters, target });
+      return jobIdRow(await keeping(context, creating, jobIdRow));
     },
   }),
 

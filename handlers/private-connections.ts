@@ -104,6 +104,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
         sqlPort: params.with_sql_port,
         websocketsPort: params.with_websocket_port,
       });
+      context.keep(idRows([created]));
       if (params.wait_on_active) await privateConnections.waitUntilActive(created.id);
       return idRows([created]);
     },

@@ -87,6 +87,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
           return keeping(context, creating, (group) => groupIds([group]));
         },
       });
+      if (!created) context.keep(groupIds(existing));
       if (params.with_password !== undefined && created?.adminPassword !== undefined) {
         context.warn('The service refused your password as too weak and made another. Keep the one in AdminPassword.');
       }

@@ -8,7 +8,7 @@ const PATIENCE_MS = 500;
 
 /**
  * Takes over the signals that would end the process, until the returned function is called. While a cancelled command
- * puts a file in place, a further one ends the process, which then says where the file is.
+ * puts a file in place or waits for a password, a further one ends the process, which then says what it left.
  */
 export function onSignals(listener: (signal: NodeJS.Signals) => void): () => void {
   let previous = Number.NEGATIVE_INFINITY;
@@ -31,7 +31,7 @@ export function onSignals(listener: (signal: NodeJS.Signals) => void): () => voi
 export function explainWait(): void {
   setTimeout(() => {
     if (isWaitingForReplacements())
-      process.stderr.write('Putting files in place first. Press Ctrl-C again to stop waiting.\n');
+      process.stderr.write('Finishing a step first, so that nothing is lost. Press Ctrl-C again to stop waiting.\n');
   }, PATIENCE_MS).unref();
 }
 

@@ -1,6 +1,7 @@
 // Runs a statement that needs the client's help. Loaded when the first one comes.
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
+import { PartialResultError } from '../fusion/partial-result.js';
 import { piecesToBind } from '../sql/form-values.js';
 import type { Piece } from '../sql/forms.js';
 import { modeOfCommand, type Part, partsOf } from '../sql/script.js';
@@ -76,12 +77,24 @@ async function runFusion(
       warnings++;
       warn(message);
     },
+    onKeep(): void {
+      held.expectsResult = true;
+    },
   };
   if (attachment.formOf(sql) === 'with') {
     const expanded = await session.expand(sql, runOptions, mode);
     return isExecute(statement) ? held.execute(expanded) : held.send({ sql: expanded, last: isLast });
   }
-  const result = await session.run(sql, runOptions, mode);
+  const result = await session
+    .run(sql, runOptions, mode)
+    .catch((error: unknown) => {
+      if (error instanceof PartialResultError) held.salvage(error.result);
+      throw error;
+    })
+    .finally(() => {
+      held.expectsResult = false;
+    });
+  held.salvage(result);
   const encode = (): Buffer[] =>
     encodeResult(result, {
       binary: isExecute(statement),

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { LocalAccess } from '../config/fusion-options.js';
 import { FusionError, messageOf } from '../errors/fusion-error.js';
 import { FusionSyntaxError } from '../grammar/syntax-error.js';
@@ -28,12 +29,16 @@ export interface Surroundings extends RunOptions {
   readonly mode: SqlMode;
   /** Aborts when the session closes. */
   readonly closing: AbortSignal;
+  /** Tells the door that the statement must be allowed to give its result, however it ends. */
+  readonly onKeep?: () => void;
 }
 
 /** There are both when a command fails after it has kept a result. */
 export interface Ending {
   result?: FusionSQLResult | undefined;
   error?: FusionError;
+  /** The error is a cancellation that came too late to stop anything. */
+  isComplete?: boolean;
 }
 
 /**
@@ -46,7 +51,8 @@ export class CommandRun {
   readonly #controller = new AbortController();
   readonly #replacements = new Replacements();
   readonly #secrets: SecretValues;
-  #kept: Promise<FusionSQLResult | undefined> | undefined;
+  #kept: FusionSQLResult | undefined;
+  #isComplete = false;
   #isOver = false;
 
   constructor(route: Route, around: Surroundings) {
@@ -60,7 +66,11 @@ export class CommandRun {
     const { handler, sql } = this.#route;
     try {
       const result = await this.#guarded(async () => {
-        if (!dryRun) return checkOutcome(handler.command, await handler.execute(sql, this.#context(undefined)));
+        if (!dryRun) {
+          const outcome = checkOutcome(handler.command, await handler.execute(sql, this.#context(undefined)));
+          this.#isComplete = true;
+          return outcome;
+        }
         const earlier = dryRun.requests.length;
         const destruction = await this.#findDestruction(dryRun);
         await handler.execute(sql, this.#context(dryRun));
@@ -69,7 +79,8 @@ export class CommandRun {
       });
       return { result };
     } catch (error) {
-      return { error: error as FusionError, result: checkOutcome(handler.command, await this.#kept) };
+      const result = checkOutcome(handler.command, this.#kept);
+      return { error: error as FusionError, result, isComplete: this.#isComplete };
     }
   }
 
@@ -147,9 +158,21 @@ export class CommandRun {
       warn: this.#warn,
       keep: (result) => {
         const kept = Promise.resolve(result).catch(() => undefined);
-        if (!isDry) this.#kept = kept;
+        if (!isDry && !this.#isOver) this.#keep(kept);
       },
     };
+  }
+
+  /** The wait is a replacement's, so that signals and exits respect it in the same way. */
+  #keep(result: Promise<FusionSQLResult | undefined>): void {
+    const { command } = this.#route.handler;
+    this.#around.onKeep?.();
+    void this.#replacements.run(command, async (step) => {
+      step.whereabouts = `${command} had no reply yet. It may have taken effect, and its result cannot be read again.`;
+      this.#kept = (await result) ?? this.#kept;
+      // Lets a handler that has nothing more to wait for return.
+      if (this.#controller.signal.aborted && !this.#isComplete) await nextTurn();
+    });
   }
 }
 

@@ -19,7 +19,7 @@ export interface Context extends StatementContext {
   readonly registry: Registry;
   /**
    * For a result that cannot be had again, such as a generated password. If the statement fails or is cancelled from
-   * here on, it waits for this result and gives it, and its error becomes a warning.
+   * here on, it waits for this result, and its error carries it as `result`.
    */
   keep(result: FusionSQLResult | Promise<FusionSQLResult>): void;
 }

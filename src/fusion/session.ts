@@ -14,11 +14,9 @@ import { runForEach } from './forms/for-each.js';
 import { connectionOf, type FormHost, type FormOptions } from './forms/form-host.js';
 import { expandListings } from './forms/with-listings.js';
 import type { RunOptions, SessionOptions } from './host.js';
-import { PartialResultError } from './partial-result.js';
+import { PartialResultError, WHERE_TO_FIND } from './partial-result.js';
 import type { Registry } from './registry.js';
 import type { FusionSQLResult } from './result.js';
-
-const KEPT = 'The result is given all the same, because it cannot be read again.';
 
 /** Runs the Fusion statements of one connection, and remembers its current workspace. */
 export class CommandSession {
@@ -43,10 +41,13 @@ export class CommandSession {
     const host = this.#host(options, sqlMode);
     const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
     if (!route) return this.#runForm(sql, host);
-    const { result, error } = await new CommandRun(route, host).execute();
-    if (error && !result) throw error;
-    if (error && result && options.failsWithResult) throw new PartialResultError(error, error.message, result);
-    if (error) host.onWarning?.(`${error.message} ${KEPT}`);
+    const { result, error, isComplete } = await new CommandRun(route, host).execute();
+    if (!error) return result;
+    if (!result) throw error;
+    if (!isComplete || options.failsWithResult) {
+      throw new PartialResultError(error, `${error.message} Its result is ${WHERE_TO_FIND}.`, result);
+    }
+    host.onWarning?.(`${route.handler.command} was cancelled too late, and is done.`);
     return result;
   }
 
@@ -94,7 +95,8 @@ export class CommandSession {
     const own = this.#options;
     const { signal = own.signal, onProgress = own.onProgress, onWarning = own.onWarning, timezone, confirm } = options;
     const { connection, localFiles } = own;
-    return { session: this, connection, localFiles, mode, closing, signal, onProgress, onWarning, timezone, confirm };
+    const listeners = { onProgress, onWarning, onKeep: options.onKeep };
+    return { session: this, connection, localFiles, mode, closing, signal, ...listeners, timezone, confirm };
   }
 
   /** One object may serve as the options of the session and of a run, but a run cannot have guards of its own. */

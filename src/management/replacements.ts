@@ -1,6 +1,6 @@
 // What cancelling may not interrupt. Replacing a file or folder takes several steps, and between them the old one is
 // out of its place. So a command ends only when each replacement that it began is finished or undone, and whatever
-// cuts that short says where the old one is.
+// cuts that short says where the old one is. A request whose reply cannot be read again is waited for in the same way.
 import { writeSync } from 'node:fs';
 import { FusionError } from '../errors/fusion-error.js';
 

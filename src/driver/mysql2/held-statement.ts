@@ -21,6 +21,8 @@ import { timeCast } from './time-cast.js';
 export class HeldStatement {
   readonly connection: Connection;
   readonly statement: Statement;
+  /** Set while a command runs that has kept a result, such as a generated password. */
+  expectsResult = false;
   readonly #inherited: Statement;
   readonly #controller = new AbortController();
   #isOver = false;
@@ -28,6 +30,7 @@ export class HeldStatement {
   #pendingSteps = 0;
   /** Delivers an error that was held back, or else `instead`. */
   #release: ((instead?: Error) => void) | undefined;
+  #salvaged: object | undefined;
   /** Ends the step in progress. */
   #onIdle: (() => void) | undefined;
   /** Steps run one at a time, also when a handler starts several queries at once. */
@@ -77,6 +80,11 @@ export class HeldStatement {
       this.#expectsMore = !last;
       this.#feed(this.statement.resultsetHeader, encode());
     });
+  }
+
+  /** If mysql2 has failed the statement meanwhile, its error will carry this result. */
+  salvage(result: object | undefined): void {
+    if (this.#release) this.#salvaged = result;
   }
 
   fail(error: unknown): Promise<void> {
@@ -152,10 +160,11 @@ export class HeldStatement {
 
   /**
    * mysql2 reports a time-out or a lost connection at once, and the program may then exit while the command is still
-   * putting a file back. Between steps the client is at work, so the error waits for the step that follows.
+   * putting a file back, or has a password to give. Between steps the client is at work, so the error waits for the
+   * step that follows. A handler's own query is no reason to give up its result.
    */
   #holdBackError(): void {
-    if (this.#pendingSteps > 0 || this.#isOver || this.#release) return;
+    if ((this.#pendingSteps > 0 && !this.expectsResult) || this.#isOver || this.#release) return;
     const { statement } = this;
     const { onResult, emit } = statement;
     let held: unknown;
@@ -170,8 +179,9 @@ export class HeldStatement {
     this.#release = (instead) => {
       this.#release = undefined;
       Object.assign(statement, { onResult, emit });
-      const error = instead ?? (held as Error);
-      if (held) queueMicrotask(() => (onResult ? onResult.call(statement, error) : statement.emit('error', error)));
+      if (!held) return;
+      const error = instead ?? withResult(held as Error, this.#salvaged);
+      queueMicrotask(() => (onResult ? onResult.call(statement, error) : statement.emit('error', error)));
     };
   }
 
@@ -212,6 +222,13 @@ export class HeldStatement {
     this.#controller.abort();
     this.#onIdle?.();
   }
+}
+
+/** Makes a copy, because a lost connection gives one error to all of its statements. A log does not show `result`. */
+function withResult(error: Error, result: object | undefined): Error {
+  if (!result) return error;
+  const copy = Object.assign(new Error(error.message), error, { stack: error.stack });
+  return Object.defineProperty(copy, 'result', { get: () => result });
 }
 
 export const sessionStatus = (connection: Connection): number => connection.serverStatus & SESSION_STATUS;

@@ -34,6 +34,8 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   const report = new Report(statements.map((statement) => maskedStatement(handler, statement, host.mode)));
   const startedAt = performance.now();
   for (const [index, statement] of statements.entries()) {
+    // Lets a cancellation arrive. One that came after the last statement would make a door drop the report.
+    await nextTurn();
     const state = `${index + 1} of ${statements.length}`;
     host.onProgress?.({
       kind: 'wait',
@@ -45,8 +47,6 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
     report.record(result, error);
     if (error && (!form.continuesOnError || host.signal?.aborted || hasCode(error, 'FUSION_CANCELLED')))
       throw report.stoppedBy(error);
-    // A handler that waits for nothing would keep a cancellation from arriving.
-    await nextTurn();
   }
   if (report.failures > 0) host.onWarning?.(`${report.failures} of the ${statements.length} statements failed.`);
   return report.result();

@@ -12,8 +12,9 @@ export interface FormOptions extends RunOptions {
   timezone?: string;
   /** Is asked once, before a FOR EACH whose commands destroy something. */
   confirm?(warning: string): Promise<boolean>;
-  /** For a door that can show both: a command that fails after it has kept a result gives a PartialResultError. */
+  /** A command that is cancelled too late, and has kept a result, gives a PartialResultError instead of a warning. */
   failsWithResult?: boolean;
+  onKeep?: Surroundings['onKeep'];
 }
 
 export type FormHost = Surroundings & FormOptions;

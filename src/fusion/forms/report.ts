@@ -1,7 +1,6 @@
 import type { FusionError } from '../../errors/fusion-error.js';
-import { type Cell, type ColumnType, cellText } from '../cells.js';
 import { tabulate } from '../listing.js';
-import { PartialResultError } from '../partial-result.js';
+import { asJson, PartialResultError, WHERE_TO_FIND } from '../partial-result.js';
 import type { FusionSQLResult } from '../result.js';
 
 interface Item {
@@ -49,20 +48,8 @@ export class Report {
       `${items.length - this.#next} not run, ${done.length} already done and not undone${done.length > 0 ? ':' : '.'}`,
       ...done.slice(0, NAMED_STATEMENTS).map((item) => `  ${short(item)}`),
       done.length > NAMED_STATEMENTS && `  and ${done.length - NAMED_STATEMENTS} more`,
-      items.some(({ returned }) => returned) &&
-        "What they returned is printed by the shell, listed by the proxy's SHOW WARNINGS, and in this error's `result`.",
+      items.some(({ returned }) => returned) && `What they returned is ${WHERE_TO_FIND}.`,
     ];
     return new PartialResultError(error, lines.filter(Boolean).join('\n'), this.result());
   }
-}
-
-function asJson({ columns, rows }: FusionSQLResult): object {
-  return rows.map((row) =>
-    Object.fromEntries(columns.map(({ name, type }, index) => [name, jsonCell(row[index] ?? null, type)])),
-  );
-}
-
-function jsonCell(cell: Cell, type: ColumnType): unknown {
-  if (cell instanceof Uint8Array) return Buffer.from(cell).toString('base64');
-  return typeof cell === 'bigint' || cell instanceof Date ? cellText(cell, type) : cell;
 }

@@ -41,11 +41,12 @@ export class Jobs {
     this.#api = api;
   }
 
+  /** A request that has been sent is not cancelled: jobs cannot be listed, so only its reply has the ID. */
   async schedule(job: JobSchedule, options?: CallOptions): Promise<Job> {
     const body = jobBody(job, 'v1');
     const inV2 = { body: jobBody(job, 'v2') };
     const creation = { collection: COLLECTION, body, inV2, idField: 'jobID', schema: jobData, expected: body };
-    return this.#bind(await this.#api.with(options).create(creation));
+    return this.#bind(await this.#api.with(options).create({ ...creation, isReplyVital: true }));
   }
 
   /** Runs a notebook once, now. */

@@ -120,6 +120,7 @@ export class PrivateConnections {
   waitUntilActive(id: string, options?: WaitOptions): Promise<void> {
     return this.#wait(id, 'active', options, (link) => {
       if (link && isDeleted(link)) throw new FusionError('FUSION_WAIT_FAILED', `The ${withId(KIND, id)} was deleted.`);
+      if (link?.status === 'FAILED') throw new FusionError('FUSION_WAIT_FAILED', `The ${withId(KIND, id)} is FAILED.`);
       return link?.status === 'ACTIVE';
     });
   }

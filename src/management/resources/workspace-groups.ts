@@ -89,13 +89,19 @@ export class WorkspaceGroups {
     return this.#kind.directory.all(options);
   }
 
+  /** A request that has been sent is not cancelled: its reply has the password. */
   async create(settings: WorkspaceGroupSettings, options?: CallOptions): Promise<CreatedWorkspaceGroup> {
     const api = this.#api.with(options);
     const { region, projectId, firewallRanges = [], ...rest } = settings;
     const body = { ...rest, ...(await regionFields(api, region)), firewallRanges, projectID: projectId };
     const expected = { ...JSON.parse(JSON.stringify(body)), adminPassword: undefined, state: 'PENDING' };
     const creation = { collection: COLLECTION, idField: 'workspaceGroupID', expected };
-    const { workspaceGroupID, adminPassword } = await api.create({ ...creation, body, schema: createReply });
+    const { workspaceGroupID, adminPassword } = await api.create({
+      ...creation,
+      body,
+      schema: createReply,
+      isReplyVital: true,
+    });
     const data = await api.readBack({ ...creation, schema: workspaceGroupData }, workspaceGroupID);
     return withAdminPassword(this.#bind(data, settings), adminPassword);
   }

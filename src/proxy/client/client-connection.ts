@@ -17,6 +17,8 @@ import { nextCommand } from './command.js';
 
 /** How long a client that is being dropped has to take its last bytes. */
 const FAREWELL_MS = 2000;
+/** How long a proxy that is stopping waits for the SHOW WARNINGS that fetches a cancelled command's result. */
+const LAST_READ_MS = 5000;
 
 /** One client, from its greeting to its end. Commands are taken one at a time, so pipelined ones wait their turn. */
 export class ClientConnection implements Peer {
@@ -85,6 +87,16 @@ export class ClientConnection implements Peer {
     this.#endIfDue();
   }
 
+  /** As `end`, but a result that cannot be read again gets to the client first. */
+  async stop(reason: string): Promise<void> {
+    const dispatcher = this.#dispatcher;
+    if (!dispatcher?.session.owesResult) return this.end(reason);
+    const stopping = dispatcher.fusion.stop();
+    this.upstream?.close();
+    await stopping;
+    setTimeout(() => this.end(reason), LAST_READ_MS).unref();
+  }
+
   end(reason: string): void {
     if (this.#ended.signal.aborted) return;
     this.#ended.abort();
@@ -96,7 +108,8 @@ export class ClientConnection implements Peer {
       const timer = setTimeout(() => socket.destroy(), FAREWELL_MS);
       socket.once('close', () => clearTimeout(timer)).destroySoon();
     }
-    this.#context.log(`connection ${this.id}: closed: ${reason}`);
+    const loss = this.#dispatcher?.session.owesResult ? ', with a result unread that cannot be had again' : '';
+    this.#context.log(`connection ${this.id}: closed: ${reason}${loss}`);
   }
 
   async #serveCommands(admission: Admission): Promise<void> {
@@ -157,9 +170,9 @@ export class ClientConnection implements Peer {
 
   /** A Fusion command may outlive its upstream (it may be suspending that workspace), so a loss waits for the reply. */
   #endIfDue(): void {
-    if (!this.#isIdle) return;
+    if (!this.#isIdle || this.#dispatcher?.session.owesResult) return;
     const inTransaction = Boolean((this.upstream?.status ?? 0) & STATUS.IN_TRANSACTION);
-    if (this.upstream?.isClosed) this.end('the database connection was lost');
-    else if (this.#isDraining && !inTransaction) this.end('the proxy is stopping');
+    if (this.#isDraining && !inTransaction) this.end('the proxy is stopping');
+    else if (this.upstream?.isClosed) this.end('the database connection was lost');
   }
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { PartialResultError } from '../../fusion/partial-result.js';
 import { type ModeSource, maySetCharset } from '../../sql/sql-mode.js';
 import { CAPABILITY, STATUS } from '../../wire/constants.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
@@ -28,6 +29,8 @@ export type Outcome = EncodableResult | undefined;
 
 const ID_QUESTION = /\bselect\s(?:[^;]*,)?\s*connection_id\s*\(/i;
 const LONGEST_ID_QUESTION = 200;
+/** The connection attributes by which `mysql` and `mariadb` name themselves. Each string has its length before it. */
+const COMMAND_LINE_CLIENTS = ['\x0cprogram_name\x05mysql', '\x0cprogram_name\x07mariadb'];
 
 /** What the proxy knows about one logged-in client, and its way of answering in the server's place. */
 export class ClientSession {
@@ -44,6 +47,7 @@ export class ClientSession {
   toldThreads = new Set<UpstreamThread>();
   #upstream: Upstream | undefined;
   #isCharsetStale = false;
+  #expectsResult = false;
   readonly #onUpstreamLost: () => void;
 
   constructor(id: number, client: PacketChannel<Socket>, request: SessionRequest, onUpstreamLost: () => void) {
@@ -83,6 +87,15 @@ export class ClientSession {
     this.request = { ...this.request, capabilities: others | (allowed ? CAPABILITY.MULTI_STATEMENTS : 0) };
   }
 
+  /** Whether the client has yet to read a result that cannot be had again, such as a generated password. */
+  get owesResult(): boolean {
+    return this.#expectsResult && this.conditions !== undefined;
+  }
+
+  expectResult(isExpected: boolean): void {
+    this.#expectsResult = isExpected;
+  }
+
   /** Closes the previous one. */
   useUpstream(upstream: Upstream | undefined): void {
     const previous = this.#upstream;
@@ -117,24 +130,41 @@ export class ClientSession {
 
   /** Sends the outcome of `work`, or its error. True if it succeeded. Rejects only when the client is gone. */
   async answer(work: () => Outcome | Promise<Outcome>, options: AnswerOptions = {}): Promise<boolean> {
-    if (!options.keepConditions) this.conditions = [];
+    if (!options.keepConditions) [this.conditions, this.#expectsResult] = [[], false];
     let payloads: Buffer[];
     try {
       const result = await work();
-      await this.#upstream?.refreshStatus();
-      payloads = encodeResult(result, {
-        ...replyFormat(this.request),
-        binary: options.binary,
-        status: this.status | (options.moreFollows ? STATUS.MORE_RESULTS : 0),
-        warnings: options.keepConditions ? 0 : this.conditions?.length,
-        textEncoding: this.resultCharset,
+      await this.#upstream?.refreshStatus().catch((error) => {
+        if (!this.owesResult) throw error;
       });
+      payloads = this.#encode(result, options);
     } catch (error) {
+      // In a script these clients exit at an error, with no chance of SHOW WARNINGS, but print the rows before it.
+      // A library would take the rows for success.
+      const printsRows = COMMAND_LINE_CLIENTS.some((name) => this.request.attributes.includes(name));
+      if (printsRows && this.owesResult && error instanceof PartialResultError) {
+        await this.#send(this.#encode(error.result, { ...options, moreFollows: true }));
+      }
       await this.refuse(errorFields(error), this.conditions);
       return false;
     }
-    await this.client.writeAll(payloads);
+    await this.#send(payloads);
     return true;
+  }
+
+  #encode(result: Outcome, options: AnswerOptions): Buffer[] {
+    return encodeResult(result, {
+      ...replyFormat(this.request),
+      binary: options.binary,
+      status: this.status | (options.moreFollows ? STATUS.MORE_RESULTS : 0),
+      warnings: options.keepConditions ? 0 : this.conditions?.length,
+      textEncoding: this.resultCharset,
+    });
+  }
+
+  async #send(payloads: Buffer[]): Promise<void> {
+    await this.client.writeAll(payloads);
+    this.#expectsResult = false;
   }
 
   /** Refuses a command that is still unread. */

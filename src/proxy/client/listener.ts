@@ -41,7 +41,7 @@ export class ProxyListener {
     this.#closed ??= new Promise((resolve) => this.#socket.close(resolve));
     for (const connection of this.#connections.values()) connection.drain();
     const timer = setTimeout(() => {
-      for (const connection of this.#connections.values()) connection.end('the proxy stopped waiting for it');
+      for (const connection of this.#connections.values()) void connection.stop('the proxy stopped waiting for it');
     }, drainTimeoutMs);
     await this.#closed;
     clearTimeout(timer);

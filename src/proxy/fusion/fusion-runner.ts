@@ -1,7 +1,8 @@
 import { claims, formOf, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
-import { PartialResultError } from '../../fusion/partial-result.js';
+import { asJson, PartialResultError } from '../../fusion/partial-result.js';
+import type { FusionSQLResult } from '../../fusion/result.js';
 import type { CommandSession } from '../../fusion/session.js';
 import type { FormKind } from '../../sql/forms.js';
 import { modeOfCommand } from '../../sql/script.js';
@@ -22,6 +23,8 @@ export class FusionRunner {
   readonly #host: ProxyHostConnection;
   #engine: CommandSession | undefined;
   #running: AbortController | undefined;
+  #lastCall: Promise<unknown> | undefined;
+  #isStopped = false;
 
   constructor(session: ClientSession, context: ProxyContext) {
     this.#session = session;
@@ -42,7 +45,7 @@ export class FusionRunner {
   async cancellable(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
     this.#running = new AbortController();
     // The client may have left while its request waited to be read, when there was nothing to cancel.
-    if (this.#session.client.stream.destroyed) this.#running.abort();
+    if (this.#isStopped || this.#session.client.stream.destroyed) this.#running.abort();
     const watch = setInterval(() => this.#session.client.reader.checkPeer(), PEER_CHECK_MS);
     try {
       await work(this.#running.signal);
@@ -57,7 +60,10 @@ export class FusionRunner {
   }
 
   run(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Outcome> {
-    return this.#withEngine('run', sql, signal, mode);
+    const call = this.#withEngine('run', sql, signal, mode);
+    // Only its end is remembered, not its rows.
+    this.#lastCall = Promise.allSettled([call]).then(() => {});
+    return call;
   }
 
   /** The SQL that a WITH stands for. */
@@ -84,13 +90,14 @@ export class FusionRunner {
       addCondition(message);
       fusion.onWarning?.(message);
     };
+    const onKeep = (): void => this.#session.expectResult(true);
     // A statement or an error message may hold a password, so the log gets only the command's key.
     const route = engine.registry.route(sql);
     const name = route?.handler.command ?? this.formOf(sql)?.toUpperCase().replace('-', ' ') ?? 'a mistyped command';
     const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${name}`;
     try {
       const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
-      const result = await engine[method](sql, { signal, onWarning }, sqlMode);
+      const result = await engine[method](sql, { signal, onWarning, onKeep }, sqlMode);
       log(subject);
       return result as Awaited<ReturnType<CommandSession[Method]>>;
     } catch (error) {
@@ -100,11 +107,9 @@ export class FusionRunner {
       // The client may be gone, and then only the log can say where an old file is.
       if (signal.aborted && hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) log(`${subject}: ${error.message}`);
       // An error packet has no room for rows.
-      if (error instanceof PartialResultError) {
-        for (const { Statement, Result } of error.result.toObjects()) {
-          if (Result) addCondition(`${Statement} returned ${JSON.stringify(Result)}`);
-        }
-      }
+      const returned = error instanceof PartialResultError ? describeResult(error.result, route?.handler.command) : [];
+      for (const message of returned) addCondition(message);
+      if (returned.length === 0) this.#session.expectResult(false);
       throw error;
     } finally {
       await this.#host.settle();
@@ -114,4 +119,17 @@ export class FusionRunner {
   cancel(): void {
     this.#running?.abort();
   }
+
+  /** Cancels the running command and all later ones. Resolves when it has its outcome. */
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    this.cancel();
+    await this.#lastCall;
+  }
+}
+
+/** Without a command, the result is the report of a FOR EACH. */
+function describeResult(result: FusionSQLResult, command: string | undefined): string[] {
+  const items = command ? [{ Statement: command, Result: asJson(result) }] : result.toObjects();
+  return items.flatMap(({ Statement, Result }) => (Result ? `${Statement} returned ${JSON.stringify(Result)}` : []));
 }
