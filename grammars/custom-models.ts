@@ -13,7 +13,7 @@ Lists the custom models, each of which is a folder of files. \`AT\` and \`RECURS
 Remarks
 -------
 * Columns: \`Name\`, which ends in \`/\` for a folder. \`EXTENDED\` adds \`Type\`, \`Size\`, \`Writable\`, \`CreatedAt\`,
-  \`LastModifiedAt\`.
+  \`LastModifiedAt\`, \`Path\`.
 
 Examples
 --------

@@ -18,7 +18,7 @@ Lists the files in ${PLACES[space]}.
 
 Remarks
 -------
-* Columns: \`Name\`. \`EXTENDED\` adds \`Type\`, \`Size\`, \`Writable\`, \`CreatedAt\`, \`LastModifiedAt\`.
+* Columns: \`Name\`. \`EXTENDED\` adds \`Type\`, \`Size\`, \`Writable\`, \`CreatedAt\`, \`LastModifiedAt\`, \`Path\`.
 * \`AT\` and \`RECURSIVE\` are as in \`SHOW STAGE FILES\`.
 
 Examples

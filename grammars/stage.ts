@@ -23,7 +23,8 @@ Lists a folder of a Stage: the root, or the one given with \`AT\`.
 Remarks
 -------
 * Columns: \`Name\`, which is relative to the listed folder and ends in \`/\` for a folder. \`EXTENDED\` adds \`Type\`,
-  \`Size\`, \`Writable\`, \`CreatedAt\`, \`LastModifiedAt\`.
+  \`Size\`, \`Writable\`, \`CreatedAt\`, \`LastModifiedAt\`, \`Path\`.
+* \`Path\` starts at the root, as other commands want it. In a \`FOR EACH\` it is there without \`EXTENDED\`.
 * \`RECURSIVE\` follows each folder with all that it holds.
 ${WHOSE_STAGE}
 

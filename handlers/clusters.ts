@@ -17,6 +17,7 @@ import type { Cluster, CreatedCluster } from '../src/management/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { lifecycleHandlers } from './lifecycle.js';
+import { namesInGroup } from './places.js';
 import {
   computeClauses,
   computeColumns,
@@ -90,6 +91,7 @@ export const clusterHandlers: SQLHandler[] = [
       UpdateWindow: updateWindowOf,
       GroupID: (cluster) => cluster.groupId,
     },
+    names: namesInGroup,
   }),
 
   defineHandler({

@@ -4,6 +4,7 @@ import { defineHandler, FusionError, type SQLHandler } from '../src/fusion/index
 import { folderPath } from '../src/management/index.js';
 import { showFiles } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
+import { assumeRoot } from './places.js';
 
 /** A model is the folder of its name. No name may stand for the root, which holds them all. */
 function folderOf(modelName: string): string {
@@ -18,6 +19,7 @@ export const customModelHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.UPLOAD_CUSTOM_MODEL,
     params: z.object({ model_name: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    assumes: ({ model_name }) => assumeRoot(model_name),
     async run({ model_name, local_path, overwrite }, context) {
       const options = { folder: folderOf(model_name), overwrite, makeFolders: false };
       const source = await context.files.info(local_path);
@@ -32,6 +34,7 @@ export const customModelHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DOWNLOAD_CUSTOM_MODEL,
     params: z.object({ model_name: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
+    assumes: ({ model_name }) => assumeRoot(model_name),
     run({ model_name, local_path, overwrite }, context) {
       const folder = folderOf(model_name);
       const localPath = local_path ?? `./${folder.slice(0, -1)}`;
@@ -42,6 +45,7 @@ export const customModelHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_CUSTOM_MODEL,
     params: z.object({ model_name: z.string() }),
+    assumes: ({ model_name }) => assumeRoot(model_name),
     run: ({ model_name }, { management }) =>
       management.files.models.deleteFolder(folderOf(model_name), { recursive: true }),
   }),

@@ -15,6 +15,7 @@ import {
 } from '../src/fusion/index.js';
 import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
 import { keeping } from './creation.js';
+import { assumeRoot } from './places.js';
 import { withProgress } from './shared.js';
 
 const notebookParams = z.object({
@@ -58,6 +59,7 @@ export const jobHandlers: SQLHandler[] = [
         path: ['with_mode'],
         error: 'a recurring job needs EXECUTE EVERY',
       }),
+    assumes: ({ notebook_path }) => assumeRoot(notebook_path),
     async run(params, context) {
       const creating = context.management.jobs.schedule({
         notebookPath: params.notebook_path,
@@ -79,6 +81,7 @@ export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.RUN_JOB,
     params: notebookParams,
+    assumes: ({ notebook_path }) => assumeRoot(notebook_path),
     async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, context) {
       const target = await currentTarget(context);
       const creating = context.management.jobs.run({ notebookPath, runtime, parameters, target });
@@ -178,7 +181,7 @@ async function currentTarget(context: Context): Promise<JobTarget | undefined> {
 
 async function currentDatabase({ connection }: Context): Promise<string | undefined> {
   try {
-    const [[row]] = await connection.query<{ name: string | null }[]>('SELECT DATABASE() AS name');
+    const [[row]] = await connection.query<{ name: string | null }[]>('SELECT DATABASE() AS name LIMIT 1');
     return row?.name ?? undefined;
   } catch (error) {
     if (hasCode(error, 'FUSION_NO_DATABASE')) return undefined;

@@ -1,6 +1,7 @@
 // The commands that differ between a cluster and a workspace only in how their target is found.
 import { z } from 'zod';
 import {
+  type AssumedPlace,
   type Context,
   type Destruction,
   defineHandler,
@@ -30,6 +31,7 @@ export interface Family<Item> {
   clauses?: z.ZodRawShape;
   grammars: Record<'suspend' | 'resume' | 'drop' | 'use', string>;
   find(params: Named, context: Context): Promise<Item>;
+  assumes?(params: Named, context: Context): AssumedPlace[];
   /** What a drop would destroy. `find` gives nothing for a missing target under IF EXISTS. */
   destroys(find: () => Promise<Item | undefined>, params: Named, context: Context): Promise<Destruction | undefined>;
 }
@@ -37,7 +39,7 @@ export interface Family<Item> {
 const CURRENT = '@@CURRENT';
 
 export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Family<Item>): SQLHandler[] {
-  const { noun, grammars, find } = family;
+  const { noun, grammars, find, assumes } = family;
 
   function paramsOf<Shape extends z.ZodRawShape, Target>(
     shape: Shape,
@@ -53,6 +55,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
     defineHandler({
       grammar: grammars.suspend,
       params: paramsOf({ wait_on_suspended: z.boolean() }, referenceParam),
+      assumes,
       async run(params, context) {
         const item = await find(params, context);
         await item.suspend();
@@ -63,6 +66,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
     defineHandler({
       grammar: grammars.resume,
       params: paramsOf({ disable_auto_suspend: z.boolean(), wait_on_resumed: z.boolean() }, referenceParam),
+      assumes,
       async run(params, context) {
         const item = await find(params, context);
         await item.resume({ disableAutoSuspend: params.disable_auto_suspend });
@@ -75,6 +79,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
       params: paramsOf({ if_exists: z.boolean(), wait_on_terminated: z.boolean() }, referenceParam),
       destroys: (params, context) =>
         family.destroys(() => ifExists(params.if_exists, () => find(params, context)), params, context),
+      assumes,
       async run(params, context) {
         const item = await ifExists(params.if_exists, async () => {
           const found = await find(params, context);
@@ -91,6 +96,8 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
         { with_database: nameParam.optional() },
         z.union([keywordParam([CURRENT]), referenceParam], 'a name or an ID cannot be empty'),
       ),
+      assumes: ({ target, in_group }, context) =>
+        (target !== CURRENT && assumes?.({ target, in_group }, context)) || [],
       async run({ target, in_group, with_database: database }, context) {
         if (target === CURRENT) return database === undefined ? undefined : context.connection.switchTo({ database });
         const reference = 'name' in target && z.guid().safeParse(target.name).success ? { id: target.name } : target;

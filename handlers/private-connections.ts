@@ -13,6 +13,7 @@ import {
   type SQLHandler,
 } from '../src/fusion/index.js';
 import { isMissingRoute, type PrivateConnection } from '../src/management/index.js';
+import { assumeGroup } from './places.js';
 import { nameParam } from './shared.js';
 import { idRows } from './unique-names.js';
 
@@ -61,6 +62,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_PRIVATE_CONNECTIONS,
     params: ownerParams,
+    assumes: ({ for_workspace, in_group }, context) => assumeGroup(context, for_workspace, in_group),
     async list({ for_cluster, for_workspace, in_group }, context) {
       if (for_cluster) return (await context.management.findCluster(for_cluster)).privateConnections();
       return privateConnections(context, for_workspace, in_group);
@@ -93,6 +95,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
       with_websocket_port: portParam,
       wait_on_active: z.boolean(),
     }),
+    assumes: ({ for_workspace, in_group }, context) => assumeGroup(context, for_workspace, in_group),
     async run(params, context) {
       const { privateConnections } = context.management;
       const created = await privateConnections.create({

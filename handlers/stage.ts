@@ -10,8 +10,9 @@ import {
   type SQLHandler,
 } from '../src/fusion/index.js';
 import { folderPath } from '../src/management/index.js';
-import { createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
+import { assumesIn, createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
+import { assumeStage } from './places.js';
 
 /** With the word GROUP or CLUSTER, the clause's value is that word and then the deployment. */
 const deploymentParam = z.preprocess(
@@ -24,12 +25,14 @@ const deploymentParam = z.preprocess(
 const stage: Place = {
   clauses: { in_deployment: deploymentParam },
   open: ({ in_deployment }, context) => resolveStage(context, in_deployment),
+  assumes: (path, { in_deployment }, context) => assumeStage(context, path, in_deployment),
 };
 
 function uploadFolder(source: string): SQLHandler {
   return defineHandler({
     grammar: source,
     params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    assumes: assumesIn(stage),
     async run(params, context) {
       const entries = await context.files.tree(params.local_path);
       const options = { folder: folderPath(params.path), overwrite: params.overwrite, makeFolders: true };
@@ -42,6 +45,7 @@ function downloadFolder(source: string): SQLHandler {
   return defineHandler({
     grammar: source,
     params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
+    assumes: assumesIn(stage),
     async run(params, context) {
       const folder = folderPath(params.path);
       if (folder === '' && params.local_path === null) {
@@ -64,6 +68,7 @@ function rename(source: string, type: 'file' | 'directory'): SQLHandler {
   return defineHandler({
     grammar: source,
     params: paramsIn(stage, { path: z.string(), new_path: z.string(), overwrite: z.boolean() }),
+    assumes: assumesIn(stage),
     async run(params, context) {
       const { path, new_path, overwrite } = params;
       await (await stage.open(params, context)).rename(path, new_path, { overwrite, type });
@@ -84,6 +89,8 @@ function stageCommand(source: string, define: (source: string) => SQLHandler): S
     ...plain,
     parse: (...statement) => readerOf(...statement).parse(...statement),
     execute: (sql, context) => readerOf(sql, context.sqlMode).execute(sql, context),
+    check: (...statement) => readerOf(...statement).check(...statement),
+    assumedPlaces: async (sql, context) => (await readerOf(sql, context.sqlMode).assumedPlaces?.(sql, context)) ?? [],
     destruction: async (sql, context) => readerOf(sql, context.sqlMode).destruction?.(sql, context),
   };
 }

@@ -14,6 +14,7 @@ import {
 import type { Workspace } from '../src/management/index.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
+import { assumeGroup, namesInGroup } from './places.js';
 import { computeClauses, computeColumns, computeSettings, multiplierParam } from './settings.js';
 import { nameParam, requireChange } from './shared.js';
 
@@ -31,7 +32,8 @@ export const workspaceHandlers: SQLHandler[] = [
     params: z.object({ ...inGroup, in_all_groups: z.boolean() }),
     async list(params, context): Promise<Listed[]> {
       if (spansGroups(params, context)) return context.management.workspaces.listAll();
-      return (await resolveGroup(context, params.in_group)).listWorkspaces();
+      const group = await resolveGroup(context, params.in_group);
+      return (await group.listWorkspaces()).map((workspace) => ({ ...workspace, groupName: group.name }));
     },
     columns: {
       Name: (workspace) => workspace.name,
@@ -50,6 +52,7 @@ export const workspaceHandlers: SQLHandler[] = [
       when: spansGroups,
       columns: { GroupName: (workspace) => workspace.groupName, GroupID: (workspace) => workspace.groupId },
     },
+    names: namesInGroup,
   }),
 
   defineHandler({
@@ -60,6 +63,8 @@ export const workspaceHandlers: SQLHandler[] = [
       workspace_name: nameParam,
       enable_kai: z.boolean(),
     }),
+    assumes: ({ workspace_name: name, in_group }, context) =>
+      assumeGroup(context, { name }, in_group, () => 'Name the group with IN GROUP.'),
     async run(params, context) {
       const group = await resolveGroup(context, params.in_group);
       const name = params.workspace_name;
@@ -80,6 +85,7 @@ export const workspaceHandlers: SQLHandler[] = [
       disable_auto_suspend: z.boolean(),
       with_scale_factor: multiplierParam.optional(),
     }),
+    assumes: ({ workspace, in_group }, context) => assumeGroup(context, workspace, in_group),
     async run(params, context) {
       const changes = requireChange({ ...computeSettings(params), scaleFactor: params.with_scale_factor });
       const workspace = await resolveWorkspace(context, params.workspace, params.in_group);
@@ -98,6 +104,7 @@ export const workspaceHandlers: SQLHandler[] = [
       use: grammar.USE_WORKSPACE,
     },
     find: ({ target, in_group }, context) => resolveWorkspace(context, target, in_group),
+    assumes: ({ target, in_group }, context) => assumeGroup(context, target, in_group),
     async destroys(find, { target, in_group }, context) {
       const isPlaced = 'id' in target || in_group || defaultGroup(context);
       if (isPlaced) return { message: 'This terminates the workspace.', evident: true };

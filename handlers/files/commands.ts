@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  type AssumedPlace,
   type Context,
   defineHandler,
   defineListing,
@@ -10,6 +11,7 @@ import {
   tabulate,
 } from '../../src/fusion/index.js';
 import { type FileSpace, folderPath } from '../../src/management/index.js';
+import { assumeRoot, namesInSpace } from '../places.js';
 import { checkEncoding, decodeText } from './decode-text.js';
 import { uploadFile } from './transfers.js';
 
@@ -22,6 +24,15 @@ export interface Place {
   /** The params that choose the space. */
   clauses?: z.ZodRawShape;
   open(params: Located, context: Context): FileSpace | Promise<FileSpace>;
+  /** Present if a statement may leave the space to a default. */
+  assumes?(path: string | null, params: Located, context: Context): AssumedPlace[];
+}
+
+/** For a command whose `path` is a remote one. */
+export function assumesIn(
+  place: Place,
+): (params: Located & { path: string | null }, context: Context) => AssumedPlace[] {
+  return (params, context) => [...assumeRoot(params.path), ...(place.assumes?.(params.path, params, context) ?? [])];
 }
 
 export function paramsIn<Shape extends z.ZodRawShape>(
@@ -34,11 +45,13 @@ export function paramsIn<Shape extends z.ZodRawShape>(
 export function showFiles(place: Place, grammar: string): SQLHandler {
   return defineListing({
     grammar,
-    params: paramsIn(place, { at_path: z.string().nullable(), recursive: z.boolean() }),
+    params: paramsIn(place, { at_path: z.string().nullable(), recursive: z.boolean(), extended: z.boolean() }),
+    assumes: (params, context) => assumesIn(place)({ ...params, path: params.at_path }, context),
     async list(params, context) {
       const folder = folderPath(params.at_path ?? '');
-      const entries = await (await place.open(params, context)).list(folder, { recursive: params.recursive });
-      return entries.map((entry) => ({ entry, name: entry.path.slice(folder.length) }));
+      const space = await place.open(params, context);
+      const entries = await space.list(folder, { recursive: params.recursive });
+      return entries.map((entry) => ({ space, entry, name: entry.path.slice(folder.length) }));
     },
     columns: { Name: ({ name }) => name },
     extended: {
@@ -48,6 +61,12 @@ export function showFiles(place: Place, grammar: string): SQLHandler {
       CreatedAt: ['DATETIME', ({ entry }) => entry.createdAt],
       LastModifiedAt: ['DATETIME', ({ entry }) => entry.modifiedAt],
     },
+    conditional: {
+      clause: 'EXTENDED',
+      when: ({ extended }, { loop }) => extended || loop?.addsColumns === true,
+      columns: { Path: ({ entry }) => entry.path },
+    },
+    names: ({ space, entry, name }) => namesInSpace(space, entry.path, name),
   });
 }
 
@@ -55,6 +74,7 @@ export function upload(place: Place, grammar: string): SQLHandler {
   return defineHandler({
     grammar,
     params: paramsIn(place, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    assumes: assumesIn(place),
     async run(params, context) {
       const file = await context.files.info(params.local_path);
       if (file.type !== 'file') {
@@ -77,6 +97,7 @@ export function download(place: Place, grammar: string): SQLHandler {
       overwrite: z.boolean(),
       encoding: z.string().nullable(),
     }),
+    assumes: assumesIn(place),
     async run(params, context): Promise<FusionSQLResult | undefined> {
       const { path, local_path, overwrite, encoding } = params;
       if (encoding !== null) checkEncoding(encoding);
@@ -101,6 +122,7 @@ export function createFolder(place: Place, grammar: string): SQLHandler {
   return defineHandler({
     grammar,
     params: paramsIn(place, { path: z.string(), overwrite: z.boolean() }),
+    assumes: assumesIn(place),
     async run(params, context) {
       await (await place.open(params, context)).createFolder(params.path, {
         overwrite: params.overwrite,
@@ -116,6 +138,7 @@ export function drop(place: Place, grammar: string, type?: 'FILE' | 'FOLDER'): S
   return defineHandler({
     grammar,
     params: paramsIn(place, type ? common : { ...common, file_type: z.string() }),
+    assumes: assumesIn(place),
     async run(params, context) {
       const space = await place.open(params, context);
       const isFolder = ('file_type' in params ? String(params.file_type).toUpperCase() : type) === 'FOLDER';

@@ -47,9 +47,9 @@ async function registerIn(database: ChosenDatabase, server: FunctionServer, flag
   if (!flags.publicUrl && isLoopback(flags.bind ?? 'localhost') && !isLoopback(host)) {
     throw configError(`The database on ${host} cannot call ${server.url}. Give --bind, or --public-url for a tunnel.`);
   }
-  const connection = await connect(database.settings).catch((error) =>
-    Promise.reject(withLoginAdvice(error, database)),
-  );
+  // Registration updates no table, and a limit on rows could hide functions from it.
+  const { safeUpdates, ...settings } = database.settings;
+  const connection = await connect(settings).catch((error) => Promise.reject(withLoginAdvice(error, database)));
   try {
     await server.register(connection);
   } finally {

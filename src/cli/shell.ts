@@ -182,9 +182,13 @@ export class Shell {
         }),
     };
     if (session.registry.formOf(sql) === 'with') {
-      const expanded = await session.expand(sql, options, mode);
+      const { sql: expanded, needsUtf8, shift } = await session.expand(sql, options, mode);
       printer.progress.clear();
-      await this.database.stream({ sql: expanded }, printer, signal);
+      await this.database.stream(
+        { sql: expanded, bytes: needsUtf8 ? UTF8.encode(expanded) : undefined, shift },
+        printer,
+        signal,
+      );
       return undefined;
     }
     const result = await session.run(sql, options, mode);

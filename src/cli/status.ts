@@ -9,7 +9,7 @@ type Facts = Record<string, string | number | undefined>;
 const LABEL_WIDTH = 16;
 
 async function askServer(database: ShellConnection, signal: AbortSignal): Promise<Facts> {
-  const sql = 'SELECT VERSION() AS version, @@version_comment AS comment, CURRENT_USER() AS user';
+  const sql = 'SELECT VERSION() AS version, @@version_comment AS comment, CURRENT_USER() AS user LIMIT 1';
   const [[server]] = await database.query<Facts[]>(sql, undefined, signal);
   return { Server: `${server?.version} ${server?.comment}`, User: server?.user };
 }

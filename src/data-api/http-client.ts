@@ -35,6 +35,7 @@ export class HttpClient {
   readonly #origin: string;
   readonly #credential: string;
   readonly #channel: Promise<Channel>;
+  #current: AbortController | undefined;
 
   constructor(settings: ResolvedSettings) {
     const { driver, host, port, user, password = '', credentialType } = settings;
@@ -60,11 +61,13 @@ export class HttpClient {
       accept: 'application/json',
     };
     const doubt = isProbe ? '' : MAY_HAVE_RUN;
+    this.#current = new AbortController();
+    const { signal } = this.#current;
     const { dispatcher, settle } = await this.#channel;
     let response: Dispatcher.ResponseData;
     try {
       const path = `/api/v2/${route}`;
-      response = await dispatcher.request({ origin: this.#origin, path, method: 'POST', headers, body });
+      response = await dispatcher.request({ origin: this.#origin, path, method: 'POST', headers, body, signal });
     } catch (error) {
       throw webAssemblyFailure(error) ?? this.#explainLoss(error, doubt);
     } finally {
@@ -79,6 +82,11 @@ export class HttpClient {
         ? new FusionError(error.code, error.message + doubt)
         : this.#explainLoss(error, doubt);
     }
+  }
+
+  /** Stops waiting for the request under way. The API has no route to stop its statement. */
+  abandon(): void {
+    this.#current?.abort();
   }
 
   /** Also aborts the request under way. */

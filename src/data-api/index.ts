@@ -17,7 +17,8 @@ const HTTPS_PORT = 443;
  */
 export function openDataApi(settings: ResolvedSettings, config: ConnectionOptions & Address): Duplex {
   if (!settings.autocommit) throw notSupported(`autocommit cannot be turned off. ${NO_TRANSACTIONS}`);
-  const session = new StatelessSession(new HttpClient(retarget(settings, config)));
+  const client = new HttpClient(retarget(settings, config));
+  const session = new StatelessSession(client);
   const [driverEnd, serverEnd] = duplexPair();
   const server = new ProtocolServer(serverEnd, session, {
     database: config.database || undefined,
@@ -30,6 +31,8 @@ export function openDataApi(settings: ResolvedSettings, config: ConnectionOption
   // mysql2's destroy() only ends its side of the stream.
   serverEnd.once('end', () => driverEnd.destroy(server.isBusy ? abandoned() : undefined));
   driverEnd.once('end', () => driverEnd.destroy());
+  // The driver sends this where it would send a KILL.
+  driverEnd.on('abandon', () => client.abandon());
   driverEnd.once('close', () => {
     serverEnd.destroy();
     void session.close();

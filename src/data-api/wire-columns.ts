@@ -37,7 +37,6 @@ interface IntegerType {
   wider?: IntegerType;
 }
 
-const TYPE_BIT = 16;
 const TYPE_STRING = 254;
 const NOT_NULL_FLAG = 1;
 const FLOATING_POINT_DECIMALS = 31;
@@ -124,7 +123,7 @@ function layoutOf(dataType: string, evidence: Evidence): Layout {
       return { type: TYPE[name], length: 26, decimals, format: name === 'TIME' ? timeFormat : dateTimeFormat };
     }
     case 'BIT':
-      return { ...BYTES, type: TYPE_BIT, length: 64 };
+      return { ...BYTES, type: TYPE.BIT, length: 64 };
     case 'CHAR':
       return { ...TEXT, type: TYPE_STRING };
     case 'BINARY':

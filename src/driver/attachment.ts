@@ -131,9 +131,9 @@ export class Attachment implements Attached {
   }
 
   #rowState(statement: Statement, packet: Packet): State {
-    if (statement.options.resultsType === 'arrow' && arrowSupport.state) {
-      return arrowSupport.state(statement, this.connection);
-    }
-    return rowState(statement, packet, this.connection, this.settings.accelerate);
+    const { connection, settings } = this;
+    const arrow = statement.options.resultsType === 'arrow' ? arrowSupport.state : undefined;
+    const rows = arrow ? arrow(statement, connection) : rowState(statement, packet, connection, settings.accelerate);
+    return statement.wrapRows ? statement.wrapRows(rows) : rows;
   }
 }

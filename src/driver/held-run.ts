@@ -1,6 +1,8 @@
 // Runs a statement that needs the client's help. Loaded when the first one comes.
+
 import { loadKernel } from '../decoder/kernel.js';
 import { FusionError } from '../errors/fusion-error.js';
+import type { Expansion } from '../fusion/forms/with-listings.js';
 import { PartialResultError } from '../fusion/partial-result.js';
 import { piecesToBind } from '../sql/form-values.js';
 import type { Piece } from '../sql/forms.js';
@@ -9,11 +11,13 @@ import { type ModeSource, mayChangeReading } from '../sql/sql-mode.js';
 import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { arrowState } from './mysql2/arrow-state.js';
+import { speakingUtf8 } from './mysql2/byte-query.js';
 import { type HeldStatement, mariadbMetadata, sessionStatus } from './mysql2/held-statement.js';
 import { isExecute } from './mysql2/internals.js';
 import { knownMode, templateOf } from './mysql2/queue.js';
+import { shiftRows } from './mysql2/raw-query.js';
 import { heldSession } from './mysql2/text-queries.js';
-import { ValueBinder } from './value-binder.js';
+import { type DateWriter, ValueBinder } from './value-binder.js';
 
 async function loadArrow(): Promise<void> {
   const kernel = loadKernel();
@@ -50,7 +54,7 @@ async function checkValues(attachment: Attached, held: HeldStatement, sql: strin
   const binder = new ValueBinder(held, values);
   for await (const part of partsOfStatement(attachment, held, sql)) {
     const text = sql.slice(part.start, part.end);
-    if (part.claimed) binder.bind(piecesIn(attachment, text, part), part.mode);
+    if (part.claimed) binder.binder(piecesIn(attachment, text, part), part.mode)();
     else if (part.isLast || mayChangeReading(text)) return;
     else binder.take({ text, isCommand: false }, part.mode);
   }
@@ -59,9 +63,10 @@ async function checkValues(attachment: Attached, held: HeldStatement, sql: strin
 async function runFusion(
   attachment: Attached,
   held: HeldStatement,
-  sql: string,
+  bind: (write?: DateWriter) => string,
   { mode, isLast }: Part,
 ): Promise<void> {
+  const sql = bind();
   const { connection, statement } = held;
   const { options } = statement;
   const session = await attachment.session();
@@ -72,6 +77,7 @@ async function runFusion(
   const runOptions = {
     signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
     timezone,
+    withDates: bind,
     onProgress: options.onProgress,
     onWarning(message: string): void {
       warnings++;
@@ -81,10 +87,7 @@ async function runFusion(
       held.expectsResult = true;
     },
   };
-  if (attachment.formOf(sql) === 'with') {
-    const expanded = await session.expand(sql, runOptions, mode);
-    return isExecute(statement) ? held.execute(expanded) : held.send({ sql: expanded, last: isLast });
-  }
+  if (attachment.formOf(sql) === 'with') return sendExpanded(held, await session.expand(sql, runOptions, mode), isLast);
   const result = await session
     .run(sql, runOptions, mode)
     .catch((error: unknown) => {
@@ -106,6 +109,14 @@ async function runFusion(
   await held.answer(encode, { last: isLast });
 }
 
+async function sendExpanded(held: HeldStatement, { sql, needsUtf8, shift }: Expansion, last: boolean): Promise<void> {
+  const { connection, statement } = held;
+  const send = (): Promise<void> => (isExecute(statement) ? held.execute(sql) : held.send({ sql, last }));
+  shiftRows(statement, shift);
+  await (needsUtf8 ? speakingUtf8(connection, send) : send());
+  shiftRows(statement, undefined);
+}
+
 function warnProcess(message: string): void {
   process.emitWarning(message, 'FusionWarning');
 }
@@ -123,9 +134,10 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
   for await (const part of partsOfStatement(attachment, held, sql)) {
     held.signal.throwIfAborted();
     const template = sql.slice(part.start, part.end);
-    const bound = (): string => binder.bind(piecesIn(attachment, template, part), part.mode);
+    const bound = (): ((write?: DateWriter) => string) =>
+      binder.binder(piecesIn(attachment, template, part), part.mode);
     if (part.claimed) await runFusion(attachment, held, bound(), part);
-    else await held.send({ sql: template === sql ? undefined : bound(), last: part.isLast });
+    else await held.send({ sql: template === sql ? undefined : bound()(), last: part.isLast });
     // A failure has ended the statement, and reading on could ask the server.
     held.signal.throwIfAborted();
   }

@@ -4,13 +4,19 @@ import { MYSQL_PORT } from '../config/endpoint.js';
 import { FusionError } from '../errors/fusion-error.js';
 import type { HostConnection } from '../fusion/host.js';
 import { type Arrival, moveSession } from '../session/move.js';
+import type { RawSession } from '../session/server.js';
+import { identifyThread, killQuery, type Thread } from '../session/thread.js';
+import type { RowSet } from '../wire/result-collector.js';
 import type { Attached } from './attached.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { core } from './mysql2/internals.js';
+import { abandonRequest, rawQuery } from './mysql2/raw-query.js';
 import { readSocket } from './mysql2/socket-reader.js';
 import { adoptSocket, sessionKind, wiringOf } from './mysql2/sockets.js';
 import { heldSession, queuedSession } from './mysql2/text-queries.js';
 import { setUpSession } from './session-setup.js';
+
+const LONGEST_LOGIN_MS = 10_000;
 
 function heldBy({ held }: Attached): HeldStatement {
   if (held) return held;
@@ -44,7 +50,7 @@ async function openDonor(attachment: Attached, changes: object, signal: AbortSig
     throw error;
   });
   return {
-    status: session.status,
+    ...session,
     rows: (sql) => Promise.race([failure, session.rows(sql)]),
     negotiatesTypes: settings.extendedTypes,
     discard,
@@ -59,10 +65,44 @@ async function openDonor(attachment: Attached, changes: object, signal: AbortSig
   };
 }
 
+const threads = new WeakMap<object, Thread>();
+
+function rawSession(attachment: Attached): RawSession {
+  const { connection } = attachment;
+  const held = heldBy(attachment);
+  const session = heldSession(held);
+  const isStateless = sessionKind(connection) === 'stateless';
+  return {
+    ...session,
+    isStateless,
+    raw: async (sql, limit) => (await held.ahead<RowSet>((settle) => rawQuery(connection, sql, limit, settle)))[0],
+    async interrupter() {
+      if (isStateless) return async () => abandonRequest(connection);
+      const thread = threads.get(session.link()) ?? (await identifyThread(session, connection.threadId));
+      threads.set(session.link(), thread);
+      return () => kill(attachment, thread);
+    },
+  };
+}
+
+/** The busy connection cannot send it, so a second one does. */
+async function kill(attachment: Attached, target: Thread): Promise<void> {
+  const { stream, connectTimeout } = attachment.connection.config;
+  if (stream && typeof stream !== 'function') return;
+  const signal = AbortSignal.timeout(connectTimeout || LONGEST_LOGIN_MS);
+  const sender = await openDonor(attachment, {}, signal);
+  try {
+    await sender.rows(killQuery(target, target.aggregator ? undefined : await identifyThread(sender, 0)));
+  } finally {
+    sender.discard();
+  }
+}
+
 export function hostConnection(attachment: Attached): HostConnection {
   const { connection } = attachment;
   return {
     query: async (sql, values) => heldBy(attachment).query(sql, values),
+    rawSession: async () => rawSession(attachment),
     async switchTo(destination, signal) {
       const { stream, port = MYSQL_PORT } = connection.config;
       if (destination.endpoint !== undefined && stream && typeof stream !== 'function') {

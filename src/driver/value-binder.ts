@@ -6,8 +6,11 @@ import { bindValues, countPlaceholders } from '../sql/placeholders.js';
 import type { PreparedValue } from '../sql/prepared-values.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import { wallClock } from '../wire/dates.js';
+import { withDateTexts } from '../wire/server-times.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
+
+export type DateWriter = (date: Date) => string;
 
 /** Deals a statement's values out to its pieces, in order. They are bound after the split, so none can end a statement. */
 export class ValueBinder {
@@ -31,19 +34,28 @@ export class ValueBinder {
     return this.#list.slice(first, this.#used);
   }
 
-  bind(pieces: readonly Piece[], mode: SqlMode): string {
-    if (!this.#isPrepared) return pieces.map((piece) => this.#format(piece, mode)).join('');
-    const forSql = (value: unknown): PreparedValue => asParameter(untyped(value), this.#connection.config.timezone);
-    return bindParameters(pieces, this.#list, mode, { forCommand: untyped, forSql });
+  /** Gives a function that binds the pieces. It can do so again, with other text for the Dates in their SQL. */
+  binder(pieces: readonly Piece[], mode: SqlMode): (write?: DateWriter) => string {
+    const taken = this.#isPrepared ? [] : pieces.map((piece) => this.take(piece, mode));
+    return (write) => {
+      const dated = (value: unknown): unknown => (write ? withDateTexts(value, write) : value);
+      if (!this.#isPrepared)
+        return pieces.map((piece, index) => this.#format(piece, taken[index] ?? [], mode, dated)).join('');
+      const forSql = (value: unknown): PreparedValue => {
+        const plain = untyped(value);
+        return asParameter(plain instanceof Date ? dated(plain) : plain, this.#connection.config.timezone);
+      };
+      return bindParameters(pieces, this.#list, mode, { forCommand: untyped, forSql });
+    };
   }
 
-  #format(piece: Piece, mode: SqlMode): string {
-    const own = this.take(piece, mode);
+  #format(piece: Piece, own: unknown[], mode: SqlMode, dated: (value: unknown) => unknown): string {
     const hasOwnFormat = typeof this.#connection.config.queryFormat === 'function';
     if (piece.isCommand && !hasOwnFormat) return bindValues(piece.text, own.map(untyped), mode);
     // A program's own format may have another kind of placeholder, and then picks from all the values.
     const picksItself = hasOwnFormat && (this.#used === 0 || !Array.isArray(this.#values));
-    return this.#connection.format(piece.text, picksItself ? this.#values : own, false);
+    const values = picksItself ? this.#values : own;
+    return this.#connection.format(piece.text, piece.isCommand ? values : dated(values), false);
   }
 }
 

@@ -12,6 +12,7 @@ import type { RunOptions } from './host.js';
 import type { HostConnection } from './host-connection.js';
 import { tabulate } from './listing.js';
 import { LocalFiles } from './local-files/index.js';
+import type { AssumedPlace, LoopSource } from './places.js';
 import type { Context, Registry, Route } from './registry.js';
 import { FusionSQLResult } from './result.js';
 import { SecretValues } from './secret-values.js';
@@ -31,6 +32,7 @@ export interface Surroundings extends RunOptions {
   readonly closing: AbortSignal;
   /** Tells the door that the statement must be allowed to give its result, however it ends. */
   readonly onKeep?: () => void;
+  readonly loop?: LoopSource | undefined;
 }
 
 /** There are both when a command fails after it has kept a result. */
@@ -87,6 +89,15 @@ export class CommandRun {
   /** What the command would destroy after those in the dry run, if anything. This may read from the API. */
   destruction(dryRun = new DryRun()): Promise<Destruction | undefined> {
     return this.#guarded(() => this.#findDestruction(dryRun));
+  }
+
+  /** Calls `check` for each name whose place the statement leaves to a default. This may read from the API. */
+  checkPlaces(check: (assumed: AssumedPlace) => Promise<void>): Promise<void> {
+    const { handler, sql } = this.#route;
+    return this.#guarded(async () => {
+      for (const assumed of (await handler.assumedPlaces?.(sql, this.#context(new DryRun()))) ?? [])
+        await check(assumed);
+    });
   }
 
   async #findDestruction(dryRun: DryRun): Promise<Destruction | undefined> {
@@ -148,6 +159,7 @@ export class CommandRun {
       registry: session.registry,
       sqlMode: mode,
       dryRun: isDry,
+      loop: this.#around.loop,
       get workspace() {
         return session.workspace;
       },

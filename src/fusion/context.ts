@@ -1,6 +1,7 @@
 import type { ManagementClient, Progress } from '../management/index.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import type { LocalFiles } from './local-files/index.js';
+import type { LoopSource } from './places.js';
 import type { StatementConnection } from './statement-connection.js';
 
 /** Where USE WORKSPACE last took a connection. */
@@ -23,6 +24,8 @@ export interface StatementContext {
   /** How the statement's strings are read. */
   readonly sqlMode: SqlMode;
   readonly dryRun: boolean;
+  /** Present for a listing whose rows go to a FOR EACH. */
+  readonly loop?: LoopSource | undefined;
   readonly workspace: CurrentWorkspace | undefined;
   /** Makes this the workspace, and its group the group, of later statements that name none. */
   setWorkspace(workspace: CurrentWorkspace): void;

@@ -4,6 +4,7 @@ import { compileGrammar, type Params, type ParamsOf } from '../grammar/index.js'
 import { asDestruction, type Destruction, impliedDestruction } from './destruction.js';
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
+import type { AssumedPlace } from './places.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
 
 type Declared = Destruction | string | undefined;
@@ -21,6 +22,8 @@ export interface CommandDefinition<Checked> {
   preview?: boolean;
   /** What the statement would destroy, if anything. Its context is a dry run's. */
   destroys?(params: Checked, context: Context): Declared | Promise<Declared>;
+  /** The names whose place the statement leaves to a default. FOR EACH refuses one that was listed elsewhere. */
+  assumes?(params: NoInfer<Checked>, context: Context): AssumedPlace[];
 }
 
 export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
@@ -60,7 +63,7 @@ export function bindGrammar<Checked>(
   if (typeof definition.grammar !== 'string') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `grammar` string.');
   }
-  const { hidden = false, preview = false } = definition;
+  const { hidden = false, preview = false, assumes } = definition;
   const grammar = compileGrammar(definition.grammar);
   const { command } = grammar;
   checkKeys(grammar, definition);
@@ -74,6 +77,10 @@ export function bindGrammar<Checked>(
       if (!definition.destroys) return impliedDestruction(command, parsed);
       return asDestruction(await definition.destroys(await checkParams(command, parsed, definition), context));
     },
+    ...(assumes && {
+      assumedPlaces: async (sql, context) =>
+        assumes(await checkParams(command, grammar.parse(sql, context.sqlMode), definition), context),
+    }),
     async check(sql, mode) {
       const parsed = grammar.parse(sql, mode);
       await checkParams(command, parsed, definition);

@@ -1,3 +1,5 @@
+import type { RawSession } from '../session/server.js';
+
 /** The database connection that a statement came in on. The driver, the proxy and the Data API each supply one. */
 export interface HostConnection {
   /** Runs server SQL at once, ahead of what is queued behind the command. Resolves as mysql2/promise does. */
@@ -7,4 +9,6 @@ export interface HostConnection {
    * The old connection stays if the new one fails. Refuses inside a transaction and on a pool.
    */
   switchTo(target: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void>;
+  /** @internal For the engine's own queries. Without it they go through `query`. */
+  rawSession?(): Promise<RawSession>;
 }

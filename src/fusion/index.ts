@@ -11,6 +11,7 @@ export type { LocalEntry, LocalFiles } from './local-files/index.js';
 export type { FolderWriter } from './local-files/writing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './param-schemas.js';
 export type { Validators } from './params.js';
+export type { AssumedPlace, PlacedName } from './places.js';
 export { type Context, Registry, type Route, type SQLHandler } from './registry.js';
 export {
   defaultGroup,

@@ -3,6 +3,7 @@ import type { Condition, Params } from '../grammar/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from './cells.js';
 import { locateColumn, sameName, UnknownColumnError } from './columns.js';
 import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
+import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
 import { betweenRests } from './rests.js';
 import { FusionSQLResult, type Ordering } from './result.js';
@@ -26,6 +27,8 @@ export interface ListingDefinition<Checked, Item> extends CommandDefinition<Chec
   conditional?: { columns: ListingColumns<Item>; clause: string; when(params: Checked, context: Context): boolean };
   /** The column that LIKE tests. Default: `Name`, or else the first. */
   like?: string;
+  /** An item's names that mean it only in its own place. See `assumes`. */
+  names?(item: NoInfer<Item>): PlacedName[];
 }
 
 /** The values of the builtins that a listing's grammar may use. */
@@ -99,7 +102,15 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
       if (!Array.isArray(items)) {
         throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
       }
-      return betweenRests(() => apply(tabulate(items, shown), clauses));
+      return betweenRests(() => {
+        const all = tabulate(items, shown);
+        const result = apply(all, clauses);
+        if (context.loop && definition.names) {
+          const itemOf = new Map(all.rows.map((row, index) => [row, items[index] as Item]));
+          context.loop.names = result.rows.map((row) => definition.names?.(itemOf.get(row) as Item) ?? []);
+        }
+        return result;
+      });
     },
     checkClauses,
   );

@@ -6,6 +6,7 @@ import type { Guarded } from '../sql/secret-guard.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import type { StatementContext } from './context.js';
 import type { Destruction } from './destruction.js';
+import type { AssumedPlace } from './places.js';
 import type { FusionSQLResult } from './result.js';
 import { hiddenCommandsEnabled, type Routable, Router } from './router.js';
 
@@ -38,6 +39,8 @@ export interface SQLHandler extends Grammar {
   execute(sql: string, context: Context): Promise<Outcome>;
   /** What the statement would destroy. The context must be a dry run's. */
   destruction?(sql: string, context: Context): Promise<Destruction | undefined>;
+  /** The names whose place the statement leaves to a default. The context must be a dry run's. */
+  assumedPlaces?(sql: string, context: Context): Promise<AssumedPlace[]>;
 }
 
 export interface Route {

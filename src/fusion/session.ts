@@ -4,7 +4,7 @@ import { configError } from '../config/environment.js';
 import { type Checked, readFusionOptions } from '../config/fusion-options.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { createManagementClient, type ManagementClient } from '../management/index.js';
-import { parseForm, type WithForm } from '../sql/forms.js';
+import { parseForm } from '../sql/forms.js';
 import { checkStatementLength } from '../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { CommandRun } from './command-run.js';
@@ -12,7 +12,7 @@ import type { CurrentWorkspace } from './context.js';
 import type { Destruction } from './destruction.js';
 import { runForEach } from './forms/for-each.js';
 import { connectionOf, type FormHost, type FormOptions } from './forms/form-host.js';
-import { expandListings } from './forms/with-listings.js';
+import { type Expansion, expandListings } from './forms/with-listings.js';
 import type { RunOptions, SessionOptions } from './host.js';
 import { PartialResultError, WHERE_TO_FIND } from './partial-result.js';
 import type { Registry } from './registry.js';
@@ -59,9 +59,9 @@ export class CommandSession {
   }
 
   /** @internal Runs the listings of a WITH, and gives the statement that the door then sends to the database. */
-  async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<string> {
+  async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
     checkStatementLength(sql.length);
-    return expandListings(sql, parseForm(sql, sqlMode) as WithForm, this.#host(options, sqlMode));
+    return expandListings(sql, this.#host(options, sqlMode));
   }
 
   /** Cancels what is running, and refuses further statements. */
@@ -95,8 +95,8 @@ export class CommandSession {
     const own = this.#options;
     const { signal = own.signal, onProgress = own.onProgress, onWarning = own.onWarning, timezone, confirm } = options;
     const { connection, localFiles } = own;
-    const listeners = { onProgress, onWarning, onKeep: options.onKeep };
-    return { session: this, connection, localFiles, mode, closing, signal, ...listeners, timezone, confirm };
+    const door = { timezone, confirm, onKeep: options.onKeep, withDates: options.withDates };
+    return { session: this, connection, localFiles, mode, closing, signal, onProgress, onWarning, ...door };
   }
 
   /** One object may serve as the options of the session and of a run, but a run cannot have guards of its own. */

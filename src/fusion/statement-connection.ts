@@ -1,7 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import type { DryRun } from '../management/index.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import { withServerTexts } from '../wire/server-times.js';
+import { serverTextOf, withDateTexts } from '../wire/server-times.js';
 import { maskSql, onlyReads, recordChange } from './dry-run.js';
 import type { HostConnection } from './host-connection.js';
 
@@ -50,7 +50,7 @@ export function statementConnection(
       const connection = connected();
       if (typeof sql !== 'string') throw new TypeError('context.connection.query() takes the SQL as a string.');
       if (!dryRun || onlyReads(sql, mode))
-        return withCallersStack(connection.query<Rows>(sql, withServerTexts(values) as typeof values));
+        return withCallersStack(connection.query<Rows>(sql, withDateTexts(values, serverTextOf) as typeof values));
       recordChange(dryRun, { method: 'SQL', path: null, body: { sql: maskSql(sql, mode) } });
       return [{ ...NO_CHANGE } as Rows, undefined];
     },

@@ -1,5 +1,5 @@
 import { FusionError } from '../errors/fusion-error.js';
-import { isRefusal, readSystemVariable, type SqlSession } from './sql-session.js';
+import { isRefusal, literalOf, readSystemVariable, type SqlSession } from './sql-session.js';
 
 /** A setting's names, of which a server may know only one. */
 type Names = readonly [string, ...string[]];
@@ -52,10 +52,4 @@ async function assign(session: SqlSession, name: string, value: string | null): 
     const message = `The new server refuses this session's ${assignment}, so change that first: ${cause.message}`;
     throw new FusionError('FUSION_CONNECTION_ERROR', message, { cause });
   });
-}
-
-/** Doubling keeps the text inside its quotes in every SQL mode. */
-function literalOf(value: string | null): string {
-  if (value === null) return 'NULL';
-  return /^\d+$/.test(value) ? value : `'${value.replace(/['\\]/g, '$&$&')}'`;
 }

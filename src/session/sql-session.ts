@@ -9,6 +9,8 @@ export interface SqlSession {
   rows(sql: string): Promise<TextRow[]>;
   /** The status flags of the last reply that had any. */
   status(): number;
+  /** Stands for the connection beneath, and is another object once the session has moved. */
+  link(): object;
 }
 
 const UNKNOWN_VARIABLE = 1193;
@@ -39,4 +41,10 @@ export async function isInTransaction(session: SqlSession): Promise<boolean> {
   // An error has no status, though it may have begun or ended a transaction. This reply has, and changes nothing.
   await session.rows('SHOW WARNINGS');
   return (session.status() & STATUS.IN_TRANSACTION) !== 0;
+}
+
+/** A setting's value as SQL. Doubling keeps the text inside its quotes in every SQL mode. */
+export function literalOf(value: string | null): string {
+  if (value === null) return 'NULL';
+  return /^\d+$/.test(value) ? value : `'${value.replace(/['\\]/g, '$&$&')}'`;
 }

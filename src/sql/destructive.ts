@@ -55,16 +55,24 @@ function lossOf([verb, ...rest]: string[]): string | undefined {
   return TABLE.has(object) ? 'This deletes the table and all its rows.' : undefined;
 }
 
-/** What the SQL would destroy, as a sentence. The mode must say which of its versioned comments the server runs. */
-export function describeLoss(sql: string, mode: SqlMode): string | undefined {
+/** The statements that the SQL runs, each from its verb on. */
+function* actionsOf(sql: string, mode: SqlMode): Generator<string[], void> {
   for (const statement of statementsOf(sql, mode)) {
     const outlines = outlinesOf(statement.sql, mode);
     // A routine's body does not run when it is defined.
     const defines = /^(CREATE|ALTER)$/.test(outlines[0]?.[0] ?? '');
-    for (const outline of defines ? outlines.slice(0, 1) : outlines) {
-      const loss = lossOf(unwrap(outline));
-      if (loss) return loss;
-    }
+    yield* (defines ? outlines.slice(0, 1) : outlines).map(unwrap);
   }
-  return undefined;
+}
+
+/** What the SQL would destroy, as a sentence. The mode must say which of its versioned comments the server runs. */
+export function describeLoss(sql: string, mode: SqlMode): string | undefined {
+  return [...actionsOf(sql, mode)].map(lossOf).find(Boolean);
+}
+
+/** Whether the SQL has an UPDATE or a DELETE with neither WHERE nor LIMIT. */
+export function changesEveryRow(sql: string, mode: SqlMode): boolean {
+  const isUnbounded = ([verb, ...rest]: string[]): boolean =>
+    (verb === 'DELETE' || verb === 'UPDATE') && !rest.includes('WHERE') && !rest.includes('LIMIT');
+  return /update|delete/i.test(sql) && [...actionsOf(sql, mode)].some(isUnbounded);
 }

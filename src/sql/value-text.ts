@@ -6,6 +6,18 @@ import { quoteName } from './text.js';
 /** Says why a value has no text in a Fusion statement, without showing the value. */
 export class UnbindableValue extends Error {}
 
+/** A number or a JSON object whose text is kept, since JavaScript would round it or drop a `.0`. */
+export class RawValue {
+  readonly text: string;
+  /** Its text inside a JSON value. */
+  readonly json: string;
+
+  constructor(text: string, json = text) {
+    this.text = text;
+    this.json = json;
+  }
+}
+
 /** MySQL's other spelling of NULL. Only a condition accepts it, whereas a bare NULL would pass for a name. */
 export const BOUND_NULL = '\\N';
 
@@ -48,6 +60,7 @@ function bytesText(bytes: Uint8Array): string {
 
 /** Unlike JSON.stringify, this keeps a bigint exact and refuses what would silently become null. */
 export function jsonText(input: unknown, depth = 0): string {
+  if (input instanceof RawValue) return input.json;
   if (input instanceof Date) return JSON.stringify(dateText(input));
   const value = hasMethod(input, 'toJSON') ? input.toJSON() : input;
   if (value === null || typeof value === 'string') return JSON.stringify(value);
@@ -77,6 +90,7 @@ export function valueText(value: unknown, inCondition: boolean, mode: SqlMode, d
     if (inCondition) return BOUND_NULL;
     throw new UnbindableValue('it is null, which only a WHERE condition accepts; leave the clause out instead');
   }
+  if (value instanceof RawValue) return value.text;
   if (value instanceof Date) return quoteString(dateText(value));
   if (value instanceof Uint8Array) return quoteString(bytesText(value), mode);
   if (hasMethod(value, 'toSqlString')) return String(value.toSqlString());

@@ -84,6 +84,7 @@ export const TYPE = {
   TIME: 11,
   DATETIME: 12,
   YEAR: 13,
+  BIT: 16,
   JSON: 245,
   NEWDECIMAL: 246,
   TINY_BLOB: 249,
@@ -92,6 +93,18 @@ export const TYPE = {
   BLOB: 252,
   VAR_STRING: 253,
 } as const;
+
+/** The integers and the floating-point types. */
+export const NUMBER_TYPES: readonly number[] = [
+  TYPE.TINY,
+  TYPE.SHORT,
+  TYPE.LONG,
+  TYPE.INT24,
+  TYPE.LONGLONG,
+  TYPE.YEAR,
+  TYPE.FLOAT,
+  TYPE.DOUBLE,
+];
 
 export const COLUMN_FLAG = { BLOB: 0x10, UNSIGNED: 0x20, BINARY: 0x80 } as const;
 

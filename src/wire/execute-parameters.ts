@@ -48,13 +48,13 @@ export function decodeParameters(
     const pieces = longData?.get(index);
     if (pieces) return { type, value: Buffer.concat(pieces) };
     if (nulls.readUInt8(index >> 3) & (1 << (index & 7))) return { type, value: null };
-    return { type, value: readValue(reader, type, Boolean(types.readUInt8(index * 2 + 1) & UNSIGNED)) };
+    return { type, value: readBinaryValue(reader, type, Boolean(types.readUInt8(index * 2 + 1) & UNSIGNED)) };
   });
   if (reader.remaining > 0) throw malformedPacket('it has more values than the statement has placeholders');
   return parameters;
 }
 
-function readValue(reader: ByteReader, type: number, unsigned: boolean): Parameter['value'] {
+export function readBinaryValue(reader: ByteReader, type: number, unsigned: boolean): Parameter['value'] {
   const integer = (size: number): number => (unsigned ? reader.uint(size) : reader.bytes(size).readIntLE(0, size));
   switch (type) {
     case TYPE.NULL:

@@ -24,10 +24,14 @@ export function serverTextOf(value: unknown): string | undefined {
   return origin && Object.is(origin.time, (value as Date).getTime()) ? origin.text : undefined;
 }
 
-/** A query's values with each remembered text in its Date's place, as deep as mysql2 looks: in lists, and in one object. */
-export function withServerTexts(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withServerTexts);
+/**
+ * A query's values with a text in each Date's place, if `textOf` has one. It goes as deep as mysql2 looks: into lists,
+ * and into one object.
+ */
+export function withDateTexts(value: unknown, textOf: (date: Date) => string | undefined): unknown {
+  const replace = (item: unknown): unknown => (item instanceof Date ? (textOf(item) ?? item) : item);
+  if (Array.isArray(value)) return value.map((item) => withDateTexts(item, textOf));
   const members = value?.constructor === Object ? Object.entries(value) : [];
-  if (!members.some(([, member]) => serverTextOf(member))) return serverTextOf(value) ?? value;
-  return Object.fromEntries(members.map(([name, member]) => [name, serverTextOf(member) ?? member]));
+  if (!members.some(([, member]) => member instanceof Date)) return replace(value);
+  return Object.fromEntries(members.map(([name, member]) => [name, replace(member)]));
 }

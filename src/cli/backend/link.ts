@@ -1,23 +1,26 @@
 import { TLSSocket } from 'node:tls';
 import type { Connection } from 'mysql2';
-import type { ResolvedSettings } from '../../config/settings.js';
 import { speakingUtf8 } from '../../driver/mysql2/byte-query.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
+import { abandonRequest, rawQuery } from '../../driver/mysql2/raw-query.js';
 import { queuedSession } from '../../driver/mysql2/text-queries.js';
 import { timeCast } from '../../driver/mysql2/time-cast.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { type ConnectOptions, connect, type SingleStoreConnection } from '../../promise.js';
+import { type GuardedSettings, setSafeUpdates } from '../../session/safe-updates.js';
+import { asciiRows, isSingleStore } from '../../session/server.js';
 import { isRefusal, type SqlSession, type TextRow } from '../../session/sql-session.js';
 import { identifyThread, type Thread } from '../../session/thread.js';
-import { STATUS } from '../../wire/constants.js';
+import { COLLATION, STATUS } from '../../wire/constants.js';
+import type { RowLimit, RowSet } from '../../wire/result-collector.js';
+import type { TimeShift } from '../../wire/row-times.js';
 import { type ByteText, isValidUtf8, SessionCharset, UTF8 } from './charsets.js';
 import { type ReplySink, streamReply } from './reply.js';
 
 /** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
 const FAREWELLS = new Set([1053, 1153, 1927, 4031]);
 
-const CHARSETS_QUESTION =
-  'SELECT CAST(@@character_set_client AS BINARY), CAST(@@character_set_results AS BINARY) LIMIT 1';
+const CHARSETS_QUESTION = 'SELECT @@character_set_client, @@character_set_results LIMIT 1';
 
 /** mysql2's callback connection, with its socket and the status flags of the last reply. */
 type CoreConnection = Connection & Pick<Internals, 'stream'> & { serverStatus: number };
@@ -25,11 +28,12 @@ type CoreConnection = Connection & Pick<Internals, 'stream'> & { serverStatus: n
 /** A statement for the server. Without `bytes`, its text is encoded in the session's character set. */
 export interface ServerStatement {
   sql: string;
-  bytes?: ByteText;
+  bytes?: ByteText | undefined;
+  shift?: TimeShift | undefined;
 }
 
 /** As with mysql's sessions, IGNORE_SPACE stays out of the SQL mode, and one delimiter may end several statements. */
-function shellOptions(settings: ResolvedSettings): ConnectOptions {
+function shellOptions({ safeUpdates, ...settings }: GuardedSettings): ConnectOptions {
   const { flags = [] } = settings as ConnectOptions;
   // The shell catches Fusion commands itself, so that they still work while the database is unreachable.
   const fixed = {
@@ -51,6 +55,9 @@ export class Link {
   readonly #core: CoreConnection;
   #thread: Thread | undefined;
   #lost = false;
+  #lacksSafeUpdates = false;
+  /** One that was asked for, where the server speaks only UTF-8. */
+  #ignoredCharset: string | undefined;
   /** Those that the server reads statements in, and writes results in. */
   #charsets: { client: SessionCharset; results: SessionCharset | undefined };
   /** mysql2's idea of the first, when they were learnt. */
@@ -65,7 +72,7 @@ export class Link {
     connection.on('error', (error) => this.#lose(messageOf(error)));
   }
 
-  static async open(settings: ResolvedSettings, signal?: AbortSignal): Promise<Link> {
+  static async open(settings: GuardedSettings, signal?: AbortSignal): Promise<Link> {
     signal?.throwIfAborted();
     const opening = connect(shellOptions(settings));
     return new Promise((resolve, reject) => {
@@ -80,7 +87,10 @@ export class Link {
           if (signal?.aborted) return connection.destroy();
           link = new Link(connection, settings.charset);
           if (connection.transport === 'mysql') link.#thread = await identifyThread(link.session, connection.threadId);
-          if ('setupStatements' in settings) await link.learnCharsets();
+          if ('setupStatements' in settings || link.charset.name !== UTF8.name)
+            await link.learnCharsets(settings.charset);
+          if (settings.safeUpdates)
+            link.#lacksSafeUpdates = !(await setSafeUpdates(link.session, settings.safeUpdates));
           resolve(link);
         })
         .catch(reject)
@@ -106,8 +116,27 @@ export class Link {
   }
 
   get session(): SqlSession {
-    const { rows, status } = queuedSession(this.#core as unknown as Internals);
-    return { rows: (sql) => this.watch(rows(sql)), status };
+    const session = queuedSession(this.#core as unknown as Internals);
+    return { ...session, rows: (sql) => this.watch(session.rows(sql)) };
+  }
+
+  /** Whether --safe-updates was asked of a server that has none. */
+  get lacksSafeUpdates(): boolean {
+    return this.#lacksSafeUpdates;
+  }
+
+  raw(sql: string, limit?: RowLimit): Promise<RowSet> {
+    const core = this.#core as unknown as Internals;
+    return this.watch(
+      new Promise((resolve, reject) => {
+        core.addCommand(rawQuery(core, sql, limit, (error, rows) => (error ? reject(error) : resolve(rows))));
+      }),
+    );
+  }
+
+  /** Over the Data API, where no KILL can be sent. */
+  abandonRequest(): void {
+    abandonRequest(this.#core as unknown as Internals);
   }
 
   /** Read from the socket, since behind a proxy the server knows only the last hop. */
@@ -133,14 +162,29 @@ export class Link {
     return this.#core.config.charsetNumber !== this.#charsetNumber;
   }
 
-  /** To be called when they may have changed. The Data API is always in UTF-8. */
-  async learnCharsets(): Promise<void> {
+  /** To be called when they may have changed, with the one that was `asked` for. The Data API is always in UTF-8. */
+  async learnCharsets(asked?: string): Promise<void> {
     if (this.#connection.transport !== 'mysql') return;
     this.#charsetNumber = this.#core.config.charsetNumber;
-    const asking = this.#sendAscii(CHARSETS_QUESTION);
-    const [[client, results] = []] = await asking.catch((error) => (isRefusal(error) ? [] : Promise.reject(error)));
-    if (!client) return;
-    this.#charsets = { client: new SessionCharset(client), results: results ? new SessionCharset(results) : undefined };
+    const unlessRefused = (error: unknown): undefined => {
+      if (!isRefusal(error)) throw error;
+    };
+    const [[client, results] = []] = (await this.raw(CHARSETS_QUESTION).then(asciiRows, unlessRefused)) ?? [];
+    const isUtf8 = [client, results, asked ?? client].every((name) => name?.startsWith(UTF8.name));
+    const session = { ...this.session, rows: (sql: string) => this.#sendAscii(sql) };
+    if (!isUtf8 && (await isSingleStore(session).catch(unlessRefused))) {
+      this.#charsets = { client: UTF8, results: UTF8 };
+      // mysql2 would go on writing in the character set of the login.
+      this.#charsetNumber = this.#core.config.charsetNumber = COLLATION.UTF8MB4;
+      Object.assign(this.#core, { clientEncoding: 'utf8' });
+      if (asked) this.#ignoredCharset = /^(utf8|binary)/i.test(asked) ? undefined : asked;
+    } else if (client) {
+      this.#charsets = {
+        client: new SessionCharset(client),
+        results: results ? new SessionCharset(results) : undefined,
+      };
+      this.#ignoredCharset = asked ? undefined : this.#ignoredCharset;
+    }
   }
 
   /** For queries whose rows a program reads: in the session's character set, a name might come back as `???`. */
@@ -166,12 +210,17 @@ export class Link {
     return this.watch(this.#connection.query(sql, values) as Promise<[Rows, unknown]>);
   }
 
-  async stream({ sql, bytes = this.charset.encode(sql) }: ServerStatement, sink: ReplySink): Promise<void> {
+  async stream({ sql, bytes = this.charset.encode(sql), shift }: ServerStatement, sink: ReplySink): Promise<void> {
     if (this.#connection.transport !== 'mysql' && !isValidUtf8(bytes)) {
       const message = 'The Data API carries only UTF-8, and this statement is not. Make a dump with --hex-blob.';
       throw new FusionError('FUSION_NOT_SUPPORTED', message);
     }
-    await this.watch(streamReply(this.#core, bytes, this.#charsets.results ?? UTF8, sink));
+    if (this.#ignoredCharset && !isValidUtf8(bytes)) {
+      const name = this.#ignoredCharset;
+      const message = `SingleStore reads only UTF-8, and would garble this statement in ${name}. Give --encoding ${name} to have it converted.`;
+      throw new FusionError('FUSION_NOT_SUPPORTED', message);
+    }
+    await this.watch(streamReply(this.#core, { bytes, shift }, this.#charsets.results ?? UTF8, sink));
   }
 
   /** Hangs up without waiting for the server. */

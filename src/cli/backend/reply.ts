@@ -1,6 +1,8 @@
 import type { Connection, FieldPacket, ResultSetHeader } from 'mysql2';
 import { nameBytes, queryBytes, type ReplyEnding } from '../../driver/mysql2/byte-query.js';
 import type { Connection as Internals } from '../../driver/mysql2/internals.js';
+import { shiftRows } from '../../driver/mysql2/raw-query.js';
+import type { TimeShift } from '../../wire/row-times.js';
 import type { Value } from '../output/formatter.js';
 import type { ByteText, SessionCharset } from './charsets.js';
 import { keepServerBytes, keepServerText, serverBytes, serverValue } from './values.js';
@@ -21,7 +23,7 @@ export interface ReplySink {
 /** Runs one statement and hands on its rows a socket chunk at a time. It never settles if the connection is lost. */
 export function streamReply(
   connection: Connection,
-  bytes: ByteText,
+  { bytes, shift }: { bytes: ByteText; shift: TimeShift | undefined },
   resultCharset: SessionCharset,
   sink: ReplySink,
 ): Promise<void> {
@@ -50,7 +52,9 @@ export function streamReply(
       }
     }
 
-    queryBytes(connection as unknown as Internals, bytes, { rowsAsArray: true, typeCast }, ending)
+    const query = queryBytes(connection as unknown as Internals, bytes, { rowsAsArray: true, typeCast }, ending);
+    if (shift) shiftRows(query, shift);
+    query
       .on('fields', (next?: FieldPacket[]) => {
         flush();
         fields = next;

@@ -1,5 +1,7 @@
 // Which statements change what the shell knows of its session. A needless question would spoil ROW_COUNT().
+
 import { codeOf } from '../../sql/lexer.js';
+import { unquote } from '../../sql/quoting.js';
 import { maySetCharset, type SqlMode } from '../../sql/sql-mode.js';
 
 /** The words and symbols in upper case, with a space after each. Quoted text leaves only its first quote. */
@@ -22,4 +24,12 @@ export function declaresCharset(sql: string, mode: SqlMode): boolean {
   if (/^(?:\\C|charset)\s/i.test(sql)) return true;
   const declaration = /(?:^|; )SET (?:[^;]* )?(?:NAMES|CHARSET|CHAR(?:ACTER)? SET|CHARACTER_SET_CLIENT :? ?=) /;
   return maySetCharset(sql) && declaration.test(outlineOf(sql, mode).replace(/(?<!@ )@ \w+ /g, ''));
+}
+
+/** The character set of a SET NAMES or SET CHARACTER SET. */
+export function namedCharset(sql: string, mode: SqlMode): string | undefined {
+  const words = Array.from(codeOf(sql, mode), ({ text }) => unquote(text, mode)).join(' ');
+  return /(?:^|; )SET (?:[^;]*, )?(?:NAMES|CHARSET|CHAR(?:ACTER)? SET) (?!DEFAULT)(\w+)/i
+    .exec(words)?.[1]
+    ?.toLowerCase();
 }

@@ -5,13 +5,16 @@ import type { HostConnection } from '../../fusion/host.js';
 import type { ConnectOptions } from '../../promise.js';
 import { type Arrival, type Destination, type Mover, moveSession } from '../../session/move.js';
 import { openingError, openWherePossible } from '../../session/opening.js';
+import type { GuardedSettings } from '../../session/safe-updates.js';
+import type { RawSession } from '../../session/server.js';
 import { selectValue } from '../../session/sql-session.js';
 import { killQuery } from '../../session/thread.js';
+import { changesEveryRow } from '../../sql/destructive.js';
 import { warn } from '../output/messages.js';
 import { loginCharset } from './charsets.js';
 import { Link, type ServerStatement } from './link.js';
 import type { ReplySink } from './reply.js';
-import { mayChangeCharset, mayChangeDatabase } from './session-changes.js';
+import { mayChangeCharset, mayChangeDatabase, namedCharset } from './session-changes.js';
 
 export function serverName({ socketPath, host, port }: ResolvedSettings): string {
   return socketPath ?? formatAddress(host, port);
@@ -33,6 +36,7 @@ export class ShellConnection implements HostConnection {
   onReconnect: ((notice: string) => void) | undefined;
   #settings: ResolvedSettings;
   #link: Link;
+  #cancelling: Promise<void> | undefined;
 
   private constructor(settings: ResolvedSettings, link: Link) {
     this.#settings = settings;
@@ -40,7 +44,14 @@ export class ShellConnection implements HostConnection {
   }
 
   static async open(settings: ResolvedSettings): Promise<ShellConnection> {
-    return new ShellConnection(settings, await openLink(settings));
+    const link = await openLink(settings);
+    if (link.lacksSafeUpdates) {
+      warn(
+        'Warning: SingleStore has no safe updates. The shell limits each SELECT and refuses an UPDATE or DELETE ' +
+          'without WHERE or LIMIT, but it cannot tell whether a WHERE uses a key, or how large a join is.',
+      );
+    }
+    return new ShellConnection(settings, link);
   }
 
   /** Where the shell is now, the current database included. */
@@ -68,6 +79,12 @@ export class ShellConnection implements HostConnection {
 
   async stream(statement: ServerStatement, sink: ReplySink, signal: AbortSignal): Promise<void> {
     await this.#ensureConnected(signal);
+    if (this.#link.lacksSafeUpdates && changesEveryRow(statement.sql, this.#link)) {
+      throw new FusionError(
+        'FUSION_NOT_SUPPORTED',
+        '--safe-updates refuses an UPDATE or DELETE without WHERE or LIMIT.',
+      );
+    }
     try {
       await this.#link.stream(statement, sink);
     } catch (error) {
@@ -76,6 +93,18 @@ export class ShellConnection implements HostConnection {
       throw error;
     }
     await this.#follow(statement.sql);
+  }
+
+  async rawSession(): Promise<RawSession> {
+    await this.#ensureConnected();
+    const link = this.#link;
+    return {
+      ...link.session,
+      isStateless: !link.thread,
+      rows: (sql) => link.inUtf8(() => link.session.rows(sql)),
+      raw: (sql, limit) => link.raw(sql, limit),
+      interrupter: async () => async () => (link.thread ? this.cancel() : link.abandonRequest()),
+    };
   }
 
   /** Unlike SET NAMES, this lasts through a reconnection. */
@@ -99,7 +128,15 @@ export class ShellConnection implements HostConnection {
   }
 
   /** Stops the running statement on the server, or else hangs up. */
-  async cancel(): Promise<void> {
+  cancel(): Promise<void> {
+    // A second KILL could hit the statement that follows.
+    this.#cancelling ??= this.#kill().finally(() => {
+      this.#cancelling = undefined;
+    });
+    return this.#cancelling;
+  }
+
+  async #kill(): Promise<void> {
     const link = this.#link;
     const { busy, thread } = link;
     if (!busy) return;
@@ -179,7 +216,7 @@ export class ShellConnection implements HostConnection {
 
   async #aside<Result>(work: (link: Link) => Promise<Result>): Promise<Result> {
     // --init-command is for the user's own session, and may write.
-    const { setupStatements, ...settings } = this.#settings as ResolvedSettings & ConnectOptions;
+    const { setupStatements, safeUpdates, ...settings } = this.#settings as GuardedSettings & ConnectOptions;
     const link = await openLink(settings);
     try {
       return await work(link);
@@ -200,7 +237,7 @@ export class ShellConnection implements HostConnection {
 
   async #follow(sql: string): Promise<void> {
     const link = this.#link;
-    if (link.heardOfNewCharset || mayChangeCharset(sql, link)) await link.learnCharsets();
+    if (link.heardOfNewCharset || mayChangeCharset(sql, link)) await link.learnCharsets(namedCharset(sql, link));
     if (!mayChangeDatabase(sql, link)) return;
     const database = await link.inUtf8(() => selectValue(link.session, 'DATABASE()'));
     this.#settings = { ...this.#settings, database: database ?? undefined };

@@ -1,8 +1,9 @@
 import { configError } from '../../config/environment.js';
-import { givenSettings, hasConfiguredAddress, type ResolvedSettings, resolveSettings } from '../../config/settings.js';
+import { givenSettings, hasConfiguredAddress, resolveSettings } from '../../config/settings.js';
 import type { CheckedSettings } from '../../config/types.js';
 import { parseUrl } from '../../config/url.js';
 import { messageOf } from '../../errors/fusion-error.js';
+import type { GuardedSettings } from '../../session/safe-updates.js';
 import { loginCharset } from '../backend/charsets.js';
 import { expandHome } from '../files.js';
 import type { ConnectionFlags } from '../flags.js';
@@ -11,7 +12,7 @@ import type { SavedFlags, SavedPassword } from './saved-flags.js';
 import { savedTlsChoice, tlsChoice } from './tls-flags.js';
 
 export interface ChosenDatabase {
-  settings: ResolvedSettings;
+  settings: GuardedSettings;
   /** Whether nothing but ~/.my.cnf asks for it. That file may have been written for another program. */
   isOnlySaved: boolean;
   /** What to add if the login is refused. */
@@ -58,12 +59,9 @@ function socketOf(flags: ConnectionFlags, saved: ConnectionFlags, given: Checked
 
 function driverSettingsOf(flags: ConnectionFlags): object {
   const { initCommand, safeUpdates, selectLimit = 1000, maxJoinSize = 1_000_000, connectExpiredPassword } = flags;
-  const setupStatements = [
-    initCommand,
-    safeUpdates && `SET sql_safe_updates = 1, sql_select_limit = ${selectLimit}, max_join_size = ${maxJoinSize}`,
-  ].filter(Boolean);
   return {
-    ...(setupStatements.length > 0 && { setupStatements }),
+    ...(initCommand && { setupStatements: [initCommand] }),
+    ...(safeUpdates && { safeUpdates: { selectLimit, maxJoinSize } }),
     ...(connectExpiredPassword && { flags: ['CAN_HANDLE_EXPIRED_PASSWORDS'] }),
   };
 }

@@ -33,7 +33,9 @@ export async function confirm(keyboard: Keyboard, warning: string, sql: string):
   keyboard.onInterrupt = undefined;
   const statement = truncate(escapeToOneLine(sql.replace(/\s+/g, ' ')), 2 * sizeOf(process.stderr).columns);
   process.stderr.write(`${colors.bold(statement)}\n`);
-  const answer = await readPlainLine(keyboard, `${colors.yellow(warning)} Go ahead? [y/N] `);
+  // The warning may quote names and values from anywhere.
+  const lines = warning.split('\n').map((line) => truncate(escapeToOneLine(line), 4 * sizeOf(process.stderr).columns));
+  const answer = await readPlainLine(keyboard, `${colors.yellow(lines.join('\n'))} Go ahead? [y/N] `);
   keyboard.onInterrupt = onInterrupt;
   const agreed = /^y(es)?$/i.test(answer?.trim() ?? '');
   if (agreed) keyboard.putBack(typeAhead);

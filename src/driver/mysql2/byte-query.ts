@@ -1,8 +1,7 @@
 // A query for a caller that has its own bytes to send, and decodes the server's names and messages itself.
-import type { EventEmitter } from 'node:events';
 import { ByteReader } from '../../wire/byte-reader.js';
 import { COLLATION } from '../../wire/constants.js';
-import { type Connection, core, type Field, override } from './internals.js';
+import { type Connection, core, type Field, override, type Statement } from './internals.js';
 
 /** The marker, the number and the SQL state. */
 const ERROR_HEAD = 9;
@@ -16,23 +15,24 @@ export interface ReplyEnding {
 }
 
 /** Sends `bytes`, which has one character for each byte, whatever the session's character set is. */
-export function queryBytes(connection: Connection, bytes: string, options: object, ending: ReplyEnding): EventEmitter {
+export function queryBytes(connection: Connection, bytes: string, options: object, ending: ReplyEnding): Statement {
   const { infileStreamFactory } = connection.config as { infileStreamFactory?: unknown };
   const query = core.createQuery({ infileStreamFactory, ...options, sql: bytes });
   override(query, 'execute', (inherited) => (packet) => {
     const proceed = (): boolean => inherited.execute.call(query, packet, connection);
-    if (!packet) return inBinary(connection, proceed);
+    if (!packet) return inCharset(connection, COLLATION.BINARY, proceed);
     const { buffer, offset, end } = packet;
     if (packet.isError()) ending.errorMessage = buffer.subarray(offset + ERROR_HEAD, end);
     else if (end - offset === EOF_LENGTH && packet.isEOF()) ending.warnings = buffer.readUInt16LE(offset + 1);
     return proceed();
   });
-  return connection.addCommand(query);
+  connection.addCommand(query);
+  return query;
 }
 
-function inBinary<Result>({ config }: Connection, send: () => Result): Result {
+export function inCharset<Result>({ config }: Connection, collation: number, send: () => Result): Result {
   const { charsetNumber } = config;
-  config.charsetNumber = COLLATION.BINARY;
+  config.charsetNumber = collation;
   try {
     return send();
   } finally {

@@ -117,7 +117,7 @@ export class HeldStatement {
 
   /** As `query`, for a text that is ready, with the row options of the caller's choice. */
   run<Rows>(options: { sql: string; [option: string]: unknown }): Promise<[Rows, unknown]> {
-    return this.#ahead((settle) => core.createQuery(options, settle));
+    return this.ahead((settle) => core.createQuery(options, settle));
   }
 
   /** For an execution: prepares `sql`, which has no placeholders, and executes that in its place. */
@@ -125,14 +125,15 @@ export class HeldStatement {
     const { statement, connection } = this;
     // mysql2 exports no class for the command, so it is caught on its way to the queue.
     const catcher = { addCommand: (command: Command): Command => command };
-    const [prepared] = await this.#ahead<PreparedStatement>((settle) => connection.prepare.call(catcher, sql, settle));
+    const [prepared] = await this.ahead<PreparedStatement>((settle) => connection.prepare.call(catcher, sql, settle));
     Object.assign(statement, { statement: prepared, parameters: [] });
     // A command that is added now runs after this one.
     if (!connection._closing) prepared.close();
     await this.send({ last: true });
   }
 
-  async #ahead<Rows>(
+  /** Runs the command that `create` makes, ahead of the queue. */
+  async ahead<Rows>(
     create: (settle: (error: Error | null, rows: Rows, fields: unknown) => void) => Command,
   ): Promise<[Rows, unknown]> {
     const { statement, connection } = this;

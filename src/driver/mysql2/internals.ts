@@ -55,6 +55,7 @@ export interface PacketParser {
 export interface Field {
   name: string;
   table: string;
+  schema: string;
   columnType: number;
   columnLength: number;
   characterSet: number;
@@ -136,6 +137,8 @@ export interface Statement extends Command {
   _failed(): boolean;
   _setTimeout(): void;
   _handleTimeoutError(): void;
+  /** Ours: stands between the packets and the state that reads a result's rows. */
+  wrapRows?: ((rows: State) => State) | undefined;
   // Only a Query has these.
   _queryOptions?: StatementOptions;
   _sqlForOtherMode?: string | null;
@@ -158,6 +161,7 @@ export interface Connection extends EventEmitter {
   stream: Duplex;
   packetParser: PacketParser;
   serverStatus: number;
+  threadId: number;
   sequenceId: number;
   addCommand(command: Command): Command;
   handlePacket(packet?: Packet): void;

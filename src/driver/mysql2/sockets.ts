@@ -49,7 +49,7 @@ function unwire({ stream }: Connection, { socket, listeners }: Wiring): void {
 export function sessionKind(connection: Connection): Mover['kind'] {
   if (connection._pool !== undefined) return 'pooled';
   // The Data API has no session, so its greeting has no ID for one.
-  return Reflect.get(connection, 'threadId') === 0 ? 'stateless' : 'own';
+  return connection.threadId === 0 ? 'stateless' : 'own';
 }
 
 /** Gives `connection` the socket of `donor`, which is logged in and idle, and says goodbye on its old one. */

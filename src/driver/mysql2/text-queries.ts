@@ -9,7 +9,7 @@ const AS_TEXT = { typeCast: asText, resultsType: 'arrays', rowsAsArray: true, ne
 const textRows = (reply: unknown): TextRow[] => (Array.isArray(reply) ? reply.map((row) => Object.values(row)) : []);
 
 function sessionOn(connection: Connection, rows: SqlSession['rows']): SqlSession {
-  return { rows, status: () => connection.serverStatus };
+  return { rows, status: () => connection.serverStatus, link: () => connection.stream };
 }
 
 /** Its queries take their turn in the connection's queue. */

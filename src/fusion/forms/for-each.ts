@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { FusionSyntaxError } from '../../grammar/index.js';
-import type { ForEachForm } from '../../sql/forms.js';
+import { type ForEachForm, parseForm } from '../../sql/forms.js';
 import { LIMITS, limitExceeded } from '../../sql/limits.js';
 import { sameName, UnknownColumnError } from '../columns.js';
 import type { SQLHandler } from '../registry.js';
@@ -9,8 +9,9 @@ import type { FusionSQLResult } from '../result.js';
 import { maskedStatement } from '../secret-values.js';
 import { confirmLoop, explainLoop } from './foresight.js';
 import { commandIn, type FormHost, inPlace } from './form-host.js';
+import { NameOrigins } from './misplaced-names.js';
 import { Report } from './report.js';
-import { type Rows, readRows } from './row-source.js';
+import { cancelled, type Rows, readRows } from './row-source.js';
 import { RowTemplate } from './row-template.js';
 
 export async function runForEach(sql: string, form: ForEachForm, host: FormHost): Promise<FusionSQLResult> {
@@ -24,14 +25,21 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   }
   const template = new RowTemplate(body, form.variable, host.mode);
   checkSyntax(handler, template, sql, form, host);
-  const rows = await readRows(inPlace(sql, form.source), host);
+  const { withDates } = host;
+  const sourceOf = (text: string): string => inPlace(text, (parseForm(text, host.mode) as ForEachForm).source);
+  const rows = await readRows(sourceOf(sql), {
+    ...host,
+    withDates: withDates && ((write) => sourceOf(withDates(write))),
+  });
   checkVariable(template, form.variable, rows.names);
-  const statements = await statementsFor(rows, template, handler, host);
+  const statements = await statementsFor(rows, template, form.variable, handler, host);
   if (form.isDryRun) return explainLoop(statements, form.continuesOnError, host);
-  if (!(await confirmLoop(statements, handler.command, host)))
+  const masked = statements.map((statement) => maskedStatement(handler, statement, host.mode));
+  const targetOf = (row: number): string => `${masked[row]}${nameBeside(rows, row, template)}`;
+  if (!(await confirmLoop(statements, handler.command, targetOf, host)))
     throw new FusionError('FUSION_CANCELLED', 'Nothing was run.');
 
-  const report = new Report(statements.map((statement) => maskedStatement(handler, statement, host.mode)));
+  const report = new Report(masked);
   const startedAt = performance.now();
   for (const [index, statement] of statements.entries()) {
     // Lets a cancellation arrive. One that came after the last statement would make a door drop the report.
@@ -79,20 +87,30 @@ function checkVariable({ lookalikes }: RowTemplate, variable: string, names: str
   );
 }
 
+/** An ID tells a person little, so the row's name goes with it. */
+function nameBeside({ names, value }: Rows, row: number, { references }: RowTemplate): string {
+  const column = names.findIndex((name) => sameName(name, 'Name'));
+  const isShown = column >= 0 && !references.some(({ column }) => sameName(column, 'Name'));
+  const name = isShown && value(row, column);
+  return typeof name === 'string' ? ` (${name})` : '';
+}
+
 async function statementsFor(
-  { names, rows }: Rows,
+  rows: Rows,
   template: RowTemplate,
+  variable: string,
   handler: SQLHandler,
   host: FormHost,
 ): Promise<string[]> {
-  const indexes = template.references.map(({ column }) => indexOf(column, names));
-  if (rows.length > LIMITS.formRows) throw limitExceeded('FOR EACH has too many rows', LIMITS.formRows, 'rows');
+  const indexes = template.references.map(({ column }) => indexOf(column, rows.names));
+  const origins = new NameOrigins(rows);
   const statements: string[] = [];
   let length = 0;
-  for (const row of rows) {
-    if (host.signal?.aborted) throw new FusionError('FUSION_CANCELLED', 'FOR EACH was cancelled. Nothing was run.');
+  for (let row = 0; row < rows.count; row++) {
+    if (host.signal?.aborted) throw cancelled();
     try {
-      const statement = template.bind(indexes.map((index) => exactly(row[index], names[index])));
+      const values = indexes.map((index) => rows.value(row, index));
+      const statement = template.bind(values);
       length += statement.length;
       if (length > LIMITS.formLength)
         throw limitExceeded('The statements are too long together', LIMITS.formLength, 'characters');
@@ -100,6 +118,11 @@ async function statementsFor(
       if (host.session.registry.match(statement) !== handler)
         throw new FusionError('FUSION_INVALID_VALUE', `A value would change the command.`);
       await handler.check?.(statement, host.mode);
+      if (handler.assumedPlaces && origins.includesAny(values)) {
+        await commandIn(statement, host).checkPlaces(async (assumed) => {
+          if (values.includes(assumed.name)) await origins.check(row, assumed, variable);
+        });
+      }
       statements.push(statement);
     } catch (error) {
       if (!(error instanceof FusionError)) throw error;
@@ -123,14 +146,5 @@ function indexOf(column: string, names: string[]): number {
   throw new FusionError(
     'FUSION_AMBIGUOUS_NAME',
     `Several columns are named '${column}'. Give them names of their own with AS.`,
-  );
-}
-
-/** A driver rounds a long BIGINT, and the result would name another object. */
-function exactly(value: unknown, column: string | undefined): unknown {
-  if (typeof value !== 'number' || !Number.isInteger(value) || Number.isSafeInteger(value)) return value;
-  throw new FusionError(
-    'FUSION_INVALID_VALUE',
-    `${column} is too large to be read exactly. Select CAST(${column} AS CHAR).`,
   );
 }

@@ -6,7 +6,7 @@ import { requestsAsResult } from '../command-run.js';
 import { FusionSQLResult } from '../result.js';
 import { commandIn, type FormHost } from './form-host.js';
 
-const SHOWN_WARNINGS = 10;
+const SHOWN_LINES = 10;
 
 export async function explainLoop(
   statements: readonly string[],
@@ -31,7 +31,12 @@ export async function explainLoop(
 }
 
 /** Whether to go on. It asks only if there is someone to ask, and something would be destroyed. */
-export async function confirmLoop(statements: readonly string[], command: string, host: FormHost): Promise<boolean> {
+export async function confirmLoop(
+  statements: readonly string[],
+  command: string,
+  targetOf: (index: number) => string,
+  host: FormHost,
+): Promise<boolean> {
   if (!host.confirm) return true;
   const quiet = { ...host, onWarning: undefined };
   const dryRun = new DryRun();
@@ -54,6 +59,23 @@ export async function confirmLoop(statements: readonly string[], command: string
   // One secret or file goes without a question, but not all of them.
   if (warnings.size === 0 && !(command.startsWith('DROP ') && statements.length > 1)) return true;
   const count = statements.length === 1 ? 'once' : `${statements.length} times`;
-  const more = warnings.size > SHOWN_WARNINGS ? [`… and ${warnings.size - SHOWN_WARNINGS} more such warnings.`] : [];
-  return host.confirm([`This runs ${command} ${count}.`, ...[...warnings].slice(0, SHOWN_WARNINGS), ...more].join(' '));
+  const lines = [
+    `This runs ${command} ${count}.`,
+    ...firstFew(
+      statements.length,
+      (index) => `  ${targetOf(index)}`,
+      (more) => `  and ${more} more`,
+    ),
+    ...firstFew(
+      warnings.size,
+      (index) => [...warnings][index] as string,
+      (more) => `… and ${more} more such warnings.`,
+    ),
+  ];
+  return host.confirm(lines.map((line) => line.replace(/[\r\n]+/g, ' ')).join('\n'));
+}
+
+function firstFew(count: number, lineOf: (index: number) => string, rest: (count: number) => string): string[] {
+  const lines = Array.from({ length: Math.min(count, SHOWN_LINES) }, (_, index) => lineOf(index));
+  return count > SHOWN_LINES ? [...lines, rest(count - SHOWN_LINES)] : lines;
 }

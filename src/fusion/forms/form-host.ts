@@ -1,15 +1,20 @@
 import { FusionError } from '../../errors/fusion-error.js';
+import type { RawSession } from '../../session/server.js';
+import type { SqlSession, TextRow } from '../../session/sql-session.js';
 import type { Span } from '../../sql/forms.js';
 import { CommandRun, type Surroundings } from '../command-run.js';
 import type { RunOptions } from '../host.js';
 import type { HostConnection } from '../host-connection.js';
+import type { LoopSource } from '../places.js';
 import type { Route } from '../registry.js';
-import type { FusionSQLResult } from '../result.js';
+import type { Table } from './literal-table.js';
 
 /** What a door adds for the forms. */
 export interface FormOptions extends RunOptions {
-  /** The zone in which a listing's times are written into SQL. Default: UTC. */
+  /** The zone in which the client writes and reads times. Default: UTC. */
   timezone?: string;
+  /** For a door that binds Dates itself: the statement again, with this text for each Date in its SQL. */
+  withDates?(write: (date: Date) => string): string;
   /** Is asked once, before a FOR EACH whose commands destroy something. */
   confirm?(warning: string): Promise<boolean>;
   /** A command that is cancelled too late, and has kept a result, gives a PartialResultError instead of a warning. */
@@ -24,10 +29,28 @@ export function commandIn(sql: string, host: FormHost): CommandRun {
   return new CommandRun(host.session.registry.route(sql) as Route, host);
 }
 
-export async function runListing(sql: string, host: FormHost): Promise<FusionSQLResult | undefined> {
-  const { result, error } = await commandIn(sql, host).execute();
+/** A listing's result. In a loop, `names` has an entry for each row. */
+export interface Listed extends Table, Pick<LoopSource, 'names'> {}
+
+export async function runListing(
+  sql: string,
+  host: FormHost,
+  inLoop: false | Pick<LoopSource, 'addsColumns'>,
+): Promise<Listed> {
+  const loop: LoopSource | undefined = inLoop ? { ...inLoop, names: [] } : undefined;
+  const { result, error } = await commandIn(sql, { ...host, loop }).execute();
   if (error) throw error;
-  return result;
+  return { columns: result?.columns ?? [], rows: result?.rows ?? [], names: loop?.names ?? [] };
+}
+
+/** A door's own session, or else what can be made of a connection that a program supplied. */
+export async function sessionOf(host: FormHost): Promise<RawSession | SqlSession> {
+  const connection = connectionOf(host);
+  async function rows(sql: string): Promise<TextRow[]> {
+    const [found] = await connection.query(sql);
+    return found.map((row) => Object.values(row).map((cell) => (cell === null ? null : String(cell))));
+  }
+  return connection.rawSession?.() ?? { rows, status: () => 0, link: () => connection };
 }
 
 export function connectionOf({ connection }: FormHost): HostConnection {

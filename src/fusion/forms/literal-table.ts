@@ -1,34 +1,36 @@
-// A result as a SELECT of literals. The text is plain ASCII without backslashes, so every SQL mode and every
-// character set of a connection reads it alike.
+// A result as a SELECT of literals, for MariaDB and MySQL. The text is plain ASCII without backslashes, so every SQL
+// mode and every character set of a connection reads it alike.
 import { doubleLiteral, hexLiteral } from '../../sql/prepared-values.js';
 import { quoteName } from '../../sql/text.js';
 import { clockText, dayText, fractionDigits } from '../../wire/dates.js';
-import { type Cell, type ColumnType, cellText } from '../cells.js';
-import type { FusionSQLResult } from '../result.js';
+import { type Cell, type Column, type ColumnType, cellText } from '../cells.js';
+
+export interface Table {
+  columns: readonly Column[];
+  rows: readonly (readonly Cell[])[];
+}
 
 export interface TableStyle {
-  /** The database's default collation. */
   collation: string;
-  /** The zone in which the door writes a listing's times. */
+  /** Whether the collation wins every comparison. Otherwise it ranks as a real column's does. */
+  forcesCollation?: boolean;
+  /** The zone in which times are written. */
   timezone: string;
 }
 
 const PLAIN_TEXT = /^[ -&(-[\]-~]+$/;
-/** A comparison converts other character sets to utf8mb4, but not these. */
-const WIDE_CHARSET = /^(?:utf16|utf16le|utf32|ucs2)(?=_\w+$)/;
+const NO_LIMIT = '18446744073709551615';
 
-/**
- * Writes text in a collation that the database's columns can be compared with. Every literal names it, because a
- * server may push a condition down to each row's SELECT.
- */
-function textWriter(collation: string): (text: string) => string {
-  const utf8 = (text: string): string =>
-    `_utf8mb4 ${PLAIN_TEXT.test(text) ? `'${text}'` : hexLiteral(Buffer.from(text))}`;
-  const [wide] = WIDE_CHARSET.exec(collation) ?? [];
-  if (wide) return (text) => `CONVERT(${utf8(text)} USING ${wide}) COLLATE ${collation}`;
-  const nearest = /(bin|binary|_cs)$/.test(collation) ? 'utf8mb4_bin' : 'utf8mb4_general_ci';
-  const chosen = /^utf8mb4_\w+$/.test(collation) ? collation : nearest;
-  return (text) => `${utf8(text)} COLLATE ${chosen}`;
+export const isText = (type: ColumnType): boolean => type === 'STRING' || type === 'JSON';
+
+export function timeText(cell: Cell, type: ColumnType, timezone: string): string {
+  return type === 'DATE' ? dayText(cell as Date) : clockText(cell as Date, timezone);
+}
+
+/** DATE, or DATETIME with a fraction only if a cell has one. */
+export function timeType({ columns, rows }: Table, index: number): string {
+  if (columns[index]?.type === 'DATE') return 'DATE';
+  return fractionDigits(rows.map((row) => row[index])) > 0 ? 'DATETIME(6)' : 'DATETIME';
 }
 
 interface ColumnWriter {
@@ -37,11 +39,13 @@ interface ColumnWriter {
   literal(cell: NonNullable<Cell>): string;
 }
 
-function writerOf(type: ColumnType, cells: (Cell | undefined)[], { collation, timezone }: TableStyle): ColumnWriter {
+function writerOf(table: Table, index: number, timezone: string): ColumnWriter {
+  const { type } = table.columns[index] as Column;
   switch (type) {
     case 'STRING':
     case 'JSON': {
-      const write = textWriter(collation);
+      const write = (text: string): string =>
+        `_utf8mb4 ${PLAIN_TEXT.test(text) ? `'${text}'` : hexLiteral(Buffer.from(text))}`;
       return { prototype: write('text'), literal: (cell) => write(cellText(cell, type)) };
     }
     case 'INTEGER':
@@ -53,32 +57,35 @@ function writerOf(type: ColumnType, cells: (Cell | undefined)[], { collation, ti
     case 'BLOB':
       return { prototype: "CAST('0' AS BINARY)", literal: (cell) => hexLiteral(cell as Uint8Array) };
     default: {
-      const hasFractions = type === 'DATETIME' && fractionDigits(cells) > 0;
-      const literal = (cell: Cell): string => {
-        const text = type === 'DATE' ? dayText(cell as Date) : clockText(cell as Date, timezone);
-        return `CAST('${text}' AS ${type}${hasFractions ? '(6)' : ''})`;
-      };
+      const sqlType = timeType(table, index);
+      const literal = (cell: Cell): string => `CAST('${timeText(cell, type, timezone)}' AS ${sqlType})`;
       return { prototype: literal(new Date('2000-01-02Z')), literal };
     }
   }
 }
 
-export function literalTable({ columns, rows }: FusionSQLResult, style: TableStyle): string {
-  const writers = columns.map(({ type }, index) =>
-    writerOf(
-      type,
-      rows.map((row) => row[index]),
-      style,
-    ),
-  );
-  // This row is never there. It gives the columns their names and types, whatever the others hold.
-  const head = writers.map(({ prototype }, index) => `${prototype} AS ${quoteName(columns[index]?.name ?? '')}`);
+function collated(text: string, { collation, forcesCollation }: TableStyle): string {
+  const [charset] = collation.split('_');
+  return forcesCollation
+    ? `CONVERT(${text} USING ${charset}) COLLATE ${collation}`
+    : `CAST(${text} AS CHAR CHARACTER SET ${charset} COLLATE ${collation})`;
+}
+
+export function literalTable(table: Table, style: TableStyle): string {
+  const { columns, rows } = table;
+  const writers = columns.map((_, index) => writerOf(table, index, style.timezone));
+  // This row is never there. It gives the columns their types, whatever the others hold.
+  const head = `SELECT ${writers.map(({ prototype }, index) => `${prototype} AS c${index}`)} FROM DUAL WHERE 0 = 1`;
   const selects = rows.map((row) => {
     const cells = writers.map(({ literal }, index) => {
       const cell = row[index] ?? null;
       return cell === null ? 'NULL' : literal(cell);
     });
-    return `SELECT ${cells.join(',')}`;
+    return `SELECT ${cells}`;
   });
-  return [`SELECT ${head.join(', ')} FROM DUAL WHERE 0 = 1`, ...selects].join(' UNION ALL ');
+  const named = columns.map(
+    ({ name, type }, index) => `${isText(type) ? collated(`c${index}`, style) : `c${index}`} AS ${quoteName(name)}`,
+  );
+  // With a LIMIT the server stores the rows first, and can then index them for a join.
+  return `SELECT ${named.join(', ')} FROM (${[head, ...selects].join(' UNION ALL ')}) AS cells LIMIT ${NO_LIMIT}`;
 }

@@ -24,19 +24,24 @@ export interface RecursiveOptions extends CallOptions {
 export type Download = Readable & { size: number };
 
 export function openStage(api: Api, deployment: { id: string; name: string }): FileSpace {
-  return stageAt(api, route`/v1/stage/${deployment.id}/fs`, deployment.name);
+  return stageAt(api, route`/v1/stage/${deployment.id}/fs`, deployment.name, deployment.id);
 }
 
-export function openClusterStage(api: Api, cluster: { id: string; name: string }): FileSpace {
-  return stageAt(api, route`/v2/clusters/${cluster.id}/stage/fs`, cluster.name);
+export function openClusterStage(api: Api, cluster: { id: string; name: string; groupId?: string }): FileSpace {
+  return stageAt(api, route`/v2/clusters/${cluster.id}/stage/fs`, cluster.name, cluster.groupId ?? cluster.id);
 }
 
-function stageAt(api: Api, root: string, owner: string): FileSpace {
-  return new FileSpace(new Store(api, { root, title: `the Stage of ${quote(owner)}`, hasFolders: true }));
+function stageAt(api: Api, root: string, owner: string, id: string): FileSpace {
+  return new FileSpace(new Store(api, { id, root, title: `the Stage of ${quote(owner)}`, hasFolders: true }));
 }
 
 export function openSpace(api: Api, name: 'personal' | 'shared' | 'models'): FileSpace {
-  const location = { root: `/v1/files/fs/${name}`, title: `the ${name} space`, hasFolders: name === 'models' };
+  const location = {
+    id: name,
+    root: `/v1/files/fs/${name}`,
+    title: `the ${name} space`,
+    hasFolders: name === 'models',
+  };
   return new FileSpace(new Store(api, location));
 }
 
@@ -46,6 +51,12 @@ export class FileSpace {
 
   constructor(store: Store) {
     this.#store = store;
+  }
+
+  /** `id` is the same for all that share the space, as the clusters of a group do. `title` is for messages. */
+  get identity(): { id: string; title: string } {
+    const { id, title } = this.#store.location;
+    return { id, title };
   }
 
   async list(folder = '', options: RecursiveOptions = {}): Promise<FileEntry[]> {

@@ -8,6 +8,7 @@ import { entryReply, type FileEntry, listingReply, toEntry } from './entries.js'
 import { baseName, encodePath, parentOf } from './paths.js';
 
 export interface Location {
+  id: string;
   /** As in `/v1/files/fs/shared`. */
   root: string;
   /** As in "the shared space". */
@@ -19,27 +20,27 @@ export interface Location {
 /** The requests of the file API, one method each. Paths are already normalised. */
 export class Store {
   readonly api: Api;
-  readonly #location: Location;
+  readonly location: Location;
 
   constructor(api: Api, location: Location) {
     this.api = api;
-    this.#location = location;
+    this.location = location;
   }
 
   get hasFolders(): boolean {
-    return this.#location.hasFolders;
+    return this.location.hasFolders;
   }
 
   with(scope: Scope | undefined): Store {
-    return new Store(this.api.with(scope), this.#location);
+    return new Store(this.api.with(scope), this.location);
   }
 
   uncancellable(): Store {
-    return new Store(this.api.uncancellable(), this.#location);
+    return new Store(this.api.uncancellable(), this.location);
   }
 
   describe(path: string): string {
-    return `${quote(path || '/')} in ${this.#location.title}`;
+    return `${quote(path || '/')} in ${this.location.title}`;
   }
 
   /** The entry at exactly this path, where a final slash means a folder. */
@@ -123,7 +124,7 @@ export class Store {
 
   #locate(path: string): { path: string; subject: string } {
     const kind = path === '' || path.endsWith('/') ? 'folder' : 'file';
-    return { path: `${this.#location.root}/${encodePath(path)}`, subject: `${kind} ${this.describe(path)}` };
+    return { path: `${this.location.root}/${encodePath(path)}`, subject: `${kind} ${this.describe(path)}` };
   }
 
   /** When something is written, "not found" is about the folder that should hold it. */

@@ -164,6 +164,7 @@ export class ClientConnection implements Peer {
     this.#dispatcher?.session.useUpstream(undefined);
     session.useUpstream(upstream);
     this.#dispatcher = dispatcher;
+    await session.allowForSingleStore();
     if (isCommand) await enterNamed(login.database, session, dispatcher.fusion, signal);
     return session;
   }

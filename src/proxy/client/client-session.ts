@@ -1,12 +1,13 @@
 import type { Socket } from 'node:net';
 import { PartialResultError } from '../../fusion/partial-result.js';
+import { isSingleStore } from '../../session/server.js';
 import { type ModeSource, maySetCharset } from '../../sql/sql-mode.js';
-import { CAPABILITY, STATUS } from '../../wire/constants.js';
+import { CAPABILITY, COLLATION, STATUS } from '../../wire/constants.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
 import { type EncodableResult, encodeResult } from '../../wire/result-encoding.js';
 import { type ErrorFields, encodeError } from '../../wire/status-packets.js';
 import { replyFormat } from '../protocol/capabilities.js';
-import { type Charset, charsetNamed, charsetOfCollation } from '../protocol/charset.js';
+import { type Charset, charsetNamed, charsetOfCollation, utf8OrElse } from '../protocol/charset.js';
 import { errorFields, ignoreRefusal } from '../protocol/mysql-error.js';
 import type { Upstream, UpstreamThread } from '../upstream/upstream.js';
 import type { SessionRequest } from '../upstream/upstream-login.js';
@@ -126,6 +127,15 @@ export class ClientSession {
     this.charset = await read('character_set_client');
     this.resultCharset = await read('character_set_results');
     this.#isCharsetStale = false;
+    await this.allowForSingleStore();
+  }
+
+  /** SingleStore speaks UTF-8 whatever the client asked for, so the proxy does too. */
+  async allowForSingleStore(): Promise<void> {
+    const upstream = this.#upstream;
+    if (!upstream || [this.charset, this.resultCharset].every(({ collation }) => collation === COLLATION.UTF8MB4))
+      return;
+    if (await isSingleStore(upstream.asSqlSession())) this.charset = this.resultCharset = utf8OrElse(this.charset);
   }
 
   /** Sends the outcome of `work`, or its error. True if it succeeded. Rejects only when the client is gone. */

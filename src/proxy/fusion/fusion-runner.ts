@@ -1,6 +1,7 @@
 import { claims, formOf, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
+import type { Expansion } from '../../fusion/forms/with-listings.js';
 import { asJson, PartialResultError } from '../../fusion/partial-result.js';
 import type { FusionSQLResult } from '../../fusion/result.js';
 import type { CommandSession } from '../../fusion/session.js';
@@ -67,7 +68,7 @@ export class FusionRunner {
   }
 
   /** The SQL that a WITH stands for. */
-  expand(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<string> {
+  expand(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Expansion> {
     return this.#withEngine('expand', sql, signal, mode);
   }
 

@@ -1,8 +1,10 @@
 import { FusionError } from '../../errors/fusion-error.js';
 import type { HostConnection } from '../../fusion/host.js';
 import { type Destination, moveSession } from '../../session/move.js';
+import type { RawSession } from '../../session/server.js';
 import { formatFor } from '../../sql/mysql2-format.js';
 import { COMMAND } from '../../wire/constants.js';
+import { firstRowSet } from '../../wire/result-collector.js';
 import type { ClientSession } from '../client/client-session.js';
 import { noDatabaseError } from '../requests/no-database.js';
 import type { UpstreamConnector } from '../upstream/connector.js';
@@ -29,6 +31,20 @@ export class ProxyHostConnection implements HostConnection {
       session.noteStatement(sql);
       const results = await upstream.request(commandPayload(COMMAND.QUERY, session.charset.encode(bound)));
       return queryOutcome(results, session.resultCharset) as [Rows, unknown];
+    });
+  }
+
+  rawSession(): Promise<RawSession> {
+    return this.#inTurn(async (upstream, connector) => {
+      const session = upstream.asSqlSession(this.#session);
+      return {
+        ...session,
+        isStateless: false,
+        rows: (sql) => this.#inTurn(() => session.rows(sql)),
+        raw: (sql, limit) =>
+          this.#inTurn(() => upstream.request(commandPayload(COMMAND.QUERY, sql), limit)).then(firstRowSet),
+        interrupter: async () => () => connector.interrupt(upstream),
+      };
     });
   }
 

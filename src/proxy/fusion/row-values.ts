@@ -1,30 +1,20 @@
 import type { DecodedColumn } from '../../wire/column-definition.js';
-import { COLLATION, TYPE } from '../../wire/constants.js';
+import { COLLATION, NUMBER_TYPES, TYPE } from '../../wire/constants.js';
+import type { RawResult } from '../../wire/result-collector.js';
 import { readServerTime } from '../../wire/server-times.js';
 import type { Charset } from '../protocol/charset.js';
-import type { UpstreamResult } from '../upstream/result-collector.js';
 
-const NUMBER_TYPES: number[] = [
-  TYPE.TINY,
-  TYPE.SHORT,
-  TYPE.LONG,
-  TYPE.INT24,
-  TYPE.LONGLONG,
-  TYPE.YEAR,
-  TYPE.FLOAT,
-  TYPE.DOUBLE,
-];
 const DATE_TYPES: number[] = [TYPE.DATE, TYPE.DATETIME, TYPE.TIMESTAMP];
 const ASCII_TYPES: number[] = [TYPE.DECIMAL, TYPE.NEWDECIMAL, TYPE.TIME];
 
 /** `[rows, fields]` as mysql2/promise gives them with `timezone: 'Z'`, so that a handler works the same behind the proxy. */
-export function queryOutcome(results: UpstreamResult[], charset: Charset): [unknown, unknown] {
+export function queryOutcome(results: RawResult[], charset: Charset): [unknown, unknown] {
   const outcomes = results.map((result) => outcomeOf(result, charset));
   if (outcomes.length === 1) return outcomes[0] as [unknown, unknown];
   return [outcomes.map(([rows]) => rows), outcomes.map(([, fields]) => fields)];
 }
 
-function outcomeOf(result: UpstreamResult, charset: Charset): [unknown, unknown] {
+function outcomeOf(result: RawResult, charset: Charset): [unknown, unknown] {
   if (!('rows' in result)) {
     const { affectedRows, insertId, status, warnings } = result;
     return [{ fieldCount: 0, affectedRows, insertId, serverStatus: status, warningStatus: warnings }, undefined];

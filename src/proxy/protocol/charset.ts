@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import mysql2 from '#mysql2';
 import { doubleBytesOf } from '../../sql/sql-mode.js';
@@ -41,6 +42,11 @@ export function charsetOfCollation(collation: number): Charset {
     outline: UTF8.outline,
     doubleBytes: doubleBytesOf(encoding),
   };
+}
+
+/** Writes UTF-8, and reads anything that is not UTF-8 as `other`. */
+export function utf8OrElse(other: Charset): Charset {
+  return { ...UTF8, decode: (bytes) => (isUtf8(bytes) ? UTF8 : other).decode(bytes) };
 }
 
 export function charsetNamed(name: string): Charset {

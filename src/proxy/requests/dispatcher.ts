@@ -1,12 +1,12 @@
 import { ByteReader } from '../../wire/byte-reader.js';
 import { COMMAND } from '../../wire/constants.js';
+import type { ReplyShape } from '../../wire/reply-tracker.js';
 import { encodeEof, encodeOk } from '../../wire/status-packets.js';
 import type { ClientSession } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import type { ProxyContext } from '../context.js';
 import { FusionRunner } from '../fusion/fusion-runner.js';
 import { mysqlError } from '../protocol/mysql-error.js';
-import type { ReplyShape } from '../upstream/reply-tracker.js';
 import { planKill } from './kill.js';
 import { noDatabaseError } from './no-database.js';
 import { PreparedStatements } from './prepared-statements.js';

@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { FusionError } from '../../errors/fusion-error.js';
+import type { Expansion } from '../../fusion/forms/with-listings.js';
 import { semicolonBeforeCommand } from '../../sql/command-search.js';
 import { type Part, partsOf } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
@@ -94,7 +95,7 @@ export class Queries {
     const session = this.#session;
     await session.refreshCharsets();
     if (this.#fusion.formOf(session.charset.outline(text)) === 'with') {
-      const expand = (): Promise<string> => this.#fusion.expand(wholeText(text, session.charset), signal, mode);
+      const expand = (): Promise<Expansion> => this.#fusion.expand(wholeText(text, session.charset), signal, mode);
       return relayExpanded(session, () => inTurn(text.length, signal, expand), { moreFollows });
     }
     const run = (): Promise<Outcome> => this.#fusion.run(session.charset.decode(text), signal, mode);

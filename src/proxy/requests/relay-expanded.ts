@@ -1,4 +1,5 @@
 import { FusionError } from '../../errors/fusion-error.js';
+import type { Expansion } from '../../fusion/forms/with-listings.js';
 import { ByteWriter } from '../../wire/byte-writer.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';
@@ -9,14 +10,16 @@ import { commandPayload, type Upstream } from '../upstream/upstream.js';
 /** Answers a WITH whose tables are listings with the upstream's reply to the SQL that it stands for. True if that succeeded. */
 export async function relayExpanded(
   session: ClientSession,
-  expand: () => Promise<string>,
+  expand: () => Promise<Expansion>,
   { binary = false, moreFollows = false },
 ): Promise<boolean> {
   let payload: Buffer;
   let statementId: number | undefined;
+  let expansion: Expansion;
   session.conditions = [];
   try {
-    const text = session.charset.encode(await expand());
+    expansion = await expand();
+    const text = expansion.needsUtf8 ? Buffer.from(expansion.sql) : session.charset.encode(expansion.sql);
     payload = commandPayload(binary ? COMMAND.STMT_PREPARE : COMMAND.QUERY, text);
     // Only a prepared statement gives binary rows.
     if (binary) statementId = await session.upstream?.prepare(payload);
@@ -29,7 +32,7 @@ export async function relayExpanded(
   const naming = (code: number): ByteWriter => new ByteWriter().uint(code, 1).uint(statementId ?? 0, 4);
   if (binary) payload = naming(COMMAND.STMT_EXECUTE).uint(0, 1).uint(1, 4).toBuffer();
   session.conditions = undefined;
-  const { failed } = await upstream.relay(session.client, 'results', { payload, moreFollows });
+  const { failed } = await upstream.relay(session.client, 'results', { payload, moreFollows, shift: expansion.shift });
   if (binary) await upstream.pass(naming(COMMAND.STMT_CLOSE).toBuffer());
   return !failed;
 }

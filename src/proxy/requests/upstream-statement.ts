@@ -1,9 +1,9 @@
 import { COMMAND } from '../../wire/constants.js';
 import { parameterTypes, typesFlagOffset } from '../../wire/execute-parameters.js';
+import type { ReplyShape } from '../../wire/reply-tracker.js';
 import type { ClientSession } from '../client/client-session.js';
 import { type Command, peekPayload } from '../client/command.js';
 import { MysqlError, mysqlError } from '../protocol/mysql-error.js';
-import type { ReplyShape } from '../upstream/reply-tracker.js';
 import type { Upstream } from '../upstream/upstream.js';
 
 const CURSOR_FLAGS = 0x07;

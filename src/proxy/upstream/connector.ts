@@ -1,8 +1,10 @@
 import { type Address, formatAddress } from '../../config/endpoint.js';
+import { configError } from '../../config/environment.js';
 import { type ResolvedSettings, settingsAt } from '../../config/settings.js';
 import { withSignIn } from '../../connect/browser-sso.js';
 import { FusionError, hasCode, messageOf } from '../../errors/fusion-error.js';
 import { openWherePossible } from '../../session/opening.js';
+import { type GuardedSettings, setSafeUpdates } from '../../session/safe-updates.js';
 import { killQuery } from '../../session/thread.js';
 import { maySetCharset } from '../../sql/sql-mode.js';
 import { COLLATION } from '../../wire/constants.js';
@@ -29,6 +31,7 @@ const LONGEST_VISIT_MS = 30_000;
 export class UpstreamConnector {
   readonly address: Address;
   readonly #settings: ResolvedSettings;
+  readonly #killings = new WeakMap<object, Promise<void>>();
   #profile = DEFAULT_PROFILE;
 
   constructor(settings: ResolvedSettings) {
@@ -55,7 +58,14 @@ export class UpstreamConnector {
   async interrupt(target: Upstream): Promise<void> {
     const { exchange } = target;
     if (!exchange) return;
-    await this.#visit(target.thread.address, target.loginDatabase, async (upstream) => {
+    // A second KILL could hit the statement that follows.
+    const killing = this.#killings.get(exchange) ?? this.#kill(target, exchange);
+    this.#killings.set(exchange, killing);
+    await killing.finally(() => this.#killings.delete(exchange));
+  }
+
+  #kill(target: Upstream, exchange: object): Promise<void> {
+    return this.#visit(target.thread.address, target.loginDatabase, async (upstream) => {
       // Logging in takes time, and the statement after this one must be spared.
       if (target.exchange !== exchange) return;
       await upstream.value(killQuery(target.thread, upstream.thread)).catch((error) => {
@@ -68,11 +78,15 @@ export class UpstreamConnector {
   /** A client's session, after the setup statements. */
   async open(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
     const upstream = await this.#logIn(address, session, signal);
-    const { setupStatements = [] } = this.#settings as { setupStatements?: string[] };
+    const { setupStatements = [], safeUpdates } = this.#settings as GuardedSettings & { setupStatements?: string[] };
     const charset = charsetOfCollation(session.collation);
     const { rows } = upstream.asSqlSession({ charset, resultCharset: charset });
     await upstream.within(signal, async () => {
       for (const sql of setupStatements) await rows(sql);
+      if (safeUpdates && !(await setSafeUpdates(upstream.asSqlSession(), safeUpdates)))
+        throw configError(
+          'SingleStore has no safe updates, so the proxy cannot give them. Take safe-updates out of its options.',
+        );
       if (!setupStatements.some(maySetCharset)) return;
       // The client, and the proxy with it, go on in the character set of the login.
       await rows(`SET character_set_client = ${session.collation}, character_set_results = ${session.collation}`);

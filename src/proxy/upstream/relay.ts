@@ -1,8 +1,10 @@
+import { decodeColumnDefinition } from '../../wire/column-definition.js';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
+import { HEAD_SIZE, type ReplyTracker } from '../../wire/reply-tracker.js';
+import { type ShiftedColumn, shiftTimes, type TimeShift } from '../../wire/row-times.js';
 import { recycle } from './recycling-socket.js';
-import { HEAD_SIZE, type ReplyTracker } from './reply-tracker.js';
 
 /**
  * Passes one reply from the server to the client in the chunks that it arrives in. Only packet headers and the heads
@@ -21,6 +23,22 @@ export async function relayReply(upstream: PacketChannel, client: PacketChannel,
       // The client sends the file of a LOAD DATA LOCAL, and then an empty packet.
       while ((await client.forward(upstream)) > 0);
     }
+  }
+}
+
+/** The slow way, a packet at a time, for rows whose times must be rewritten. */
+export async function relayShifted(
+  upstream: PacketChannel,
+  client: PacketChannel,
+  tracker: ReplyTracker,
+  { mariadbMetadata, binary, shift }: { mariadbMetadata: boolean; binary: boolean; shift: TimeShift },
+): Promise<void> {
+  const columns: ShiftedColumn[] = [];
+  while (!tracker.done) {
+    const packet = await upstream.read();
+    const kind = tracker.accept(packet, packet.length);
+    if (kind === 'column') columns.push(decodeColumnDefinition(packet, mariadbMetadata));
+    await client.write(kind === 'row' ? shiftTimes(packet, columns, binary, shift) : packet);
   }
 }
 

@@ -6,11 +6,14 @@ import { identifyThread, type Thread } from '../../session/thread.js';
 import { COLLATION, COMMAND, SESSION_STATUS } from '../../wire/constants.js';
 import { framePackets } from '../../wire/framing.js';
 import type { PacketChannel } from '../../wire/packet-channel.js';
+import { type ReplyOptions, type ReplyShape, ReplyTracker } from '../../wire/reply-tracker.js';
+import { firstRowSet, type RawResult, ResultCollector, type RowLimit } from '../../wire/result-collector.js';
+import type { TimeShift } from '../../wire/row-times.js';
+import { decodeError } from '../../wire/status-packets.js';
 import type { ReplyFormat } from '../protocol/capabilities.js';
 import { type Charset, charsetOfCollation } from '../protocol/charset.js';
-import { relayReply } from './relay.js';
-import { type ReplyOptions, type ReplyShape, ReplyTracker } from './reply-tracker.js';
-import { ResultCollector, type UpstreamResult } from './result-collector.js';
+import { MysqlError } from '../protocol/mysql-error.js';
+import { relayReply, relayShifted } from './relay.js';
 
 export interface UpstreamThread extends Thread {
   address: Address;
@@ -67,11 +70,11 @@ export class Upstream {
   ): SqlSession {
     return {
       rows: async (sql) => {
-        const [result] = await this.request(commandPayload(COMMAND.QUERY, charset.encode(sql)));
-        const rows = result && 'rows' in result ? result.rows : [];
+        const { rows } = firstRowSet(await this.request(commandPayload(COMMAND.QUERY, charset.encode(sql))));
         return rows.map((cells) => cells.map((cell) => cell && resultCharset.decode(cell)));
       },
       status: () => this.#status,
+      link: () => this,
     };
   }
 
@@ -88,11 +91,14 @@ export class Upstream {
   async relay(
     client: PacketChannel,
     shape: ReplyShape,
-    options: ReplyOptions & { payload?: Buffer } = {},
+    options: ReplyOptions & { payload?: Buffer; shift?: TimeShift | undefined } = {},
   ): Promise<ReplyTracker> {
     const tracker = this.#begin(shape, options);
     await (options.payload ? this.#channel.write(options.payload) : client.forward(this.#channel));
-    await relayReply(this.#channel, client, tracker);
+    const { payload, shift } = options;
+    const binary = payload?.[0] === COMMAND.STMT_EXECUTE;
+    if (shift) await relayShifted(this.#channel, client, tracker, { ...this.#format, binary, shift });
+    else await relayReply(this.#channel, client, tracker);
     return this.#finish(tracker);
   }
 
@@ -103,8 +109,8 @@ export class Upstream {
   }
 
   /** Runs a command for the proxy itself. A refusal is a MysqlError; any other failure closes the connection. */
-  async request(payload: Buffer): Promise<UpstreamResult[]> {
-    return (await this.#exchange(payload, 'results')).results;
+  async request(payload: Buffer, limit?: RowLimit): Promise<RawResult[]> {
+    return (await this.#exchange(payload, 'results', limit)).results;
   }
 
   /** Gives the server's id for the statement. */
@@ -115,8 +121,7 @@ export class Upstream {
 
   /** The first value that a query gives, as ASCII or in the session's character set. */
   async value(sql: string): Promise<Buffer | undefined> {
-    const [result] = await this.request(commandPayload(COMMAND.QUERY, sql));
-    return (result && 'rows' in result && result.rows[0]?.[0]) || undefined;
+    return firstRowSet(await this.request(commandPayload(COMMAND.QUERY, sql))).rows[0]?.[0] ?? undefined;
   }
 
   /** Runs `work`, and closes this connection if the work fails or the signal aborts meanwhile. */
@@ -141,16 +146,25 @@ export class Upstream {
     socket.destroy();
   }
 
-  async #exchange(payload: Buffer, shape: ReplyShape): Promise<{ tracker: ReplyTracker; results: UpstreamResult[] }> {
+  async #exchange(
+    payload: Buffer,
+    shape: ReplyShape,
+    limit?: RowLimit,
+  ): Promise<{ tracker: ReplyTracker; results: RawResult[] }> {
     const tracker = this.#begin(shape);
-    const collector = new ResultCollector(this.#format.mariadbMetadata);
+    const collector = new ResultCollector(this.#format, limit);
+    let failure: Error | undefined;
     try {
       await this.#channel.write(payload);
       while (!tracker.done) {
         const packet = await this.#channel.read();
         const kind = tracker.accept(packet, packet.length);
         // The proxy never reads its own disk for a server: it answers with an empty file.
-        if (kind === 'file-request') await this.#channel.write(Buffer.alloc(0));
+        if (kind === 'file-request') {
+          failure = new FusionError('FUSION_NOT_SUPPORTED', 'A handler cannot use LOAD DATA LOCAL in the proxy.');
+          await this.#channel.write(Buffer.alloc(0));
+        }
+        if (kind === 'error') failure = new MysqlError(decodeError(packet));
         collector.add(kind, packet);
       }
     } catch (cause) {
@@ -160,7 +174,9 @@ export class Upstream {
         cause,
       });
     }
-    return { tracker: this.#finish(tracker), results: collector.finish() };
+    this.#finish(tracker);
+    if (failure) throw failure;
+    return { tracker, results: collector.results };
   }
 
   #begin(shape: ReplyShape, options?: ReplyOptions): ReplyTracker {

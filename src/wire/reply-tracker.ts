@@ -1,6 +1,6 @@
-import { ByteReader } from '../../wire/byte-reader.js';
-import { MARKER, STATUS } from '../../wire/constants.js';
-import { MAX_PACKET_SIZE } from '../../wire/framing.js';
+import { ByteReader } from './byte-reader.js';
+import { MARKER, STATUS } from './constants.js';
+import { MAX_PACKET_SIZE } from './framing.js';
 
 /** How a command's reply is built. `cursor` is a result that may stop after its columns. */
 export type ReplyShape = 'results' | 'cursor' | 'rows' | 'prepared' | 'single';
