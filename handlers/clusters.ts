@@ -91,7 +91,7 @@ export const clusterHandlers: SQLHandler[] = [
       UpdateWindow: updateWindowOf,
       GroupID: (cluster) => cluster.groupId,
     },
-    names: namesInGroup,
+    names: (cluster) => namesInGroup(cluster),
   }),
 
   defineHandler({

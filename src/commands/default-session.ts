@@ -1,10 +1,15 @@
 import { builtInHandlers } from '../../handlers/index.js';
 import { FusionError } from '../errors/fusion-error.js';
+import type { FormOptions } from '../fusion/forms/form-host.js';
 import type { RunOptions, SessionOptions } from '../fusion/host.js';
 import { Registry } from '../fusion/registry.js';
 import type { FusionSQLResult } from '../fusion/result.js';
 import { CommandSession } from '../fusion/session.js';
-import { resemblance } from './guard.js';
+import { type ForEachForm, parseForm } from '../sql/forms.js';
+import { checkStatementLength } from '../sql/limits.js';
+import type { Resemblance } from '../sql/secret-guard.js';
+import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
+import { resemblance, strayCommand } from './guard.js';
 import { loaded } from './loaded.js';
 
 /** The commands of every connection that is given no registry of its own. It starts with the built-in ones. */
@@ -17,16 +22,41 @@ export class FusionSession extends CommandSession {
     super(registry, options);
   }
 
-  protected override refusalOf(sql: string): FusionError {
-    const meant = typeof sql === 'string' ? resemblance(sql, 0, this.registry) : undefined;
-    if (!meant) return super.refusalOf(sql);
-    const { command, isInLoop } = meant;
-    const handler = this.registry.handlers.find((each) => each.command === command);
-    const advice = handler
-      ? `Did you mean ${isInLoop ? 'FOR EACH row IN (…) DO ' : ''}${command}?`
-      : `It looks like ${command}, which this connection does not allow.`;
-    const message = `This is no command, and it was not sent to the database because it may hold a secret. ${advice}`;
-    return new FusionError('FUSION_SYNTAX_ERROR', message);
+  override async run(
+    sql: string,
+    options: FormOptions = {},
+    sqlMode = DEFAULT_MODE,
+  ): Promise<FusionSQLResult | undefined> {
+    if (typeof sql === 'string' && !this.registry.route(sql)) this.#refuseSecrets(sql, sqlMode);
+    return super.run(sql, options, sqlMode);
+  }
+
+  /** @internal */
+  override async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<string> {
+    this.#refuseSecrets(sql, sqlMode);
+    return super.expand(sql, options, sqlMode);
+  }
+
+  /** For a text that is no command. All of it could reach the database, except the command after a loop's DO. */
+  #refuseSecrets(sql: string, mode: SqlMode): void {
+    const { registry } = this;
+    const kind = registry.formOf?.(sql);
+    let meant = (kind ? undefined : resemblance(sql, 0, registry)) ?? strayCommand(sql, mode, registry);
+    if (meant && kind === 'for-each') {
+      checkStatementLength(sql.length);
+      meant = strayCommand(sql.slice(0, (parseForm(sql, mode) as ForEachForm).source.end), mode, registry);
+    }
+    if (!meant) return;
+    const message = 'This is no command, and it was not sent to the database because it may hold a secret.';
+    throw new FusionError('FUSION_SYNTAX_ERROR', `${message} ${this.#adviceFor(meant)}`);
+  }
+
+  #adviceFor({ command, isInLoop, isMisplaced }: Resemblance): string {
+    if (!this.registry.handlers.some((each) => each.command === command)) {
+      return `It looks like ${command}, which this connection does not allow.`;
+    }
+    if (isInLoop) return `Did you mean FOR EACH row IN (…) DO ${command}?`;
+    return isMisplaced ? `Send ${command} as a statement of its own.` : `Did you mean ${command}?`;
   }
 }
 

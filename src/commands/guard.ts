@@ -1,5 +1,6 @@
 import type { Registry } from '../fusion/registry.js';
 import { type Resemblance, SecretGuard } from '../sql/secret-guard.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { BUILT_IN_KEYS } from './built-in-keys.js';
 import { loaded } from './loaded.js';
 
@@ -10,6 +11,11 @@ const guards = new WeakMap<object, { defaults: object | undefined; guard: Secret
 /** The command with a secret that a statement was meant as, also one that this registry leaves out or hides. */
 export function resemblance(sql: string, from: number, registry: Registry | undefined): Resemblance | undefined {
   return guardFor(registry).resemblance(sql, from);
+}
+
+/** The same at any place in a text that is about to go to the database, such as after a WITH or a `;`. */
+export function strayCommand(sql: string, mode: SqlMode, registry: Registry | undefined): Resemblance | undefined {
+  return guardFor(registry).search(sql, mode);
 }
 
 function guardFor(registry: Registry | undefined): SecretGuard {

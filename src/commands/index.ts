@@ -4,8 +4,9 @@ import type { Registry } from '../fusion/registry.js';
 import { Router } from '../fusion/router.js';
 import type { CommandSession } from '../fusion/session.js';
 import type { FormKind } from '../sql/forms.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { BUILT_IN_KEYS } from './built-in-keys.js';
-import { resemblance } from './guard.js';
+import { resemblance, strayCommand } from './guard.js';
 import { loaded } from './loaded.js';
 
 let builtIns: Router | undefined;
@@ -14,6 +15,11 @@ let builtIns: Router | undefined;
 export function claims(sql: string, from = 0, registry: Registry | undefined = loaded.defaultRegistry): boolean {
   const isCommand = (registry ?? builtInRouter()).claims(sql, from);
   return isCommand || resemblance(sql, from, registry) !== undefined;
+}
+
+/** Whether a text that `claims` leaves to the database has a command with a secret further in. Running it refuses it. */
+export function hidesSecret(sql: string, mode: SqlMode, registry = loaded.defaultRegistry): boolean {
+  return strayCommand(sql, mode, registry) !== undefined;
 }
 
 export function formOf(sql: string, registry: Registry | undefined = loaded.defaultRegistry): FormKind | undefined {

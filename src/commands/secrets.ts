@@ -4,7 +4,7 @@ import { type ForEachForm, parseForm } from '../sql/forms.js';
 import { afterSecretLabel, afterSecretWord } from '../sql/secret-words.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { afterWords } from '../sql/text.js';
-import { resemblance } from './guard.js';
+import { resemblance, strayCommand } from './guard.js';
 import { formOf } from './index.js';
 import { loaded } from './loaded.js';
 
@@ -30,9 +30,10 @@ export function findSecret(
     const label = afterSecretLabel(sql.slice(afterKey));
     places.push(label && afterKey + label);
   } else {
-    const meant = resemblance(sql, 0, registry);
-    // A grammar knows better than a resemblance to its own key.
-    places.push(afterSecretWord(sql), reading && meant?.command === route?.handler.command ? undefined : meant?.end);
+    // If the command matched, use its grammar's secret positions instead of guessing from a typo.
+    if (!route?.handler.secretClauses?.length)
+      places.push((resemblance(sql, 0, registry) ?? strayCommand(sql, mode, registry))?.end);
+    places.push(afterSecretWord(sql));
   }
   const certain = places.filter((place) => place !== undefined);
   const offset = Math.min(...certain, reading?.offset ?? sql.length);
@@ -44,10 +45,14 @@ function secretInLoop(sql: string, mode: SqlMode, registry: Registry | undefined
   try {
     ({ body } = parseForm(sql, mode) as ForEachForm);
   } catch {
-    // The guess will do.
+    // In a loop that does not parse, the command may stand anywhere.
+    const stray = strayCommand(sql, mode, registry);
+    if (stray) body = { start: stray.isMisplaced ? stray.start : sql.length, end: sql.length };
   }
-  const inSource = afterSecretLabel(sql.slice(0, body.start));
-  if (inSource !== undefined) return { offset: inSource, isCertain: true };
+  const head = sql.slice(0, body.start);
+  const inSource = strayCommand(head, mode, registry)?.end;
+  const inHead = afterSecretLabel(head.slice(0, inSource)) ?? inSource;
+  if (inHead !== undefined) return { offset: inHead, isCertain: true };
   const text = sql.slice(body.start, body.end);
   // A loop in a loop is refused, and must not recurse here.
   if (formOf(text, registry)) return { offset: body.start, isCertain: false };

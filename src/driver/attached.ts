@@ -1,6 +1,7 @@
 import type { CommandSession } from '../fusion/session.js';
 import type { Claims } from '../sql/command-search.js';
 import type { FormKind } from '../sql/forms.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';
 import type { Wiring } from './mysql2/sockets.js';
@@ -14,6 +15,7 @@ export interface Attached {
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
   readonly claims: Claims;
+  hidesSecret(sql: string, mode: SqlMode): boolean;
   formOf(sql: string): FormKind | undefined;
   /** Whether the statement's text may hold several. */
   allowsScript(statement: Statement): boolean;

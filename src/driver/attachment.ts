@@ -1,9 +1,11 @@
-import { claims, formOf, openSession } from '../commands/index.js';
+import { claims, formOf, hidesSecret, openSession } from '../commands/index.js';
 import { readResultsType } from '../config/results-type.js';
 import type { CommandSession } from '../fusion/session.js';
 import { semicolonBeforeCommand } from '../sql/command-search.js';
 import { countParameters, piecesToBind } from '../sql/form-values.js';
 import type { FormKind } from '../sql/forms.js';
+import { isLoneQuery } from '../sql/secret-search.js';
+import type { SqlMode } from '../sql/sql-mode.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
 import { HeldStatement } from './mysql2/held-statement.js';
@@ -46,7 +48,7 @@ export class Attachment implements Attached {
 
     hookQueue(connection, {
       onStatement: (statement) => this.#onStatement(statement),
-      localParameterCount: (sql) => (this.claims(sql, 0) ? this.#parameterCount(sql) : undefined),
+      localParameterCount: (sql) => (this.#keeps(sql) ? this.#parameterCount(sql) : undefined),
       rowState: (statement, packet) => this.#rowState(statement, packet),
       onSessionReset: () => setUpSession(connection, settings),
       onClose: (lost) => this.held?.connectionClosed(lost),
@@ -86,6 +88,16 @@ export class Attachment implements Attached {
   readonly claims = (sql: unknown, from: number): boolean =>
     this.settings.fusionEnabled && typeof sql === 'string' && claims(sql, from, this.settings.fusion.registry);
 
+  hidesSecret(sql: string, mode: SqlMode): boolean {
+    return this.settings.fusionEnabled && hidesSecret(sql, mode, this.settings.fusion.registry);
+  }
+
+  /** Whether the client answers or refuses a text, if it is sent as one statement. */
+  #keeps(sql: unknown): boolean {
+    if (this.claims(sql, 0)) return true;
+    return typeof sql === 'string' && !isLoneQuery(sql) && this.hidesSecret(sql, knownMode(this.connection));
+  }
+
   formOf(sql: string): FormKind | undefined {
     return formOf(sql, this.settings.fusion.registry);
   }
@@ -108,7 +120,7 @@ export class Attachment implements Attached {
     const text = textOf(statement);
     const needsArrow = resultsType === 'arrow' && !arrowSupport.state;
     const mayHoldCommand =
-      this.claims(text, 0) ||
+      this.#keeps(text) ||
       (typeof text === 'string' && this.allowsScript(statement) && semicolonBeforeCommand(text, 0, this.claims) >= 0);
     if (mayHoldCommand) options.values = snapshot(options.values) as typeof options.values;
     if (needsArrow || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));

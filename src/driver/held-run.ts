@@ -17,7 +17,7 @@ import { isExecute } from './mysql2/internals.js';
 import { knownMode, templateOf } from './mysql2/queue.js';
 import { shiftRows } from './mysql2/raw-query.js';
 import { heldSession } from './mysql2/text-queries.js';
-import { type DateWriter, ValueBinder } from './value-binder.js';
+import { type Binding, ValueBinder } from './value-binder.js';
 
 async function loadArrow(): Promise<void> {
   const kernel = loadKernel();
@@ -54,7 +54,7 @@ async function checkValues(attachment: Attached, held: HeldStatement, sql: strin
   const binder = new ValueBinder(held, values);
   for await (const part of partsOfStatement(attachment, held, sql)) {
     const text = sql.slice(part.start, part.end);
-    if (part.claimed) binder.binder(piecesIn(attachment, text, part), part.mode)();
+    if (part.claimed) binder.binding(piecesIn(attachment, text, part), part.mode)();
     else if (part.isLast || mayChangeReading(text)) return;
     else binder.take({ text, isCommand: false }, part.mode);
   }
@@ -63,7 +63,7 @@ async function checkValues(attachment: Attached, held: HeldStatement, sql: strin
 async function runFusion(
   attachment: Attached,
   held: HeldStatement,
-  bind: (write?: DateWriter) => string,
+  bind: Binding,
   { mode, isLast }: Part,
 ): Promise<void> {
   const sql = bind();
@@ -134,10 +134,10 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
   for await (const part of partsOfStatement(attachment, held, sql)) {
     held.signal.throwIfAborted();
     const template = sql.slice(part.start, part.end);
-    const bound = (): ((write?: DateWriter) => string) =>
-      binder.binder(piecesIn(attachment, template, part), part.mode);
-    if (part.claimed) await runFusion(attachment, held, bound(), part);
-    else await held.send({ sql: template === sql ? undefined : bound()(), last: part.isLast });
+    const bind = (): Binding => binder.binding(piecesIn(attachment, template, part), part.mode);
+    if (part.claimed) await runFusion(attachment, held, bind(), part);
+    else if (attachment.hidesSecret(template, part.mode)) await runFusion(attachment, held, () => template, part);
+    else await held.send({ sql: template === sql ? undefined : bind()(), last: part.isLast });
     // A failure has ended the statement, and reading on could ask the server.
     held.signal.throwIfAborted();
   }

@@ -10,7 +10,8 @@ import { withDateTexts } from '../wire/server-times.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
 
-export type DateWriter = (date: Date) => string;
+/** Gives the text with its values. It can do so again, with other text for the Dates in its SQL. */
+export type Binding = (write?: (date: Date) => string) => string;
 
 /** Deals a statement's values out to its pieces, in order. They are bound after the split, so none can end a statement. */
 export class ValueBinder {
@@ -34,8 +35,7 @@ export class ValueBinder {
     return this.#list.slice(first, this.#used);
   }
 
-  /** Gives a function that binds the pieces. It can do so again, with other text for the Dates in their SQL. */
-  binder(pieces: readonly Piece[], mode: SqlMode): (write?: DateWriter) => string {
+  binding(pieces: readonly Piece[], mode: SqlMode): Binding {
     const taken = this.#isPrepared ? [] : pieces.map((piece) => this.take(piece, mode));
     return (write) => {
       const dated = (value: unknown): unknown => (write ? withDateTexts(value, write) : value);

@@ -1,28 +1,16 @@
 import { IN_COMMAND, type Token, tokensOf } from './lexer.js';
-import { nearestKey, slipsFrom } from './near-miss.js';
+import { nearestKey } from './near-miss.js';
+import { type Guarded, type Resemblance, SecretSearch } from './secret-search.js';
 import { mayOpenServerSql } from './server-words.js';
-import { DEFAULT_MODE } from './sql-mode.js';
+import { DEFAULT_MODE, type SqlMode } from './sql-mode.js';
 import { skipInert, skipSpace } from './text.js';
 
-export interface Guarded {
-  readonly command: string;
-  /** The keywords before each of its secret slots, such as `WITH PASSWORD`. Empty if it has none. */
-  readonly secretClauses: readonly string[];
-}
-
-export interface Resemblance {
-  /** The command that was probably meant. */
-  readonly command: string;
-  /** Where the words that stand for its key begin and end. */
-  readonly start: number;
-  readonly end: number;
-  /** Whether it stands after the DO of what was meant as FOR EACH. */
-  readonly isInLoop?: boolean;
-}
+export type { Guarded, Resemblance };
 
 const OPENING_LENGTH = 8192;
-const OPENING_TOKENS = 200;
 const KEY_TOKENS = 12;
+/** So many openings in a text are compared letter by letter, which is slow. The rest are compared word by word. */
+const LATER_STATEMENTS = 100;
 const LONGEST_VERB = 10;
 
 /** Tells a statement that was meant as a command with a secret, and that no server would take, from the server's SQL. */
@@ -33,6 +21,7 @@ export class SecretGuard {
   /** The first letters of the keys' first words, and of their other words. */
   readonly #verbs: number[];
   readonly #subjects: number[];
+  readonly #search: SecretSearch;
 
   constructor(commands: Iterable<Guarded>) {
     const all = [...commands];
@@ -41,27 +30,29 @@ export class SecretGuard {
       all.map(({ command }) => command).filter((key) => !withSecrets.some(({ command }) => command === key)),
     );
     this.#commands = [...new Map(withSecrets.map((each) => [each.command, each])).values()];
+    this.#search = new SecretSearch(this.#commands);
     const words = this.#commands.map(({ command }) => command.split(' ').map((word) => trigramAt(word, 0)));
     this.#verbs = [...new Set([...words.flatMap((key) => key.slice(0, 1)), trigramAt('EXPLAIN', 0)])];
     this.#subjects = [...new Set(words.flatMap((key) => key.slice(1)))];
   }
 
-  /** Costs ordinary SQL one look at its first letters. */
+  /** For the statement that starts at `from`. Costs ordinary SQL one look at its first letters. */
   resemblance(sql: string, from = 0): Resemblance | undefined {
     const start = skipInert(sql, from);
-    if (trigramAt(sql, start) === LOOP) return this.#examineLoop(sql, start);
+    if (trigramAt(sql, start) === LOOP) return this.#searchOpening(sql, start);
     return this.#isSuspect(sql, start) ? this.#examine(sql, start) : undefined;
   }
 
-  /** A mistyped FOR EACH would take the command after its DO to the database. */
-  #examineLoop(sql: string, from: number): Resemblance | undefined {
-    for (const { text, start } of tokensOf(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE, IN_COMMAND)) {
-      if (text === ';') break;
-      if (text.toUpperCase() !== 'DO') continue;
-      const found = this.#examine(sql, from + start + text.length);
-      return found && { ...found, isInLoop: true };
-    }
-    return this.#examine(sql, from);
+  /** For a command at any place in a text, outside its strings and comments. */
+  search(sql: string, mode: SqlMode): Resemblance | undefined {
+    if (!this.#search.mayFind(sql)) return undefined;
+    let looks = LATER_STATEMENTS;
+    return this.#search.find(sql, mode, (from) => (looks-- > 0 ? this.resemblance(sql, from) : undefined));
+  }
+
+  #searchOpening(sql: string, from: number): Resemblance | undefined {
+    const found = this.#search.find(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE);
+    return found && { ...found, start: from + found.start, end: from + found.end };
   }
 
   /** By hand, because a regular expression made deciding that SQL is not Fusion eight times as slow. */
@@ -81,10 +72,10 @@ export class SecretGuard {
     const words: string[] = [];
     for (const token of tokensOf(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE, IN_COMMAND)) {
       const word = token.text.toUpperCase();
-      if (word === ';' || tokens.length === OPENING_TOKENS) break;
+      if (word === ';' || tokens.length === KEY_TOKENS) break;
       const isAside =
         (words.length === 0 && word === 'EXPLAIN') || (words.length === 1 && (word === 'OR' || word === 'REPLACE'));
-      // What is in a comment that is code would be missing from our reading.
+      // `/*! */` may hide keywords, so leave this statement to the server.
       if (words.length < 2 && /^\/\*M?!/.test(word)) return undefined;
       if (token.kind === 'comment' || isAside) continue;
       tokens.push(token);
@@ -92,43 +83,17 @@ export class SecretGuard {
     }
 
     const keys = this.#commands.map(({ command }) => command);
-    const near = nearestKey(words.slice(0, KEY_TOKENS), keys);
+    const near = nearestKey(words, keys);
     const isOtherCommand = near && this.#plainKeys.has(words.slice(0, near.count).join(' '));
-    const found =
-      near && !isOtherCommand && words.length > near.count && !mayOpenServerSql(words[0], words[1])
-        ? near
-        : this.#byClause(tokens, words, near?.key);
-    const [first, last] = found ? [tokens[0], tokens[found.count - 1]] : [];
-    if (!found || !first || !last) return undefined;
-    return { command: found.key, start: from + first.start, end: from + last.start + last.text.length };
+    const [first, last] = near ? [tokens[0], tokens[near.count - 1]] : [];
+    if (!near || !first || !last || isOtherCommand || words.length <= near.count || mayOpenServerSql(...words)) {
+      return this.#searchOpening(sql, from);
+    }
+    return { command: near.key, start: from + first.start, end: from + last.start + last.text.length };
   }
 
   #namesSubject(word: string): boolean {
     return this.#commands.some(({ command }) => command.split(' ').includes(word, 1));
-  }
-
-  /** No server has `WITH VALUE 'text'` or its like, whatever comes before. */
-  #byClause(
-    tokens: Token[],
-    words: string[],
-    preferred: string | undefined,
-  ): { key: string; count: number } | undefined {
-    const count = words.findIndex((word, at) => word === 'WITH' && at > 0);
-    for (let at = count; at > 0; at = words.indexOf('WITH', at + 1)) {
-      if (tokens[at + 2]?.kind !== 'string') continue;
-      const keys = this.#commands
-        .filter(({ secretClauses }) =>
-          secretClauses.some((clause) => slipsFrom(clause, `WITH ${words[at + 1]}`) !== undefined),
-        )
-        .map(({ command }) => command);
-      const key =
-        keys.find((each) => each === preferred) ??
-        keys.find((each) => each.startsWith(words[0] ?? '') && each.endsWith(` ${words[1]}`)) ??
-        keys.find((each) => each.startsWith(words[0] ?? '')) ??
-        keys[0];
-      if (key) return { key, count };
-    }
-    return undefined;
   }
 }
 

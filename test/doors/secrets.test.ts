@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { describe, expect, test } from 'vitest';
-import { claims } from '../../src/commands/index.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { claims, hidesSecret } from '../../src/commands/index.js';
 import { findSecret } from '../../src/commands/secrets.js';
 import { compileGrammar, defineHandler, registry, runFusion } from '../../src/engine.js';
+import { createPool } from '../../src/promise.js';
+import { DEFAULT_MODE } from '../../src/sql/sql-mode.js';
 import { KEY, openTerminal, runCli, testSandbox } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';
 import { DOORS, openDoor } from '../support/every-door.js';
@@ -51,7 +53,28 @@ describe.each(DOORS)('through the %s', (name) => {
     expect(error + door.queries()).not.toContain(SECRET);
   });
 
+  test('a command in or after a WITH, or in the place of the rows of a loop, is refused', async () => {
+    const door = await openDoor(name, database);
+    const command = `ALTER WORKSPACE GROUP g WITH PASSWORD '${SECRET}'`;
+    for (const [sql, advice] of [
+      [`WITH w AS (SHOW REGIONS) ${command}`, 'Send ALTER WORKSPACE GROUP as a statement of its own'],
+      [`DO 1; WITH w AS (${command}) SELECT 1; DO 2`, 'Send ALTER WORKSPACE GROUP as a statement of its own'],
+      [`FOR EACH r IN (SELECT 1 ${command}) DO SHOW REGIONS`, 'DO ALTER WORKSPACE GROUP?'],
+    ]) {
+      expect((await door.run(sql)).error).toContain(advice);
+    }
+    expect(door.queries().join()).not.toContain(SECRET);
+  });
+
   if (name === 'shell') return;
+
+  test('a mistyped command after a ; is refused when only one statement is allowed', async () => {
+    const door = await openDoor(name, database, { multipleStatements: false });
+    for (const [slip, meant] of SLIPS) {
+      expect((await door.run(`SELECT 1; ${slip}`)).error, slip).toMatch(new RegExp(`Did you mean [A-Z ]*${meant}\\?`));
+    }
+    expect(door.queries()).toEqual([]);
+  });
 
   test('a command that the registry leaves out is refused too, also when it is prepared', async () => {
     const pin = defineHandler({ grammar: "STORE PIN pin;\npin = '<digits>'!", run() {} });
@@ -95,7 +118,38 @@ test.each([
   'crete_secret: BEGIN NOT ATOMIC END',
   '(SELECT 1)',
   "FOR i IN 1..3 DO UPDATE secret SET value = 'x'; END FOR",
-])('%s is left to the server', (sql) => expect(claims(sql, 0, registry)).toBe(false));
+  "ALTER TABLE t ALTER secret SET DEFAULT 'x', ADD value INT",
+  "SELECT start export, MAX(start) FROM t WHERE credentials = 'x' INTO S3 'b' CREDENTIALS 'x'",
+  "WITH export AS (SELECT 1) SELECT COUNT(*) start FROM export INTO S3 'b' CREDENTIALS 'x'",
+  "WITH secret (value, b) AS (VALUES ('x', 1)), create_secret AS (SELECT 2) UPDATE t SET value = 'x'",
+  "CREATE AGGREGATOR PIPELINE export AS LOAD DATA S3 'b' CREDENTIALS 'x' INTO TABLE t",
+  "CREATE LINK export AS S3 CREDENTIALS 'x'",
+  "CREATE USER u IDENTIFIED WITH password BY 'x'",
+  "CREATE PROCEDURE p() AS DECLARE a INT; start_export INT = 0; BEGIN create_secret('x'); END",
+  "CREATE FUNCTION f() RETURNS INT LANGUAGE PYTHON AS $$ run(1); CREATE SECRET k WITH VALUE 'x' $$",
+  "PREPARE s FROM 'CREATE SECRET k WITH VALUE ?'",
+])('%s is left to the server', (sql) => {
+  expect([claims(sql, 0, registry), hidesSecret(`DO 1; ${sql}`, DEFAULT_MODE, registry)]).toEqual([false, false]);
+});
+
+test('a command after a ; is refused by a pool, also when it is prepared or has its value bound', async () => {
+  const door = await openDoor('driver', database);
+  const pool = createPool({ uri: door.url });
+  onTestFinished(() => pool.end());
+  const connection = await pool.getConnection();
+  const sql = 'DO 1; CREATE SECRET k WITH VALUE ?';
+  const statement = await connection.prepare(sql);
+  for (const send of [
+    () => pool.query(sql, [SECRET]),
+    () => pool.execute(sql, [SECRET]),
+    () => statement.execute([SECRET]),
+  ]) {
+    await expect(send()).rejects.toThrow('Send CREATE SECRET as a statement of its own.');
+  }
+  connection.release();
+  await pool.execute("SELECT '; CREATE SECRET k WITH VALUE ?'");
+  expect([door.queries(), door.prepared()]).toEqual([[], ["SELECT '; CREATE SECRET k WITH VALUE ?'"]]);
+});
 
 test('every single slip in a key is caught', () => {
   for (const key of ['CREATE SECRET', 'ALTER WORKSPACE GROUP']) {

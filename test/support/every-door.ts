@@ -33,8 +33,7 @@ async function withDefaultMode({ host, port }, sqlMode) {
   return { host: '127.0.0.1', port: listener.address().port };
 }
 
-async function connectThrough(door, url, sandbox, fusion) {
-  const options = { multipleStatements: true };
+async function connectThrough(door, url, sandbox, fusion, options) {
   if (door === 'driver') return createConnection({ uri: url.href, ...options, fusion });
   if (door === 'Data API') {
     const { username, password, pathname } = url;
@@ -46,7 +45,7 @@ async function connectThrough(door, url, sandbox, fusion) {
 }
 
 /** One way in to the test database and a fresh sandbox, for one test. `run` gives a script's error and warnings. */
-export async function openDoor(door, database, { sqlMode = '', registry = undefined } = {}) {
+export async function openDoor(door, database, { sqlMode = '', registry = undefined, multipleStatements = true } = {}) {
   const tap = await startTap(await withDefaultMode(database.options, sqlMode));
   onTestFinished(tap.close);
   const url = Object.assign(new URL(database.url), { hostname: tap.options.host, port: tap.options.port });
@@ -54,9 +53,12 @@ export async function openDoor(door, database, { sqlMode = '', registry = undefi
   const access = { token: sandbox.token, baseUrl: sandbox.url };
   const common = {
     sandbox,
+    url: url.href,
+    env,
     management: createManagementClient(access),
     /** What reached the database. */
     queries: () => tap.queries.map(String),
+    prepared: () => tap.prepared.map(String),
     changes: () =>
       sandbox.requestDetails.filter(({ method, path }) => method !== 'GET' && !path.startsWith('/api/v2/')),
   };
@@ -71,7 +73,7 @@ export async function openDoor(door, database, { sqlMode = '', registry = undefi
 
   const warnings = [];
   const fusion = { ...access, registry, onWarning: (message) => warnings.push(message) };
-  const connection = await connectThrough(door, url, sandbox, fusion);
+  const connection = await connectThrough(door, url, sandbox, fusion, { multipleStatements });
   onTestFinished(() => connection.destroy());
   // Those of the login are of no interest.
   tap.queries.length = 0;

@@ -24,6 +24,7 @@ export async function startTap({ host, port }, { tls = false } = {}) {
   const pems = tls && (await generate([{ name: 'commonName', value: 'localhost' }], { keyType: 'ec' }));
   const sockets = new Set();
   const queries = [];
+  const prepared = [];
   let budget = Number.POSITIVE_INFINITY;
 
   const listener = createServer({ noDelay: true }, async (plain) => {
@@ -37,6 +38,7 @@ export async function startTap({ host, port }, { tls = false } = {}) {
       : plain;
     onPackets(client, (packet) => {
       if (packet[3] === 0 && packet[4] === COMMAND.QUERY) queries.push(packet.subarray(5));
+      if (packet[3] === 0 && packet[4] === COMMAND.STMT_PREPARE) prepared.push(packet.subarray(5));
     });
     client.on('close', () => server.destroy()).pipe(server);
     server.on('close', () => client.end());
@@ -54,6 +56,7 @@ export async function startTap({ host, port }, { tls = false } = {}) {
   const tap = {
     options: { host: '127.0.0.1', port: listener.address().port, ...(pems && { ssl: { ca: pems.cert } }) },
     queries,
+    prepared,
     bytesRelayed: 0,
     /** The server vanishes after this many more bytes. */
     cutAfter(bytes) {

@@ -1,3 +1,4 @@
+import { hidesSecret } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { nearMiss } from '../../sql/near-miss.js';
 import { partsOf } from '../../sql/script.js';
@@ -183,8 +184,16 @@ export class Script {
       const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());
       await echoStatement({ sql, bytes, secretOffset: secret?.offset }, shell.format);
     }
+    if (!isFusion) await this.#refuseSecrets(sql);
     const text = isFusion ? sql : this.#decode(comments) + sql;
     await shell.execute(text, signal, { bytes, vertical, paged: typed, asks: isEntered });
+  }
+
+  /** The engine gives the refusal. A lone SELECT is searched too, because its `;` is easily forgotten. */
+  async #refuseSecrets(sql: string): Promise<void> {
+    const { fusion } = this.#shell.parts;
+    const mode = this.#shell.sqlMode.known();
+    if (fusion.enabled && hidesSecret(sql, mode)) await (await fusion.session()).run(sql, {}, mode);
   }
 
   readonly #repeat = async (text: string): Promise<boolean> => {

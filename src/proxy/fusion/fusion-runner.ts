@@ -1,4 +1,4 @@
-import { claims, formOf, openSession } from '../../commands/index.js';
+import { claims, formOf, hidesSecret, openSession } from '../../commands/index.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
 import type { Expansion } from '../../fusion/forms/with-listings.js';
@@ -7,6 +7,7 @@ import type { FusionSQLResult } from '../../fusion/result.js';
 import type { CommandSession } from '../../fusion/session.js';
 import type { FormKind } from '../../sql/forms.js';
 import { modeOfCommand } from '../../sql/script.js';
+import { isLoneQuery } from '../../sql/secret-search.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';
 import type { ProxyContext } from '../context.js';
@@ -41,6 +42,16 @@ export class FusionRunner {
     const { enabled, registry } = this.#context.fusion;
     return enabled && claims(sql, from, registry);
   };
+
+  /** Whether the proxy answers or refuses a text, if it is sent as one statement. */
+  keeps(outline: string): boolean {
+    return this.claims(outline) || (!isLoneQuery(outline) && this.hidesSecret(outline, this.#session.sqlMode.known()));
+  }
+
+  hidesSecret(outline: string, mode: SqlMode): boolean {
+    const { enabled, registry } = this.#context.fusion;
+    return enabled && hidesSecret(outline, { ...mode, doubleBytes: this.#session.charset.doubleBytes }, registry);
+  }
 
   /** Runs a client's request, which `cancel` can then stop however many statements it has. */
   async cancellable(work: (signal: AbortSignal) => Promise<unknown>): Promise<void> {

@@ -47,7 +47,7 @@ export class PreparedStatements {
     const statementId = this.#nextId();
     const opening = await peekPayload(client, command, PROXY_LIMITS.opening);
     const outline = session.charset.outline(opening.subarray(1));
-    if (this.#fusion.claims(outline)) return this.#prepareFusion(command, statementId);
+    if (this.#fusion.keeps(outline)) return this.#prepareFusion(command, statementId);
     if (!upstream) return session.reject(noDatabaseError());
 
     session.conditions = undefined;

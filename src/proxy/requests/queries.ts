@@ -42,7 +42,7 @@ export class Queries {
     const outline = session.charset.outline(opening);
 
     const { claims } = this.#fusion;
-    if (claims(outline) || (isScript && semicolonBeforeCommand(outline, 0, claims) >= 0)) {
+    if (this.#fusion.keeps(outline) || (isScript && semicolonBeforeCommand(outline, 0, claims) >= 0)) {
       if (isTooLong) return session.reject(fusionPacketError());
       const text = (await client.read()).subarray(1);
       return this.#fusion.cancellable((signal) =>
@@ -84,9 +84,11 @@ export class Queries {
         return session.refuse(errorFields(error));
       }
       const { start, end, isLast } = part;
-      const succeeded = this.#fusion.claims(outline.slice(start, end))
-        ? await this.#runCommand(text.subarray(start, end), !isLast, signal, { ...part.mode, doubleBytes: undefined })
-        : await this.#runOther(text.subarray(start, end), outline.slice(start, end), !isLast);
+      const sql = outline.slice(start, end);
+      const succeeded =
+        this.#fusion.claims(sql) || this.#fusion.hidesSecret(sql, part.mode)
+          ? await this.#runCommand(text.subarray(start, end), !isLast, signal, { ...part.mode, doubleBytes: undefined })
+          : await this.#runOther(text.subarray(start, end), sql, !isLast);
       if (!succeeded || isLast) return;
     }
   }
