@@ -7,7 +7,8 @@ with_update_window = WITH UPDATE WINDOW '<day>:<hour>'`;
 
 export const GROUP_ARGUMENTS = `* \`<timestamp-or-duration>\`: when it is to be deleted, with its data, such as \`2031-03-01 10:00\` or \`3h30m\`. A time is
   in UTC unless an offset follows.
-* \`<ip-range>\`: addresses that may connect, in CIDR notation. A bare IPv4 or IPv6 address is that one host.
+* \`<ip-range>\`: addresses that may connect, in CIDR notation. A bare IPv4 or IPv6 address is that one host. One whose
+  address goes past its prefix, such as \`192.0.2.7/3\`, stands for the whole range and raises a warning.
 * \`<day>:<hour>\`: the weekly time for updates. Days run from 0 (Sunday) to 6, and hours from 0 to 23 in UTC.`;
 
 export const FIREWALL_RULES = `deny_all_traffic = DENY ALL TRAFFIC
@@ -17,8 +18,8 @@ drop_firewall_ranges = DROP FIREWALL RANGES '<ip-range>',...`;
 export const FIREWALL_REMARKS = `* \`WITH FIREWALL RANGES\`, \`ALLOW ALL TRAFFIC\` and \`DENY ALL TRAFFIC\` replace the whole firewall. The service can take some
   minutes to apply it.
 * \`ADD\` and \`DROP FIREWALL RANGES\` keep the other ranges, and may go together. They read the firewall, send it back
-  changed, and wait up to ten minutes for it to show, so that the next one starts from it. A change that another program
-  has sent, and that does not show yet, is overwritten.
+  changed, and wait up to ten minutes for it to show, so that the next one starts from it. They first wait for any change
+  that this process has sent, even one whose reply was lost. One from another program that does not show yet is overwritten.
 * Dropping a range that is not there is an error, and so is adding one whose address goes past its prefix, such as
   \`192.0.2.7/3\`.
 * \`0.0.0.0/0\` is the same as \`ALLOW ALL TRAFFIC\`. The service keeps no other range beside it.

@@ -50,6 +50,9 @@ export function isMissingRoute(error: unknown): error is MissingRouteError {
 /** A create was refused because another one is running in the organization. Nothing was made. */
 export class CreationLockError extends ManagementError {}
 
+/** A change was sent, and no reply says whether it happened. */
+export class UnconfirmedChangeError extends ManagementError {}
+
 export function invalidValue(message: string): FusionError {
   return new FusionError('FUSION_INVALID_VALUE', message);
 }

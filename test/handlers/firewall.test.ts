@@ -63,6 +63,55 @@ describe.each([
     expect([Body.firewallRanges, await rangesOf('prod')]).toEqual(Array(2).fill(['10.0.0.1/32', '10.0.0.2/32']));
   });
 
+  test.each([
+    ['DENY ALL TRAFFIC', 'ADD FIREWALL RANGES 10.0.0.2', ['10.0.0.2/32']],
+    ['DENY ALL TRAFFIC', `ADD FIREWALL RANGES '${OFFICE}'`, [OFFICE]],
+    ['WITH FIREWALL RANGES 10.0.0.1, 10.0.0.2', 'DROP FIREWALL RANGES 10.0.0.1', ['10.0.0.2/32']],
+  ])('while %s is under way, %s builds on it', async (replacement, edit, ranges) => {
+    fusion.sandbox.inject({ method: 'PATCH', delayMs: 400 });
+    const replacing = (await fusion.connect()).query(`ALTER WORKSPACE GROUP prod ${replacement}`);
+    await expect.poll(fusion.changes, { timeout: 10_000 }).toHaveLength(1);
+    await Promise.all([replacing, alter(edit)]);
+    expect([sentRanges()[1], await rangesOf('prod')]).toEqual([ranges, ranges]);
+  });
+
+  test.each(['DENY ALL TRAFFIC', `DROP FIREWALL RANGES '${OFFICE}'`])(
+    'does not undo %s when its reply was lost',
+    async (clause) => {
+      fusion.sandbox.inject({ method: 'PATCH', status: 502, afterEffect: true });
+      expect((await fusion.error(`ALTER ${closed} ${clause}`)).code).toBe('FUSION_OUTCOME_UNKNOWN');
+      await alter('ADD FIREWALL RANGES 10.0.0.2');
+      expect(sentRanges()).toEqual([[], ['10.0.0.2/32']]);
+    },
+  );
+
+  test('an edit that was lost can be repeated, and one that was refused holds nothing up', async () => {
+    fusion.sandbox.inject({ method: 'PATCH', status: 403 });
+    await fusion.error(`ALTER ${closed} DENY ALL TRAFFIC`);
+    fusion.sandbox.inject({ method: 'PATCH', status: 502 });
+    await fusion.error(`ALTER ${closed} ADD FIREWALL RANGES 10.0.0.2`);
+    await alter('ADD FIREWALL RANGES 10.0.0.2');
+    expect(await rangesOf('prod')).toEqual(['10.0.0.2/32', OFFICE]);
+  });
+
+  test('a replacement does not queue behind an edit that waits', async () => {
+    fusion.sandbox.inject({ method: 'PATCH', status: 200, body: {} });
+    const neverShown = (await fusion.connect()).query(`ALTER ${closed} ADD FIREWALL RANGES 10.0.0.1`);
+    await expect.poll(fusion.changes, { timeout: 10_000 }).toHaveLength(1);
+    await Promise.all([alter('DENY ALL TRAFFIC'), neverShown]);
+    expect(sentRanges()).toEqual([[OFFICE, '10.0.0.1/32'], []]);
+  });
+
+  test('warns of an address that goes past its prefix, unless the firewall spells it so', async () => {
+    const warning = (range) => [expect.stringContaining(`'${range}' is wider than its address`)];
+    expect(await warningsOf(`ALTER ${closed} DROP FIREWALL RANGES '192.0.2.7/24'`)).toEqual(warning('192.0.2.7/24'));
+    for (const start of ['EXPLAIN ALTER', 'ALTER']) {
+      const sql = `${start} ${closed} WITH FIREWALL RANGES '192.0.2.7/3', '2001:db8::/32', 10.0.0.1`;
+      expect(await warningsOf(sql)).toEqual(warning('192.0.2.7/3'));
+    }
+    expect(await warningsOf(`ALTER ${closed} DROP FIREWALL RANGES '192.0.2.7/3'`)).toEqual([]);
+  });
+
   test('does not bring back a range that someone else has removed since', async () => {
     await alter('ADD FIREWALL RANGES 10.0.0.1');
     await fusion.management.request('PATCH', path, { body: { firewallRanges: [OFFICE] } });
@@ -183,6 +232,62 @@ test('two runs of the shell, on a group and on its cluster, lose no range', asyn
   expect(await rangesOf('prod')).toEqual(['10.0.0.1/32', OFFICE]);
   await runCli(['-e', 'ALTER CLUSTER ingest ADD FIREWALL RANGES 10.0.0.2'], { env });
   expect(await rangesOf('prod')).toEqual(['10.0.0.1/32', '10.0.0.2/32', OFFICE]);
+});
+
+test.each([
+  `WORKSPACE GROUP g IN REGION ID '${demo.regions.europe}'`,
+  `CLUSTER c IN REGION us-east-1 IN PROJECT ID '${demo.project}'`,
+])('CREATE %s warns of an address that goes past its prefix', async (object) => {
+  for (const start of ['EXPLAIN CREATE', 'CREATE']) {
+    expect(await warningsOf(`${start} ${object} WITH FIREWALL RANGES '2001:db8::1/12', '${OFFICE}'`)).toEqual([
+      expect.stringMatching(/^'2001:db8::1\/12' is wider .* write '2001:db8::1'/),
+    ]);
+  }
+});
+
+describe('the client', () => {
+  test('warns when it adds an address that goes past its prefix', async () => {
+    const onWarning = vi.fn();
+    const group = await fusion.management.scoped({ onWarning }).workspaceGroups.find('prod');
+    await group.update({ addFirewallRanges: ['10.0.0.1/8'] });
+    expect(onWarning.mock.calls).toEqual([[expect.stringContaining("'10.0.0.1/8' is wider")]]);
+  });
+
+  test('does not undo a replacement that was made through an old object', async () => {
+    const group = await fusion.management.workspaceGroups.find('prod');
+    await fusion.management.request('PATCH', `/v1/workspaceGroups/${group.id}`, { body: { allowAllTraffic: true } });
+    await expect.poll(() => rangesOf('prod'), { timeout: 10_000 }).toEqual([OPEN]);
+    await group.update({ firewallRanges: [], allowAllTraffic: false });
+    await group.update({ addFirewallRanges: ['10.0.0.2'] });
+    expect(sentRanges().at(-1)).toEqual(['10.0.0.2/32']);
+  });
+
+  test('does not undo a replacement that was cancelled after it was sent', async () => {
+    const group = await fusion.management.workspaceGroups.find('prod');
+    const controller = new AbortController();
+    fusion.sandbox.inject({ method: 'PATCH', hang: true, afterEffect: true });
+    const closing = group.update({ firewallRanges: [] }, { signal: controller.signal });
+    await expect.poll(sentRanges, { interval: 5, timeout: 10_000 }).toEqual([[]]);
+    controller.abort();
+    await expect(closing).rejects.toMatchObject({ code: 'FUSION_CANCELLED' });
+    await group.update({ addFirewallRanges: ['10.0.0.2'] });
+    expect(sentRanges()).toEqual([[], ['10.0.0.2/32']]);
+  });
+
+  test('does not undo a replacement that overtook the creation', async () => {
+    const { workspaceGroups } = fusion.management;
+    fusion.sandbox.inject({ method: 'GET', path: /workspaceGroups\/./, hang: true });
+    const controller = new AbortController();
+    const settings = { name: 'g', region: { id: demo.regions.europe }, firewallRanges: [OFFICE] };
+    const creating = workspaceGroups.create(settings, { signal: controller.signal });
+    await expect.poll(() => fusion.sandbox.requests, { timeout: 10_000 }).toHaveLength(2);
+    const group = await vi.waitFor(() => workspaceGroups.find('g'), 10_000);
+    await group.update({ firewallRanges: [] });
+    controller.abort();
+    await creating;
+    await group.update({ addFirewallRanges: ['10.0.0.2'] });
+    expect(sentRanges()).toEqual([[OFFICE], [], ['10.0.0.2/32']]);
+  });
 });
 
 test('the prompt asks before it removes a range', async () => {

@@ -1,7 +1,13 @@
 import type { ErrorCode } from '../../errors/codes.js';
 import { proxyVariableFor } from '../../http/proxy-variables.js';
 import { webAssemblyFailure } from '../../http/webassembly.js';
-import { CreationLockError, ManagementError, MissingRouteError, type RequestFacts } from '../errors.js';
+import {
+  CreationLockError,
+  ManagementError,
+  MissingRouteError,
+  type RequestFacts,
+  UnconfirmedChangeError,
+} from '../errors.js';
 import { formatDuration } from '../timing.js';
 import type { Fault, Reply } from './exchange.js';
 import { maskBody, redact } from './redaction.js';
@@ -43,8 +49,9 @@ export function badReply(request: ApiRequest, problem: string, facts?: Partial<R
 export function explainFault(request: ApiRequest, hop: Hop, fault: Fault, timeoutMs: number): ManagementError {
   const isUnclear = fault.started && mayHaveActed(request);
   if (fault.kind === 'cancelled') {
-    const caveat = isUnclear ? ' after it was sent, so the change may have happened' : '';
-    return failure(request, 'FUSION_CANCELLED', `${nameOf(request)} was cancelled${caveat}.`);
+    if (!isUnclear) return failure(request, 'FUSION_CANCELLED', `${nameOf(request)} was cancelled.`);
+    const message = `${nameOf(request)} was cancelled after it was sent, so the change may have happened.`;
+    return new UnconfirmedChangeError('FUSION_CANCELLED', message, { method: request.method, path: request.path });
   }
   const unsupported = webAssemblyFailure(fault.error);
   if (unsupported) return failure(request, unsupported.code, unsupported.message);
@@ -108,9 +115,9 @@ function mayHaveActed(request: ApiRequest): boolean {
   return request.method !== 'GET' && (request.upload?.whole ?? true);
 }
 
-function outcomeUnknown(request: ApiRequest, message: string, status?: number): ManagementError {
+function outcomeUnknown({ method, path }: ApiRequest, message: string, status?: number): ManagementError {
   const advice = 'The change may have happened, so it was not repeated: check before you try again.';
-  return failure(request, 'FUSION_OUTCOME_UNKNOWN', `${message} ${advice}`, { status });
+  return new UnconfirmedChangeError('FUSION_OUTCOME_UNKNOWN', `${message} ${advice}`, { method, path, status });
 }
 
 function reasonOf(error: Error): string {

@@ -1,5 +1,5 @@
 import { invalidValue, notFound, quote } from '../errors.js';
-import { covers, EVERYONE, rangeKey, toCidr, without } from '../ip-ranges.js';
+import { covers, EVERYONE, hasHostBits, rangeKey, toCidr, without } from '../ip-ranges.js';
 
 /** These keep the other ranges, and wait until the change shows. A bare address is that one host. */
 export interface FirewallEdit {
@@ -32,13 +32,29 @@ export function isEdit(changes: FirewallChanges): boolean {
 
 /** `title` is as in "the firewall of cluster 'c'". */
 export function edited(before: string[], edit: FirewallEdit, title: string): string[] {
-  const { added, dropped } = readEdit(edit);
-  const missing = without(dropped, before);
+  const missing = without(readEdit(edit).dropped, before);
   if (missing.length > 0) {
     const held = before.length > 0 ? `It has ${listed(before)}` : 'It is empty';
     throw notFound(`There is no range ${listed(missing)} in ${title}, so nothing was changed. ${held}.`);
   }
+  return applied(before, edit);
+}
+
+/** The same, passing over a dropped range that is not there. */
+export function applied(before: string[], edit: FirewallEdit): string[] {
+  const { added, dropped } = readEdit(edit);
   return [...without(before, dropped), ...without(added, before)];
+}
+
+/** 192.0.2.7/3 may be a typo for /32. Dropping a range as the firewall itself spells it is none. */
+export function hostBitWarnings(changes: FirewallChanges, before: string[] = []): string[] {
+  const { added, dropped } = readEdit(changes);
+  const named = [...(changes.firewallRanges ?? []), ...added, ...dropped.filter((range) => !before.includes(range))];
+  return [...new Set(named)].filter(hasHostBits).map((range) => {
+    const [address, prefix] = range.split('/');
+    const meaning = `it stands for every address with the same first ${prefix} bits`;
+    return `${quote(range)} is wider than its address: ${meaning}. For that host alone, write '${address}'.`;
+  });
 }
 
 /** Where an edit does less than it seems to. */

@@ -34,6 +34,13 @@ export class FirewallWrite {
     FirewallWrite.#latest.set(firewall, new FirewallWrite(ranges, older.slice(-MAX_OLDER)));
   }
 
+  /** A write that overtook the reply to the creation is the later of the two. */
+  static noteCreated(firewall: string, writer: string, ranges: string[]): void {
+    const later = FirewallWrite.latest(firewall);
+    if (later) later.#older.push(firewallKey(ranges));
+    else FirewallWrite.note(firewall, writer, [], ranges);
+  }
+
   /** Takes a read into account, and tells whether it is from before this write. */
   isAheadOf(reader: string, shown: string[]): boolean {
     const key = firewallKey(shown);

@@ -3,14 +3,21 @@ import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
 import type { DryRun } from '../dry-run.js';
 import { EVERYONE, firewallKey, without } from '../ip-ranges.js';
-import { sleep } from '../timing.js';
 import { poll } from '../wait.js';
 import type { Backing } from './backing.js';
-import { edited, type FirewallChanges, type FirewallEdit, isEdit, rangesOf, surprisesOf } from './firewall-edits.js';
+import {
+  applied,
+  edited,
+  type FirewallChanges,
+  type FirewallEdit,
+  hostBitWarnings,
+  isEdit,
+  rangesOf,
+  surprisesOf,
+} from './firewall-edits.js';
 import { FIREWALL_LAG_MS, FirewallWrite } from './firewall-writes.js';
 import type { Lifecycle, Stateful } from './lifecycle.js';
-
-const TURN_PAUSE_MS = 25;
+import { inTurn, noteIfSent } from './turns.js';
 
 /** Forgives nothing: a firewall that was read in part would be written back in part. */
 const reading = z
@@ -36,7 +43,6 @@ export interface FirewallPreview {
 /** A group, or a cluster of it. */
 type Holder = Stateful & { groupId?: string };
 
-const beingEdited = new Set<string>();
 const planned = new WeakMap<DryRun, Map<string, string[]>>();
 
 export class Firewall<T extends Holder> {
@@ -51,7 +57,11 @@ export class Firewall<T extends Holder> {
     this.#holder = known;
     this.#title = `the firewall of ${title}`;
     this.#place = kind.locate(known.id);
-    if (created) this.#note(backing.api, [], replaced([], created));
+    if (!created) return;
+    const ranges = replaced([], created);
+    if (backing.api.dryRun) this.#note(backing.api, [], ranges);
+    else FirewallWrite.noteCreated(this.#key, known.id, asShown(ranges));
+    for (const warning of hostBitWarnings({ firewallRanges: ranges })) backing.api.warn(warning);
   }
 
   /** Gives back what it is shown. */
@@ -74,22 +84,46 @@ export class Firewall<T extends Holder> {
   ): Promise<void> {
     const api = this.#backing.api.with(options);
     const { addFirewallRanges, dropFirewallRanges, ...rest } = changes;
-    if (!isEdit(changes)) {
-      await send(rest);
-      if (changes.firewallRanges === undefined && changes.allowAllTraffic === undefined) return;
-      const known = replaced([], this.#holder);
-      return this.#note(api, known, replaced(known, changes));
-    }
-    await this.#inTurn(api, async () => {
-      const before = await (api.dryRun ? this.#foresee(api) : this.#settled(api));
-      const ranges = edited(before, changes, this.#title);
-      if (without(ranges, before).length + without(before, ranges).length > 0) {
-        await send({ ...rest, firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERYONE) });
-        this.#note(api, before, ranges);
-        if (!api.dryRun) await this.#untilShown(api, before, ranges);
-      } else if (Object.values(rest).some((value) => value !== undefined)) await send(rest);
-      for (const surprise of surprisesOf(ranges, changes, this.#title)) api.warn(surprise);
+    if (isEdit(changes)) {
+      // Two edits at once would both start from the same read.
+      await inTurn(api, `edit ${this.#key}`, this.#title, () =>
+        this.#edit(api, changes, async (ranges) => {
+          if (ranges) await send({ ...rest, firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERYONE) });
+          else if (Object.values(rest).some((value) => value !== undefined)) await send(rest);
+        }),
+      );
+    } else if (changes.firewallRanges === undefined && changes.allowAllTraffic === undefined) await send(rest);
+    else await this.#replace(api, changes, () => send(rest));
+  }
+
+  async #replace(api: Api, changes: FirewallChanges, send: () => Promise<void>): Promise<void> {
+    await this.#alone(api, async () => {
+      // A later edit tells a stale read by this, and the object may be old. A firewall that cannot be read is replaced too.
+      const before = await this.#foresee(api).catch(() => replaced([], this.#holder));
+      await noteIfSent(send(), () => this.#note(api, before, replaced(before, changes)));
     });
+    for (const warning of hostBitWarnings(changes)) api.warn(warning);
+  }
+
+  /** `send` gets no ranges if the edit leaves them as they are. */
+  async #edit(api: Api, edit: FirewallEdit, send: (ranges?: string[]) => Promise<void>): Promise<void> {
+    const before = await (api.dryRun ? this.#foresee(api) : this.#settled(api, edit));
+    const ranges = await this.#alone(api, async () => {
+      // A replacement may have been under way during the read.
+      if (!api.dryRun && !this.#canBuildOn(before, edit)) return undefined;
+      const after = edited(before, edit, this.#title);
+      await (differ(before, after) ? noteIfSent(send(after), () => this.#note(api, before, after)) : send());
+      return after;
+    });
+    if (!ranges) return this.#edit(api, edit, send);
+    for (const warning of hostBitWarnings(edit, before)) api.warn(warning);
+    if (differ(before, ranges) && !api.dryRun) await this.#untilShown(api, before, ranges);
+    for (const surprise of surprisesOf(ranges, edit, this.#title)) api.warn(surprise);
+  }
+
+  /** Writes go one at a time. Waits stay outside, so that closing a firewall never queues behind one. */
+  #alone<Result>(api: Api, write: () => Promise<Result>): Promise<Result> {
+    return inTurn(api, `write ${this.#key}`, this.#title, write);
   }
 
   get #key(): string {
@@ -97,14 +131,19 @@ export class Firewall<T extends Holder> {
   }
 
   #note({ dryRun }: Api, before: string[], sent: string[]): void {
-    // As the service will give them back.
-    const ranges = sent.includes(EVERYONE) ? [EVERYONE] : sent.toSorted();
+    const ranges = asShown(sent);
     if (dryRun) planned.set(dryRun, (planned.get(dryRun) ?? new Map()).set(this.#key, ranges));
     else FirewallWrite.note(this.#key, this.#holder.id, before, ranges);
   }
 
   #isStale(shown: string[]): boolean {
     return FirewallWrite.latest(this.#key)?.isAheadOf(this.#holder.id, shown) ?? false;
+  }
+
+  /** A stale read does no harm to an edit that only sends the last write again, as a retry does. */
+  #canBuildOn(shown: string[], edit: FirewallEdit): boolean {
+    const pending = this.#isStale(shown) && FirewallWrite.latest(this.#key);
+    return !pending || firewallKey(applied(shown, edit)) === firewallKey(pending.ranges);
   }
 
   /** The firewall as it will be once all that was sent or planned shows. */
@@ -115,10 +154,10 @@ export class Firewall<T extends Holder> {
     return (this.#isStale(ranges) && FirewallWrite.latest(this.#key)?.ranges) || ranges;
   }
 
-  async #settled(api: Api): Promise<string[]> {
+  async #settled(api: Api, edit: FirewallEdit): Promise<string[]> {
     // Another process may have created it just now.
     const isSettled = ({ state, ranges }: Reading): boolean =>
-      !this.#isStale(ranges) && (ranges.length > 0 || state !== 'PENDING');
+      this.#canBuildOn(ranges, edit) && (ranges.length > 0 || state !== 'PENDING');
     const first = await api.read(this.#place, reading);
     if (isSettled(first)) return first.ranges;
     return (await this.#wait(api, 'to show its earlier settings, before this change is sent', isSettled)).ranges;
@@ -142,15 +181,15 @@ export class Firewall<T extends Holder> {
     const label = `${this.#title} ${goal}`;
     return poll(api, { label, read, stateOf: ({ state }) => state, isDone, mayBeNew: true }, { timeoutMs });
   }
+}
 
-  /** Two edits at once would both start from the same read. */
-  async #inTurn(api: Api, work: () => Promise<void>): Promise<void> {
-    if (api.dryRun) return work();
-    const key = this.#key;
-    while (beingEdited.has(key)) await sleep(TURN_PAUSE_MS, api.signal, `The change of ${this.#title}`);
-    beingEdited.add(key);
-    await work().finally(() => beingEdited.delete(key));
-  }
+/** As the service will give them back. */
+function asShown(ranges: string[]): string[] {
+  return ranges.includes(EVERYONE) ? [EVERYONE] : ranges.toSorted();
+}
+
+function differ(some: string[], others: string[]): boolean {
+  return without(some, others).length + without(others, some).length > 0;
 }
 
 function replaced(before: string[], { firewallRanges, allowAllTraffic }: FirewallChanges): string[] {
