@@ -159,6 +159,8 @@ ${GROUP_ARGUMENTS}
 Remarks
 -------
 ${SETTINGS_REMARKS}
+* The size, the scale factor and the cache are sent together, so a change of one first waits for a pending cluster or an
+  earlier resize. A resize from another program that does not show yet is overwritten. A suspended cluster is refused.
 ${FIREWALL_REMARKS}
 * The firewall may be that of the group's other clusters too.
 * The service is known to ignore \`WITH UPDATE WINDOW\` and \`EXPIRES AT\` here, so each raises a warning.

@@ -1,5 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { FusionSession } from '../../src/engine.js';
+import { DryRun } from '../../src/management.js';
 import { demo } from '../../src/sandbox.js';
 import { useFusion } from '../support/fusion.js';
 
@@ -127,6 +128,53 @@ describe('ALTER CLUSTER', () => {
       autoSuspend: { type: 'SCHEDULED', afterSeconds: 172_800 },
     });
     expect(warnings).toEqual([]);
+  });
+
+  describe('sends the whole size', () => {
+    const sizes = () => fusion.sent().flatMap(({ body }) => body?.sizeConfig ?? []);
+    const GROWN = { size: 'S-4', scaleFactor: 2, cacheConfig: 4 };
+
+    test.each([
+      ["CLUSTER ingest WITH SIZE 'S-4'", 'CLUSTER ingest USING SCALE FACTOR 2', 'WITH CACHE CONFIG 4'],
+      ['CLUSTER ingest WITH CACHE CONFIG 4', 'WORKSPACE ingest IN GROUP prod WITH SCALE FACTOR 2', "WITH SIZE 'S-4'"],
+    ])('and does not undo ALTER %s or ALTER %s', async (first, second, clause) => {
+      await fusion.rows(`ALTER ${first}`);
+      await fusion.rows(`ALTER ${second}`);
+      const [{ Body }] = await fusion.rows(`EXPLAIN ALTER CLUSTER ingest ${clause}`);
+      await fusion.rows(`ALTER CLUSTER ingest ${clause}`);
+      expect([Body.sizeConfig, sizes().at(-1)]).toEqual([GROWN, GROWN]);
+    });
+
+    test('when resizes come at once, or are only planned', async () => {
+      const changes = [{ size: 'S-4' }, { scaleFactor: 2 }, { cacheConfig: 4 }];
+      const dryRun = new DryRun();
+      const planned = await fusion.management.scoped({ dryRun }).clusters.find('ingest');
+      for (const change of changes) await planned.update(change);
+      const cluster = await fusion.management.clusters.find('ingest');
+      await Promise.all(changes.map((change) => cluster.update(change)));
+      expect([dryRun.requests.at(-1).body, sizes().at(-1)]).toEqual([{ sizeConfig: GROWN }, GROWN]);
+    });
+
+    test('as another program has left it', async () => {
+      await fusion.rows("ALTER CLUSTER ingest WITH SIZE 'S-4' WAIT ON ACTIVE");
+      const body = { sizeConfig: { size: 'S-2' } };
+      await fusion.management.request('PATCH', `/v2/clusters/${demo.workspaces.ingest}`, { body });
+      await fusion.rows('ALTER CLUSTER ingest WITH CACHE CONFIG 2');
+      expect(sizes().at(-1)).toEqual({ size: 'S-2', scaleFactor: 1, cacheConfig: 2 });
+    });
+
+    test('again, after a request that was lost', async () => {
+      fusion.sandbox.inject({ method: 'PATCH', status: 502 });
+      await fusion.error("ALTER CLUSTER ingest WITH SIZE 'S-4'");
+      await fusion.rows("ALTER CLUSTER ingest WITH SIZE 'S-4'");
+      expect(sizes()).toEqual(Array(2).fill({ size: 'S-4', scaleFactor: 1, cacheConfig: 1 }));
+    });
+
+    test('but not to a cluster that turns out to be suspended', async () => {
+      await fusion.rows('SUSPEND CLUSTER ingest');
+      expect((await fusion.error("ALTER CLUSTER ingest WITH SIZE 'S-4'")).code).toBe('FUSION_INVALID_STATE');
+      expect(sizes()).toEqual([]);
+    });
   });
 
   test('warns of a clause that is known to be ignored, and does not wait for it', async () => {

@@ -24,6 +24,7 @@ import { type Kind, Lifecycle } from './lifecycle.js';
 import { listInV2, type PrivateConnection } from './private-connections.js';
 import { Projects } from './projects.js';
 import { matchRegion, Regions } from './regions.js';
+import { Resizer } from './resizes.js';
 import { type ListOptions, workspaceInEnvironment } from './workspaces.js';
 
 const KIND = 'cluster';
@@ -34,6 +35,7 @@ const createReply = z.object({ clusterID: id, groupID: text, adminPassword: text
 
 export interface Cluster extends Readonly<ClusterData>, Compute<Cluster> {
   readonly stage: FileSpace;
+  /** A resize first waits for the cluster's earlier change to end, and refuses a suspended cluster. */
   update(changes: ClusterChanges & FirewallEdit, options?: CallOptions): Promise<void>;
   /** What `update` would make of the firewall. It sends no change. */
   previewFirewall(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview>;
@@ -133,6 +135,8 @@ export class Clusters {
     const { id, groupId } = data;
     const lifecycle: Lifecycle<Cluster> = new Lifecycle(this.#backing, this.#kind, data, () => cluster, created);
     const firewall = new Firewall(lifecycle, created);
+    const resizer = new Resizer(lifecycle);
+    resizer.noteShown(data);
     const compute = computeMembers(lifecycle);
     const cluster: Cluster = snapshot<ClusterData, Omit<Cluster, keyof ClusterData>>(data, {
       ...compute,
@@ -141,12 +145,14 @@ export class Clusters {
       get stage() {
         return openClusterStage(api, data);
       },
-      update: (changes, options) =>
-        firewall.update(changes, options, async (whole) => {
-          const { expiresAt, updateWindow, ...honoured } = whole;
-          await lifecycle.update(honoured, clusterBody(whole), options);
-          warnOfIgnored(api.with(options), { expiresAt, updateWindow }, data);
-        }),
+      update: async (changes, options) =>
+        resizer.whole(changes, options, (size) =>
+          firewall.update(changes, options, async (whole) => {
+            const { expiresAt, updateWindow, ...honoured } = whole;
+            await resizer.noting(changes, lifecycle.update(honoured, clusterBody({ ...whole, ...size }), options));
+            warnOfIgnored(api.with(options), { expiresAt, updateWindow }, data);
+          }),
+        ),
       siblings: (options) =>
         this.#kind.directory.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
       privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),

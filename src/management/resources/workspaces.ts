@@ -13,6 +13,7 @@ import { Directory, type FindAllOptions } from './directory.js';
 import { type Group, readEachGroup } from './each-group.js';
 import { Lifecycle } from './lifecycle.js';
 import { type PrivateConnection, privateConnection } from './private-connections.js';
+import { Resizer } from './resizes.js';
 import {
   type WorkspaceChanges,
   type WorkspaceData,
@@ -140,7 +141,10 @@ export class Workspaces {
     const lifecycle: Lifecycle<Workspace> = new Lifecycle(this.#backing, kind, data, () => workspace, created);
     const workspace: Workspace = snapshot<WorkspaceData, Omit<Workspace, keyof WorkspaceData>>(data, {
       ...computeMembers(lifecycle),
-      update: async (changes, options) => lifecycle.update(changes, workspaceBody(changes), options),
+      update: async (changes, options) =>
+        new Resizer(lifecycle).inPart(changes, options, () =>
+          lifecycle.update(changes, workspaceBody(changes), options),
+        ),
       privateConnections: async (options) => {
         const read = { ...locate(id, '/privateConnections'), query: { workspaceGroupID: groupId } };
         return this.#api.with(options).list(read, privateConnection);
