@@ -24,10 +24,12 @@ teams = ${TEAMS}
 ${USER}
 ${TEAM}`;
 
-const CHANGE_ARGUMENTS = `* \`<role-name>\`: a \`Name\` from \`SHOW ORGANIZATION ROLES\`.
+const CHANGE_ARGUMENTS = `* \`<role-name>\`: a \`Name\` from \`SHOW ORGANIZATION ROLES\`, in any case.
 ${EMAIL_ARGUMENT}`;
 
-const CLUSTER_REMARK = `* The clusters of one workspace group share their access. \`WORKSPACE GROUP\` needs API v1.`;
+const CLUSTER_REMARK = `* A role on a cluster is not one on its workspace group, nor on the group's other clusters. A role on the group is
+  given and taken away with \`ON WORKSPACE GROUP\`, which needs API v1.
+* \`ON CLUSTER\` needs API v2. Without it, a group's only cluster stands for the group, with a warning. Any other is refused.`;
 
 export const SHOW_ORGANIZATION_ROLES = `
 SHOW ORGANIZATION ROLES [ <like> ] [ <where> ] [ <extended> ]

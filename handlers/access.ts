@@ -1,7 +1,13 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/access.js';
 import { defineHandler, defineListing, FusionError, referenceParam, type SQLHandler } from '../src/fusion/index.js';
-import type { AccessResource, Grant, Identity, ManagementClient } from '../src/management/index.js';
+import {
+  type AccessResource,
+  type Grant,
+  type Identity,
+  type ManagementClient,
+  roleAsIn,
+} from '../src/management/index.js';
 import { findIdentities, idsByKind, referencesParam, titleOf } from './identities.js';
 import { nameParam } from './shared.js';
 
@@ -23,9 +29,13 @@ async function findResource(
   return { kind: 'organization', id: (await management.organization.get()).id };
 }
 
+function nounOf(resourceType = 'parent'): string {
+  return resourceType === 'ClusterGroup' ? 'workspace group' : resourceType.toLowerCase();
+}
+
 function describeRoles(grants: Grant[]): string {
   const roles = grants.map(({ role, inheritedFrom: from }) =>
-    from ? `'${role}' (inherited from the ${from.resourceType?.toLowerCase() ?? 'parent'})` : `'${role}'`,
+    from ? `'${role}' (inherited from the ${nounOf(from.resourceType)})` : `'${role}'`,
   );
   return roles.join(', ');
 }
@@ -84,10 +94,11 @@ export const accessHandlers: SQLHandler[] = [
     grammar: grammar.DROP_ACCESS,
     params: z.object({ if_exists: z.boolean(), role: nameParam, on_resource: resourceParam, from: holdersParam }),
     destroys: ({ role }) => ({ message: `This takes the role '${role}' away.`, evident: true }),
-    async run({ if_exists, role, on_resource, from }, { management, warn }) {
+    async run({ if_exists, role: typed, on_resource, from }, { management, warn }) {
       const named = await findIdentities(management, from.users, from.teams);
       const resource = await findResource(management, on_resource);
       const grants = await management.access.list(resource);
+      const role = roleAsIn(grants, typed);
       const holders = named.map((holder) => ({ ...holder, ...standing(holder, role, grants) }));
       const lacking = holders.find(({ isDirect }) => !isDirect);
       if (lacking && !if_exists) {

@@ -15,6 +15,7 @@ export {
   hasHostBits,
   isMissingRoute,
   ManagementError,
+  roleAsIn,
   toCidr,
   toJobParameter,
 } from './management/index.js';

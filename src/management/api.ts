@@ -193,13 +193,13 @@ export class Api {
     const [first, ...others] = parsed.skipped;
     if (first) {
       const more = others.length > 0 ? `, and ${others.length} more` : '';
-      this.#warnOnce(`A value in the reply to ${nameOf(request)} was left out as unreadable${describe(first)}${more}.`);
+      this.warnOnce(`A value in the reply to ${nameOf(request)} was left out as unreadable${describe(first)}${more}.`);
     }
     return parsed.data;
   }
 
-  /** A wait reads the same reply many times. */
-  #warnOnce(message: string): void {
+  /** @internal For what would be said many times, as when a wait reads the same reply again. */
+  warnOnce(message: string): void {
     const { onWarning } = this.#scope;
     if (!onWarning || lastWarnings.get(onWarning) === message) return;
     lastWarnings.set(onWarning, message);

@@ -8,7 +8,7 @@ export { folderPath } from './files/paths.js';
 export type { UploadSource } from './files/upload-body.js';
 export { hasHostBits, toCidr } from './ip-ranges.js';
 export type { Ref } from './lookup.js';
-export type { AccessResource, Grant, RoleChange } from './resources/access.js';
+export { type AccessResource, type Grant, type RoleChange, roleAsIn } from './resources/access.js';
 export type { AuditLog, AuditLogFilter } from './resources/audit-logs.js';
 export type { Usage, UsageQuery } from './resources/billing.js';
 export type { CloudFunction } from './resources/cloud-functions.js';

@@ -150,7 +150,7 @@ function addAccounts({ projects, users, teams, grants, invitations }: State): vo
   }
   grants.push(
     { resourceID: demo.organization, role: 'Owner', holderID: demo.teams.platform, createdAt },
-    { resourceID: demo.groups.prod, role: 'Reader', holderID: demo.teams.analysts, createdAt },
+    { resourceID: demo.workspaces.ingest, role: 'Reader', holderID: demo.teams.analysts, createdAt },
   );
   invitations.set(demo.invitation, {
     invitationID: demo.invitation,

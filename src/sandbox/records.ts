@@ -139,7 +139,6 @@ export interface Team {
 }
 
 export interface Grant {
-  /** A cluster's is its group's. */
   resourceID: string;
   role: string;
   /** A user or a team. */

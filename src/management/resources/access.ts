@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
-import { ignoreNotFound } from '../errors.js';
+import { isMissingRoute, quote } from '../errors.js';
 import { type ApiRequest, route } from '../http/request.js';
 import { withId } from '../lookup.js';
 import { contents, id, optional, text, time } from '../schema.js';
-import { groupOfWorkspace } from './group-members.js';
+import { groupOfWorkspace, workspacesInGroup } from './group-members.js';
 import type { Identity } from './teams.js';
 
 const COLLECTIONS = {
@@ -15,7 +16,7 @@ const COLLECTIONS = {
   secret: '/v1/secrets',
 };
 
-/** What a role is held on. A cluster's access is that of its group. */
+/** What a role is held on. A grant on a cluster is not one on its group. */
 export interface AccessResource {
   kind: keyof typeof COLLECTIONS;
   id: string;
@@ -32,6 +33,7 @@ export interface Grant {
 }
 
 export interface RoleChange {
+  /** In any case. */
   role: string;
   userIds?: string[];
   teamIds?: string[];
@@ -89,23 +91,46 @@ export class Access {
 
   async #change(resource: AccessResource, list: string, change: RoleChange, options?: CallOptions): Promise<void> {
     const api = this.#api.with(options);
-    const { role, userIds: users = [], teamIds: teams = [] } = change;
-    const body = { grants: [], revokes: [], [list]: [{ role, users, teams }] };
+    const { userIds: users = [], teamIds: teams = [] } = change;
     await at(api, resource, async (place) => {
-      // A dry run has only reads to learn from which version would take the change.
-      if (api.dryRun) await api.read(place, z.unknown()).catch(ignoreNotFound);
+      // A token may be allowed to change what it cannot read. A dry run learns here which version would take the change.
+      const known = await api.list(place, z.object({ role: z.string() })).catch((error) => {
+        if (isMissingRoute(error)) throw error;
+        return [];
+      });
+      const role = roleAsIn(known, change.role);
+      const body = { grants: [], revokes: [], [list]: [{ role, users, teams }] };
       // With no subject, since a 404 may be about the role or a holder.
       await api.send({ ...place, method: 'PATCH', body, subject: undefined });
     });
   }
 }
 
+/** A role's name as the service spells it. Case does not matter, unless two roles differ only by it. */
+export function roleAsIn(known: readonly { role: string }[], name: string): string {
+  const alike = known.map(({ role }) => role).filter((role) => role.toLowerCase() === name.toLowerCase());
+  return alike.includes(name) ? name : (alike[0] ?? name);
+}
+
 function at<T>(api: Api, resource: AccessResource, work: (place: Place) => Promise<T>): Promise<T> {
   if (resource.kind !== 'cluster') return work(locate(resource));
   return api.inEitherVersion({ name: 'clusterAccess', best: 'v2' }, async (version) => {
     if (version === 'v2') return work(locate(resource));
-    return work({ ...locate({ kind: 'workspace group', id: await groupOfWorkspace(api, resource.id) }), version });
+    return work({ ...locate({ kind: 'workspace group', id: await groupInPlaceOf(api, resource.id) }), version });
   });
+}
+
+/** v1 has grants only on groups, and one there would reach the group's other clusters. */
+async function groupInPlaceOf(api: Api, clusterId: string): Promise<string> {
+  const groupId = await groupOfWorkspace(api, clusterId);
+  const reason = 'The service lacks API v2, and v1 has access only on whole workspace groups.';
+  if ((await workspacesInGroup(api, groupId)).some((id) => id.toLowerCase() !== clusterId.toLowerCase())) {
+    const advice = `This cluster's group has others. To mean them all, write ON WORKSPACE GROUP ID ${quote(groupId)}.`;
+    throw new FusionError('FUSION_NOT_SUPPORTED', `${reason} ${advice}`);
+  }
+  const group = withId('workspace group', groupId);
+  api.warnOnce(`${reason} So this is the access of the ${group}, which has no other cluster now.`);
+  return groupId;
 }
 
 function locate({ kind, id }: AccessResource): Place {

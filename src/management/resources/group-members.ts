@@ -34,7 +34,17 @@ export async function groupOfCluster(api: Api, clusterId: string): Promise<strin
   return (await api.read(read, z.object({ groupID: id }))).groupID;
 }
 
-/** The same, asked of v1. */
+/** The IDs of a group's live workspaces, asked of v1. */
+export async function workspacesInGroup(api: Api, groupId: string): Promise<string[]> {
+  const read = { path: '/v1/workspaces', query: { workspaceGroupID: groupId } };
+  const listed = await api.list(read, z.object({ workspaceID: id, name: z.string(), state: text, terminatedAt: time }));
+  return listed
+    .map(({ workspaceID, ...rest }) => ({ id: workspaceID, ...rest }))
+    .filter((item) => !isTerminated(item))
+    .map((item) => item.id);
+}
+
+/** The ID of a workspace's group, asked of v1. */
 export async function groupOfWorkspace(api: Api, workspaceId: string): Promise<string> {
   const read = { path: route`/v1/workspaces/${workspaceId}`, subject: withId('workspace', workspaceId) };
   return (await api.read(read, z.object({ workspaceGroupID: id }))).workspaceGroupID;

@@ -19,13 +19,15 @@ function identityOf({ users, teams }: State, id: string): object | undefined {
   return user ? personOf(user) : team && { teamID: id, name: team.name, description: team.description };
 }
 
-/** A role on the organization is inherited by every resource that can have it. */
+/** A role on the organization is inherited by every resource that can have it, and one on a group by its clusters. */
 function list(state: State, type: ResourceType, resourceID: string): object[] {
+  const sources = [resourceID, state.workspaces.get(resourceID)?.workspaceGroupID, demo.organization];
+  const typeOf = (id: string): string => (id === demo.organization ? 'Organization' : 'ClusterGroup');
   return rolesOn(type).map(({ role, description }) => ({
     role,
     description,
     grants: state.grants
-      .filter((grant) => grant.role === role && [resourceID, demo.organization].includes(grant.resourceID))
+      .filter((grant) => grant.role === role && sources.includes(grant.resourceID))
       .map((grant) => ({
         identity: identityOf(state, grant.holderID),
         createdAt: grant.createdAt,
@@ -33,7 +35,7 @@ function list(state: State, type: ResourceType, resourceID: string): object[] {
         inheritedFrom:
           grant.resourceID === resourceID
             ? undefined
-            : { resourceID: grant.resourceID, resourceType: 'Organization', role },
+            : { resourceID: grant.resourceID, resourceType: typeOf(grant.resourceID), role },
       }))
       .filter(({ identity }) => identity),
   }));
@@ -43,8 +45,9 @@ function patch(call: Call, type: ResourceType, resourceID: string): Reply {
   const { state } = call;
   const body = bodyOf(call, patchBody);
   const resolve = (wanted: z.output<typeof changes>): Grant[] =>
-    wanted.flatMap(({ role, users, teams }) => {
-      if (!rolesOn(type).some((known) => known.role === role)) throw new Refusal(400, `${type} has no role ${role}`);
+    wanted.flatMap(({ role: name, users, teams }) => {
+      const role = rolesOn(type).find((known) => known.role.toLowerCase() === name.toLowerCase())?.role;
+      if (!role) throw new Refusal(400, `${type} has no role ${name}`);
       for (const id of users) find(state.users, id, 'user');
       for (const id of teams) find(state.teams, id, 'team');
       return [...users, ...teams].map((holderID) => ({
@@ -75,9 +78,7 @@ export const accessRoutes = [
   ...routesOf('Organization', '/organizations', findOrganization),
   ...routesOf('Team', '/teams', ({ state, id }) => find(state.teams, id, 'team').teamID),
   ...routesOf('Secret', '/secrets', ({ state, id }) => find(state.secrets, id, 'secret').secretID),
-  ...routesOf(
-    'Cluster',
-    { v1: '/workspaceGroups', v2: '/clusters' },
-    (call) => (call.version === 'v1' ? findLiveGroup(call.state, call.id) : findLiveWorkspace(call)).workspaceGroupID,
+  ...routesOf('Cluster', { v1: '/workspaceGroups', v2: '/clusters' }, (call) =>
+    call.version === 'v1' ? findLiveGroup(call.state, call.id).workspaceGroupID : findLiveWorkspace(call).workspaceID,
   ),
 ];
