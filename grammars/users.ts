@@ -64,11 +64,12 @@ SHOW INVITATIONS [ <like> ] [ <where> ] [ <extended> ]
 
 Description
 -----------
-Lists the invitations to join the organization.
+Lists the invitations to join the organization, oldest first.
 
 Remarks
 -------
 * Columns: \`Email\`, \`ID\`, \`State\`, \`CreatedAt\`. \`EXTENDED\` adds \`ActedAt\`, \`TeamIDs\`, \`Message\`.
+* \`State\` is \`Pending\`, \`Accepted\`, \`Refused\` or \`Revoked\`.
 * \`LIKE\` tests \`Email\`.
 
 Examples

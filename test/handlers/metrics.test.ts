@@ -42,6 +42,12 @@ describe('a service with only v2', () => {
     expect(await fusion.rows(SHOW)).toMatchObject([row]);
   });
 
+  test("reads the format's own content type too", async () => {
+    const headers = { 'content-type': 'application/openmetrics-text; version=1.0.0' };
+    fusion.sandbox.inject({ path: /metrics$/, status: 200, headers, body: 'up 1\n# EOF\n' });
+    expect(await fusion.rows(SHOW)).toMatchObject([{ Name: 'up', Value: 1 }]);
+  });
+
   test("a family's description reaches its samples and no others", async () => {
     serve(
       [

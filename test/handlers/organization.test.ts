@@ -56,7 +56,15 @@ test.each([
   ],
 ])('%s', async (sql, path, row) => {
   expect(await fusion.rows(sql)).toEqual([row]);
-  expect(fusion.sandbox.requests).toEqual([{ method: 'GET', path }]);
+  // Invitations are listed by state.
+  expect(fusion.sandbox.requests).toEqual(Array(path.endsWith('invitations') ? 4 : 1).fill({ method: 'GET', path }));
+});
+
+test('SHOW INVITATIONS has one row for an invitation that is answered while it reads', async () => {
+  await fusion.management.invitations.revoke(demo.invitation);
+  const body = [{ invitationID: demo.invitation, state: 'Pending' }];
+  fusion.sandbox.inject({ path: '/v1/invitations', status: 200, body });
+  expect(await fusion.rows('SHOW INVITATIONS')).toMatchObject([{ ID: demo.invitation, State: 'Revoked' }]);
 });
 
 describe('SHOW BILLING USAGE', () => {

@@ -10,7 +10,7 @@ test('SHOW STARTER WORKSPACES', async () => {
   expect(await fusion.rows('SHOW STARTER WORKSPACES')).toEqual([scratch]);
   const { host, port } = fusion.database.options;
   expect(await fusion.rows('SHOW STARTER WORKSPACES EXTENDED WHERE Port = ?', [port])).toMatchObject([
-    { ...scratch, Endpoint: host, Port: port },
+    { ...scratch, Endpoint: `${host}:${port}`, Port: port },
   ]);
 });
 

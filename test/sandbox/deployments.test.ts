@@ -192,7 +192,7 @@ describe('starter workspaces', () => {
     const { virtualWorkspaceID: id } = await ok('POST', BASE, NEW);
     expect(await get(`${BASE}/${id}`)).toMatchObject({
       databaseName: 'db_try',
-      endpoint: '127.0.0.1',
+      endpoint: '127.0.0.1:4000',
       mysqlDmlPort: 4000,
     });
     expect((await get(`/v1/stage/${id}/fs/`)).content).toEqual([]);

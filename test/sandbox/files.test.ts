@@ -81,7 +81,9 @@ describe('Stage', () => {
   test('a PUT without a part makes a folder, or an empty file', async () => {
     const { ok, get } = await setUp();
     for (const path of ['a/?isFile=false', 'a/b/', 'a/c', 'a/d?isFile=true']) await ok('PUT', `${STAGE}/${path}`);
-    expect(paths(await get(`${STAGE}/a/`))).toEqual(['a/b/', 'a/c/', 'a/d']);
+    await ok('PUT', `${STAGE}/a/e/`, {});
+    await ok('PUT', `/v2/clusters/${demo.workspaces.ingest}/stage/fs/a/f/`, {});
+    expect(paths(await get(`${STAGE}/a/`))).toEqual(['a/b/', 'a/c/', 'a/d', 'a/e/', 'a/f/']);
   });
 
   test('a folder moves and is deleted with its content, and stays when emptied', async () => {

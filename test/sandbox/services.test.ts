@@ -106,10 +106,10 @@ test('exports take JSON bodies on GET and DELETE, and belong to one group', asyn
   expect(await get(`${base}/tableEgressStatus`, { scope: 'all' })).toEqual([]);
 });
 
-test('secrets come wrapped, and a plain list has no values', async () => {
+test('secrets come wrapped except from a change, and a plain list has no values', async () => {
   const { ok, get, send, status } = await setUp();
   const path = `/v1/secrets/${(await ok('POST', '/v1/secrets', { name: 'key_2', value: 'one' })).secret.secretID}`;
-  await ok('PATCH', path, { value: 'two' });
+  expect(await ok('PATCH', path, { value: 'two' })).toEqual((await get(path)).secret);
   expect(await get('/v1/secrets?name=key_2')).toEqual({ secrets: [{ ...(await get(path)).secret, value: 'two' }] });
   expect((await send('GET', '/v1/secrets')).text).not.toContain('"value"');
   expect(await status('POST', '/v1/secrets', { name: 'key_2', value: '' })).toBe(409);
@@ -192,7 +192,8 @@ describe('the organization', () => {
     });
     await ok('DELETE', `/v1/invitations/${invitationID}`);
     expect((await get(`/v1/invitations/${invitationID}`)).state).toBe('Revoked');
-    expect(await get('/v1/invitations?state=Pending&fields=email')).toEqual([{ email: 'newcomer@example.com' }]);
+    expect(await get('/v1/invitations?fields=email')).toEqual([{ email: 'newcomer@example.com' }]);
+    expect(await get('/v1/invitations?state=Revoked')).toMatchObject([{ invitationID }]);
   });
 
   test('the audit log records changes, filters and pages', async () => {
@@ -228,4 +229,13 @@ describe('the organization', () => {
       metadata: { hasNextPage: false, hasPreviousPage: true },
     });
   });
+});
+
+test('metrics are plain text', async () => {
+  const { send } = await setUp();
+  const { headers } = await send(
+    'GET',
+    `/v2/organizations/${demo.organization}/clusters/${demo.workspaces.dev}/metrics`,
+  );
+  expect(headers['content-type']).toBe('text/plain; charset=utf-8');
 });

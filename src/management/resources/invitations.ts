@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../api.js';
 import { notFound } from '../errors.js';
-import { route } from '../http/request.js';
+import { type Query, route } from '../http/request.js';
 import { isId, nameIn, type Ref, withId } from '../lookup.js';
 import { many, text, time } from '../schema.js';
 import { findByEmail, withEmail } from './emails.js';
 
 const COLLECTION = '/v1/invitations';
+/** The route lists only open invitations, unless it is asked for one of these. */
+const CLOSED_STATES = ['Accepted', 'Refused', 'Revoked'];
 
 const invitation = z
   .object({
@@ -31,10 +33,17 @@ export class Invitations {
     this.#api = api;
   }
 
-  /** `email` is a value or a regular expression. */
-  list(options: CallOptions & { email?: string; state?: string } = {}): Promise<Invitation[]> {
+  /** Those of every state, unless one is given. `email` is a value or a regular expression. */
+  async list(options: CallOptions & { email?: string; state?: string } = {}): Promise<Invitation[]> {
     const { email, state } = options;
-    return this.#api.with(options).list({ path: COLLECTION, query: { email, state } }, invitation);
+    const first = await this.#list({ email, state }, options);
+    if (state !== undefined) return first;
+    // Read last, so that one that is answered meanwhile is in both lists, and not in neither.
+    const closed = await Promise.all(CLOSED_STATES.map((state) => this.#list({ email, state }, options)));
+    const byId = new Map([...first, ...closed.flat()].map((item) => [item.id ?? JSON.stringify(item), item]));
+    return [...byId.values()].sort(
+      (a, b) => (a.createdAt?.getTime() ?? Infinity) - (b.createdAt?.getTime() ?? Infinity) || 0,
+    );
   }
 
   async get(id: string, options?: CallOptions): Promise<Invitation> {
@@ -43,7 +52,7 @@ export class Invitations {
 
   /** A pending one: by ID, or by email address in any case. */
   async find(ref: Ref, options?: CallOptions): Promise<Pending> {
-    if (!isId(ref)) return findByEmail((await this.list(options)).filter(isPending), nameIn(ref), 'pending invitation');
+    if (!isId(ref)) return findByEmail(await this.#pending(options), nameIn(ref), 'pending invitation');
     const found = { ...(await this.get(ref.id, options)), id: ref.id };
     const { state } = found;
     if (isPending(found)) return found;
@@ -52,7 +61,7 @@ export class Invitations {
 
   /** The pending ones for an address. */
   async findAll(email: string, options?: CallOptions): Promise<Invitation[]> {
-    return withEmail((await this.list(options)).filter(isPending), email);
+    return withEmail(await this.#pending(options), email);
   }
 
   create(invitee: { email: string; teamIds?: string[] }, options?: CallOptions): Promise<Invitation> {
@@ -65,6 +74,14 @@ export class Invitations {
 
   async revoke(id: string, options?: CallOptions): Promise<void> {
     await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+  }
+
+  async #pending(options: CallOptions | undefined): Promise<Pending[]> {
+    return (await this.#list({}, options)).filter(isPending);
+  }
+
+  #list(query: Query, options: CallOptions | undefined): Promise<Invitation[]> {
+    return this.#api.with(options).list({ path: COLLECTION, query }, invitation);
   }
 }
 

@@ -61,7 +61,9 @@ const get: Operation = (store, path, { state, query, version }) => {
 const put: Operation = (store, path, { state, query, json, upload, version }) => {
   const { timestamp } = state.timeline;
   if (path.isFolder && !isStage(store)) throw new Refusal(400, 'folders cannot be created in this file space');
-  if (!upload && (json !== undefined || !isStage(store))) {
+  // One of the vendor's clients makes a folder with the body {}.
+  const isBare = json === undefined || (path.isFolder && JSON.stringify(json) === '{}');
+  if (!upload && !(isBare && isStage(store))) {
     throw new Refusal(400, 'an upload must be multipart/form-data with a part named "file"');
   }
   const isFile = upload !== undefined || (version === 'v2' ? !path.isFolder : read(flags, query).isFile);

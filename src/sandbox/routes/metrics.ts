@@ -29,7 +29,8 @@ function exposition(call: Call, workspaces: Workspace[]): Reply {
       }),
     ),
   ]);
-  return Reply.text(`${lines.join('\n')}\n# EOF\n`, 200, 'application/openmetrics-text; version=1.0.0');
+  // The vendor's TypeScript client reads them only as plain text.
+  return Reply.text(`${lines.join('\n')}\n# EOF\n`, 200);
 }
 
 export const metricRoutes = [

@@ -69,10 +69,11 @@ function removeUser(call: Call): object {
   return { userID };
 }
 
+/** Only the open ones, unless a state is asked for. */
 function listInvitations({ state, query }: Call): Invitation[] {
   return [...state.invitations.values()].filter(
     (item) =>
-      matchesFilter(item.email, query.email) && item.state.toLowerCase() === (query.state ?? item.state).toLowerCase(),
+      matchesFilter(item.email, query.email) && item.state.toLowerCase() === (query.state ?? 'Pending').toLowerCase(),
   );
 }
 

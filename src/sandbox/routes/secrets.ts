@@ -37,11 +37,9 @@ function create(call: Call): object {
   return { secret };
 }
 
+/** Unlike the other replies, this one is not wrapped. */
 function patch(call: Call): object {
-  const secret = findSecret(call);
-  return {
-    secret: Object.assign(secret, bodyOf(call, patchBody), { lastUpdatedAt: call.state.timeline.timestamp }),
-  };
+  return Object.assign(findSecret(call), bodyOf(call, patchBody), { lastUpdatedAt: call.state.timeline.timestamp });
 }
 
 function remove(call: Call): object {

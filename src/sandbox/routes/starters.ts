@@ -29,7 +29,8 @@ function present({ state, version, strict }: Call, starter: Starter): object {
   const { virtualWorkspaceID: id, name, databaseName, projectID } = starter;
   const address = state.endpointOf({ id, name });
   const [, host = address, port = 3333] = /^(.+):(\d+)$/.exec(address) ?? [];
-  const endpoint = strict ? `${host}:${port}` : host;
+  // A port that was given stays, because the Python SDK ignores mysqlDmlPort and would dial 3306.
+  const endpoint = strict ? `${host}:${port}` : address;
   return {
     [ID_KEYS[version]]: id,
     name,
