@@ -65,8 +65,10 @@ export function changeWorkspace(
   changes: WorkspaceChanges,
 ): void {
   if (workspace.state === 'SUSPENDED') throw new Refusal(409, `a suspended ${NOUNS[version]} cannot be changed`);
-  const { size } = changes;
-  if (strict) state.timeline.afterTransition(() => configure(state, workspace, changes));
+  const { size, scaleFactor, cacheConfig } = changes;
+  // A resize that is under way may carry the old factors, and would put them back if these came first.
+  const isQueued = workspace.scalingProgress !== undefined && (scaleFactor ?? cacheConfig) !== undefined;
+  if (strict || isQueued) state.timeline.afterTransition(() => configure(state, workspace, changes));
   else configure(state, workspace, changes);
   if (size) {
     workspace.scalingProgress = 0;
