@@ -1,6 +1,7 @@
 import { builtInHandlers } from '../../handlers/index.js';
 import { FusionError } from '../errors/fusion-error.js';
 import type { FormOptions } from '../fusion/forms/form-host.js';
+import type { Expansion } from '../fusion/forms/with-listings.js';
 import type { RunOptions, SessionOptions } from '../fusion/host.js';
 import { Registry } from '../fusion/registry.js';
 import type { FusionSQLResult } from '../fusion/result.js';
@@ -32,7 +33,7 @@ export class FusionSession extends CommandSession {
   }
 
   /** @internal */
-  override async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<string> {
+  override async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
     this.#refuseSecrets(sql, sqlMode);
     return super.expand(sql, options, sqlMode);
   }

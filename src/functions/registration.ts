@@ -79,7 +79,8 @@ async function dropStatements(connection: Queryable, link: string, wanted: reado
   }
   return [
     ...ours.map((name) => `DROP FUNCTION ${quoteName(name)}`),
-    ...(linkRow ? [`DROP LINK ${quoteName(link)}`] : []),
+    // SHOW LINKS may leave out HTTP links, and then only its functions show that the link is there.
+    ...(linkRow || ours.length > 0 ? [`DROP LINK ${quoteName(link)}`] : []),
   ];
 }
 

@@ -2,7 +2,7 @@ import { formatAddress, isLoopback } from '../config/endpoint.js';
 import { configError } from '../config/environment.js';
 import { knownOptions } from '../config/given-options.js';
 import { LONGEST_TIMER_MS, loopbackFor, wholeNumber } from '../config/listening.js';
-import { messageOf } from '../errors/fusion-error.js';
+import { hasCode, messageOf } from '../errors/fusion-error.js';
 import { replacementsFinished } from '../management/replacements.js';
 import { ProxyListener } from './client/listener.js';
 import { PROXY_LIMITS } from './limits.js';
@@ -60,6 +60,7 @@ export async function startProxy(given: ProxyOptions = {}): Promise<FusionProxy>
     // A database that is down now may be up when clients come, but wrong credentials would fail every one of them.
     if (isMysqlError(error, 'ACCESS_DENIED'))
       throw configError(`The database refused the login: ${error.message}`, { cause: error });
+    if (hasCode(error, 'FUSION_CONFIG_ERROR')) throw error;
     log(`warning: ${messageOf(error)}`);
   });
 

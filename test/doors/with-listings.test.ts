@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { defineListing, registry, runFusion, z } from '../../src/engine.js';
 import { askServer } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';
@@ -162,6 +162,40 @@ test.each([
   const [rows] = await connection.query('WITH s AS (SHOW TEXTS) SELECT n FROM s JOIN t ON t.v = s.Text ORDER BY n');
   await connection.query(`DROP DATABASE ${name}`);
   expect(rows).toEqual([{ n: 0 }, { n: 9 }]);
+});
+
+test.each([
+  ['utf8mb4_general_ci', ['utf8mb4_bin']],
+  ['utf8mb4_general_ci', ['utf8mb4_unicode_ci']],
+  ['utf8mb4_general_ci', ['utf8mb4_unicode_ci', 'utf8mb4_bin']],
+  ['utf8mb4_unicode_ci', ['utf8mb4_bin', 'latin1_swedish_ci']],
+  ['latin1_swedish_ci', ['latin1_bin']],
+  ['utf8mb3_general_ci', ['utf8mb3_bin']],
+  ['utf8mb4_bin', ['utf8mb4_general_ci']],
+])('in a database of %s, columns of %j match as they would a real table', async (collation, others) => {
+  const name = `${database.options.database}_teams`;
+  const door = await openDoor('driver', database);
+  for (const team of ['ops', 'OPS', 'öps']) await door.management.teams.create({ name: team });
+  await door.rows(`CREATE OR REPLACE DATABASE ${name} COLLATE ${collation}; USE ${name}`);
+  onTestFinished(() => askServer(database, `DROP DATABASE ${name}`));
+  // The real table takes the first column's collation where the database's would be refused.
+  const real = others[0] === 'utf8mb4_unicode_ci' ? others[0] : collation;
+  await door.rows(`CREATE TABLE teams (Name VARCHAR(9) COLLATE ${real}); INSERT INTO teams VALUES ('ops'), ('OPS'), ('öps');
+    CREATE TABLE o (${others.map((other, index) => `c${index} VARCHAR(9) COLLATE ${other} DEFAULT 'ops'`)});
+    INSERT INTO o VALUES ()`);
+  const join = `SELECT Name FROM teams JOIN o ON ${others.map((_, index) => `c${index} = Name`).join(' AND ')} ORDER BY HEX(Name)`;
+  const expected = await door.rows(join);
+  expect(expected.length).toBe([collation, ...others].some((each) => each.endsWith('_bin')) ? 1 : 3);
+  expect(await door.rows(`WITH teams AS (SHOW TEAMS) ${join}`)).toEqual(expected);
+});
+
+test('columns of collations that refuse each other still join, with a warning', async () => {
+  const door = await openDoor('driver', database);
+  await door.rows(`CREATE TABLE mixed (a TEXT COLLATE utf8mb4_unicode_ci, b TEXT COLLATE utf8mb4_general_ci);
+    INSERT INTO mixed VALUES ('ingest', 'INGEST')`);
+  const sql = `${PROD} SELECT Name FROM w JOIN mixed ON a = Name AND b = Name`;
+  expect(await door.run(sql)).toEqual({ error: undefined, warnings: [expect.stringContaining('several collations')] });
+  expect(await door.rows(sql)).toEqual([{ Name: 'ingest' }]);
 });
 
 test('the rows stream, can be Arrow, and leave no prepared statement behind', async () => {

@@ -55,10 +55,13 @@ test('it creates the link and the functions, whose endpoints answer', async () =
   expect((await post('{"data":[[9,"a b"]]}', {}, path)).text).toBe('{"data":[[9,"a"],[9,"b"]]}');
 });
 
-test('it replaces and drops its own functions, and no others', async () => {
+test.each([
+  ['lists', [OUR_LINK, ['ours_too', 'HTTP', OUR_LINK[2]]]],
+  ['leaves out', []],
+])('it replaces and drops its own functions, and no others, where SHOW LINKS %s HTTP links', async (_, links) => {
   const { server } = await serve([shout], { link: 'ours' });
   const functions = Object.entries({ shout: 'ours', 'go`ne': 'ours', theirs: 'ours_too', plain: '' });
-  const { stream, changes } = engine(functions, [OUR_LINK, ['ours_too', 'HTTP', OUR_LINK[2]]]);
+  const { stream, changes } = engine(functions, links);
   const connection = await open({ stream });
   const drops = ['DROP FUNCTION `shout`', 'DROP FUNCTION `go``ne`', 'DROP LINK `ours`'];
   await server.register(connection);

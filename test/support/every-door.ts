@@ -8,13 +8,14 @@ import { startProxy } from '../../src/proxy.js';
 import { COMMAND } from '../../src/wire/constants.js';
 import { framePackets } from '../../src/wire/framing.js';
 import { runCli, testSandbox } from '../cli/support.js';
+import { startSingleStore } from './singlestore.js';
 import { startTap } from './wire-tap.js';
 
 export const DOORS = ['driver', 'proxy', 'shell', 'Data API'];
 
-/** The shared server, as if its global sql_mode were this one. */
-async function withDefaultMode({ host, port }, sqlMode) {
-  const setMode = framePackets([Buffer.from([COMMAND.QUERY, ...Buffer.from(`SET sql_mode = '${sqlMode}'`)])], 0);
+/** The shared server, as if these were its global settings. */
+async function withDefaults({ host, port }, settings) {
+  const setMode = framePackets([Buffer.from([COMMAND.QUERY, ...Buffer.from(`SET ${settings}`)])], 0);
   const listener = createServer({ noDelay: true }, (client) => {
     const server = connectSocket({ host, port, noDelay: true });
     for (const socket of [client, server]) socket.on('error', () => {});
@@ -44,17 +45,26 @@ async function connectThrough(door, url, sandbox, fusion, options) {
   return mysql2.createConnection({ uri: proxy.url, ...options });
 }
 
-/** One way in to the test database and a fresh sandbox, for one test. `run` gives a script's error and warnings. */
-export async function openDoor(door, database, { sqlMode = '', registry = undefined, multipleStatements = true } = {}) {
-  const tap = await startTap(await withDefaultMode(database.options, sqlMode));
+/**
+ * One way in to the test database and a fresh sandbox, for one test. `run` gives a script's error and warnings.
+ * `settings` are the server's, `client` has mysql2's options, and `flags` and `variables` are the shell's.
+ */
+export async function openDoor(door, database, options = {}) {
+  const { sqlMode = '', registry, multipleStatements = true, settings, singleStore } = options;
+  const { client, flags = [], variables } = options;
+  const mariadb = await withDefaults(database.options, [`sql_mode = '${sqlMode}'`, settings ?? []].flat().join());
+  const standIn = singleStore ? await startSingleStore(mariadb) : undefined;
+  const tap = await startTap(standIn ?? mariadb);
   onTestFinished(tap.close);
   const url = Object.assign(new URL(database.url), { hostname: tap.options.host, port: tap.options.port });
-  const { sandbox, env } = await testSandbox({ database: url.href, transitionMs: 10 });
+  const { sandbox, env } = await testSandbox({ database: url.href, endpoint: url.host, transitionMs: 10 });
   const access = { token: sandbox.token, baseUrl: sandbox.url };
   const common = {
     sandbox,
     url: url.href,
     env,
+    /** What the SingleStore stand-in refused. */
+    refusals: standIn?.refusals ?? [],
     management: createManagementClient(access),
     /** What reached the database. */
     queries: () => tap.queries.map(String),
@@ -64,16 +74,23 @@ export async function openDoor(door, database, { sqlMode = '', registry = undefi
   };
 
   if (door === 'shell') {
+    const runShell = (input, ...more) =>
+      runCli([url.href, ...flags, ...more], { input, env: { ...env, ...variables } });
     async function run(input) {
-      const { code, stderr } = await runCli([url.href], { input, env });
+      const { code, stderr } = await runShell(input);
       return { error: code === 0 ? undefined : stderr, warnings: stderr.match(/(?<=^Warning: ).*/gm) ?? [] };
     }
-    return { ...common, run };
+    async function rows(input) {
+      const { code, stdout, stderr } = await runShell(input, '--format', 'json');
+      if (code !== 0) throw new Error(stderr);
+      return JSON.parse(stdout);
+    }
+    return { ...common, run, rows };
   }
 
   const warnings = [];
   const fusion = { ...access, registry, onWarning: (message) => warnings.push(message) };
-  const connection = await connectThrough(door, url, sandbox, fusion, { multipleStatements });
+  const connection = await connectThrough(door, url, sandbox, fusion, { multipleStatements, ...client });
   onTestFinished(() => connection.destroy());
   // Those of the login are of no interest.
   tap.queries.length = 0;
@@ -84,5 +101,5 @@ export async function openDoor(door, database, { sqlMode = '', registry = undefi
     );
     return { error, warnings: warnings.splice(0) };
   }
-  return { ...common, connection, run };
+  return { ...common, connection, run, rows: async (sql, values?) => (await connection.query(sql, values))[0] };
 }

@@ -51,7 +51,7 @@ export class UpstreamConnector {
 
   /** Logs in and leaves, to check the credentials and learn what to offer clients. */
   probe(): Promise<void> {
-    return this.#visit(this.address, Buffer.from(this.defaultName), async () => {});
+    return this.#visit(this.address, Buffer.from(this.defaultName), (upstream) => this.#setSafeUpdates(upstream));
   }
 
   /** Stops the statement that `target` is running, from a connection of its own: the target may be on any server. */
@@ -78,20 +78,25 @@ export class UpstreamConnector {
   /** A client's session, after the setup statements. */
   async open(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
     const upstream = await this.#logIn(address, session, signal);
-    const { setupStatements = [], safeUpdates } = this.#settings as GuardedSettings & { setupStatements?: string[] };
+    const { setupStatements = [] } = this.#settings as { setupStatements?: string[] };
     const charset = charsetOfCollation(session.collation);
     const { rows } = upstream.asSqlSession({ charset, resultCharset: charset });
     await upstream.within(signal, async () => {
       for (const sql of setupStatements) await rows(sql);
-      if (safeUpdates && !(await setSafeUpdates(upstream.asSqlSession(), safeUpdates)))
-        throw configError(
-          'SingleStore has no safe updates, so the proxy cannot give them. Take safe-updates out of its options.',
-        );
+      await this.#setSafeUpdates(upstream);
       if (!setupStatements.some(maySetCharset)) return;
       // The client, and the proxy with it, go on in the character set of the login.
       await rows(`SET character_set_client = ${session.collation}, character_set_results = ${session.collation}`);
     });
     return upstream;
+  }
+
+  async #setSafeUpdates(upstream: Upstream): Promise<void> {
+    const { safeUpdates } = this.#settings as GuardedSettings;
+    if (!safeUpdates || (await setSafeUpdates(upstream.asSqlSession(), safeUpdates))) return;
+    throw configError(
+      'SingleStore has no safe updates, so the proxy cannot give them. Take safe-updates out of its options.',
+    );
   }
 
   async #logIn(address: Address, session: SessionRequest, signal: AbortSignal): Promise<Upstream> {
