@@ -1,25 +1,17 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
+import { recordApi } from './support/api-record.js';
 
+const require = createRequire(import.meta.url);
 const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'));
-const declarationsOf = (path) => path.replace(/\.js$/, '.d.ts');
-
-/** The declarations that the entry points lead to, without comments, by file. */
-function reachableDeclarations() {
-  const entries = Object.values(exports).filter((path) => path.endsWith('.js'));
-  const paths = new Set(entries.map((path) => declarationsOf(posix.normalize(path))));
-  const sections = [];
-  for (const path of paths) {
-    const text = readFileSync(path, 'utf8').replace(/^ *\/\*\*.*?\*\/\n/gms, '');
-    for (const [, target] of text.matchAll(/(?:from |import\(|import )['"](\.[^'"]+)['"]/g)) {
-      paths.add(declarationsOf(posix.join(posix.dirname(path), target)));
-    }
-    sections.push(`// ${path}\n${text.replace(/^import .*\n/gm, '')}`);
-  }
-  return sections.sort().join('\n');
-}
+const ENTRIES = Object.fromEntries(
+  Object.entries(exports)
+    .filter(([name]) => !/\.js(on)?$/.test(name))
+    .map(([name, path]) => [posix.join('fusion-sql', name), posix.normalize(path).replace(/\.js$/, '.d.ts')]),
+);
 
 function flagsOf(...command) {
   const help = execFileSync(process.execPath, [bin['fusion-sql'], ...command, '--help'], { encoding: 'utf8' });
@@ -31,7 +23,7 @@ test('the public API is as test/public-api.txt records it. After a deliberate ch
   const report = [
     `// exports\n${Object.keys(exports).join('\n')}\n`,
     ...[[], ['proxy'], ['functions'], ['sandbox']].map((command) => flagsOf(...command)),
-    reachableDeclarations(),
+    recordApi(ENTRIES, new Set(Object.keys(ENTRIES).flatMap((name) => Object.keys(require(name))))),
   ];
   await expect(report.join('\n')).toMatchFileSnapshot('public-api.txt');
 });
