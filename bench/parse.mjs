@@ -1,10 +1,10 @@
 // Parsing: the time of a warm parse, the cost of deciding that SQL is not Fusion's, and growth at ten times the size.
 import assert from 'node:assert/strict';
+import { claims } from '../dist/src/built-ins/index.js';
 import { ScriptSplitter } from '../dist/src/cli/script/splitter.js';
-import { claims } from '../dist/src/commands/index.js';
-import { compileLike } from '../dist/src/fusion/like.js';
-import { compileGrammar } from '../dist/src/grammar/index.js';
-import { KeyMatcher } from '../dist/src/sql/key-matcher.js';
+import { compileGrammar } from '../dist/src/engine/compiler/index.js';
+import { compileLike } from '../dist/src/engine/result/like.js';
+import { KeyMatcher } from '../dist/src/engine/routing/key-matcher.js';
 import { DEFAULT_MODE } from '../dist/src/sql/sql-mode.js';
 import { statementsOf } from '../dist/src/sql/statement-splitter.js';
 import { duration, median, printRow } from './figures.mjs';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/access.js';
-import { defineHandler, defineListing, FusionError, referenceParam, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, defineListing, FusionError, referenceParam, type SQLHandler } from '../src/engine/index.js';
 import {
   type AccessResource,
   type Grant,

@@ -12,7 +12,7 @@ import {
   resolveCluster,
   type SQLHandler,
   tabulate,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { Cluster, CreatedCluster } from '../src/management/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';

@@ -1,4 +1,4 @@
-import { type Context, FusionError, type FusionSQLResult } from '../src/fusion/index.js';
+import { type Context, FusionError, type FusionSQLResult } from '../src/engine/index.js';
 import type { ActiveOptions, ClusterChanges, FindAllOptions } from '../src/management/index.js';
 
 const NAME_IN_USE = /already (exists|has|in use|taken|used)|name is (in use|taken)|duplicate (name|key|entry)/i;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/custom-models.js';
-import { defineHandler, FusionError, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, FusionError, type SQLHandler } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
 import { showFiles } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';

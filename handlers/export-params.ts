@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { keywordParam } from '../src/fusion/index.js';
+import { keywordParam } from '../src/engine/index.js';
 import type { ColumnTransform, ServiceAccess, SortKey } from '../src/management/index.js';
 
 // JSON.parse quotes the text in its error, and the text may hold credentials.

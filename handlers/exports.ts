@@ -9,7 +9,7 @@ import {
   type ListingColumns,
   type SQLHandler,
   tabulate,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { ExportOptions, ExportSettings, ExportStatus } from '../src/management/index.js';
 import { destinationParams, exportIdParams, exportParams } from './export-params.js';
 

@@ -1,5 +1,5 @@
 import * as grammar from '../grammars/file-spaces.js';
-import type { SQLHandler } from '../src/fusion/index.js';
+import type { SQLHandler } from '../src/engine/index.js';
 import { createFolder, download, drop, type Place, showFiles, upload } from './files/commands.js';
 
 const personal: Place = { open: (_params, { management }) => management.files.personal };

@@ -1,6 +1,6 @@
 // The clauses that change the firewall of a group or a cluster, and what an ALTER of either would destroy.
 import { z } from 'zod';
-import { type Destruction, hasCode } from '../src/fusion/index.js';
+import { type Destruction, hasCode } from '../src/engine/index.js';
 import {
   type Cluster,
   type FirewallChanges,

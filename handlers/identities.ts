@@ -1,6 +1,6 @@
 // Users and teams, as the commands about people and access name them.
 import { z } from 'zod';
-import { type Reference, referenceParam } from '../src/fusion/index.js';
+import { type Reference, referenceParam } from '../src/engine/index.js';
 import type { Identity, ManagementClient } from '../src/management/index.js';
 
 /** For `{ USER | USERS } user,...` and its like, which give the keyword and then a rule for each item. */

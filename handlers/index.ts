@@ -1,5 +1,5 @@
 import { FIRST_KEYS } from '../grammars/first-keys.js';
-import type { SQLHandler } from '../src/fusion/index.js';
+import type { SQLHandler } from '../src/engine/index.js';
 import { accessHandlers } from './access.js';
 import { clusterHandlers } from './clusters.js';
 import { customModelHandlers } from './custom-models.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/introspection.js';
-import { defineHandler, defineListing, type SQLHandler, tabulate } from '../src/fusion/index.js';
+import { defineHandler, defineListing, type SQLHandler, tabulate } from '../src/engine/index.js';
 
 function describeCommand(text: string, column: string, read: (handler: SQLHandler) => string): SQLHandler {
   return defineHandler({

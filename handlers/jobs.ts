@@ -12,7 +12,7 @@ import {
   type SQLHandler,
   tabulate,
   timeParam,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
 import { keeping } from './creation.js';
 import { assumeRoot } from './places.js';

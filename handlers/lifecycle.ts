@@ -12,7 +12,7 @@ import {
   type Reference,
   referenceParam,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { Cluster, Workspace } from '../src/management/index.js';
 import { nameParam } from './shared.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/metrics.js';
-import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/fusion/index.js';
+import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/engine/index.js';
 
 const NON_FINITE = new Map([
   [Number.NaN, 'NaN'],

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/models.js';
-import { defineHandler, defineListing, type ListingColumns, type SQLHandler, tabulate } from '../src/fusion/index.js';
+import { defineHandler, defineListing, type ListingColumns, type SQLHandler, tabulate } from '../src/engine/index.js';
 import { nameParam } from './shared.js';
 
 const params = z.object({ model_name: nameParam });

@@ -11,7 +11,7 @@ import {
   type SQLHandler,
   tabulate,
   timeParam,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { AuditLog } from '../src/management/index.js';
 
 const period = { from_time: timeParam.optional(), to_time: timeParam.optional() };

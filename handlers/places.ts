@@ -6,7 +6,7 @@ import {
   type PlacedName,
   type Reference,
   resolveStage,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { FileSpace } from '../src/management/index.js';
 
 export function namesInGroup(item: { name: string; groupId?: string; groupName?: string }): PlacedName[] {

@@ -11,7 +11,7 @@ import {
   resolveGroup,
   resolveWorkspace,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { isMissingRoute, type PrivateConnection } from '../src/management/index.js';
 import { assumeGroup } from './places.js';
 import { nameParam } from './shared.js';

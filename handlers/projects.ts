@@ -7,7 +7,7 @@ import {
   keywordParam,
   referenceParam,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { nameParam } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
 

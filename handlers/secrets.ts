@@ -7,7 +7,7 @@ import {
   referenceParam,
   type SQLHandler,
   tabulate,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { named } from './shared.js';
 
 export const secretHandlers: SQLHandler[] = [

@@ -1,6 +1,6 @@
 // The clauses that clusters, workspaces and groups share, and the settings that they stand for.
 import { z } from 'zod';
-import { durationParam, keywordParam, type ListingColumns, timeParam } from '../src/fusion/index.js';
+import { durationParam, keywordParam, type ListingColumns, timeParam } from '../src/engine/index.js';
 import type {
   Cluster,
   ClusterChanges,

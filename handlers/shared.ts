@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, FusionError, type ListingColumns } from '../src/fusion/index.js';
+import { type Context, FusionError, type ListingColumns } from '../src/engine/index.js';
 import type { CodedRegion } from '../src/management/index.js';
 
 /** For an ALTER command, whose clauses are all optional. Gives back the changes. */

@@ -8,7 +8,7 @@ import {
   referenceParam,
   resolveStage,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
 import { assumesIn, createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
 import { downloadTree, uploadTree } from './files/transfers.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/starter-clusters.js';
-import { defineHandler, defineListing, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, defineListing, type SQLHandler } from '../src/engine/index.js';
 import type { StarterCluster } from '../src/management/index.js';
 import { createOnce } from './creation.js';
 import { afterKeywords, nameParam, regionColumns, withProjectNames } from './shared.js';

@@ -7,7 +7,7 @@ import {
   referenceParam,
   type SQLHandler,
   tabulate,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { StarterUser } from '../src/management/index.js';
 import { isNameInUse, keeping } from './creation.js';
 import { nameParam } from './shared.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/starter-workspaces.js';
-import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/engine/index.js';
 import { createOnce } from './creation.js';
 import { nameParam } from './shared.js';
 import { dropStarter, starterColumns } from './starters.js';

@@ -1,6 +1,6 @@
 // What starter clusters and starter workspaces share.
 import { z } from 'zod';
-import { defineHandler, ifExists, type Reference, referenceParam, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, ifExists, type Reference, referenceParam, type SQLHandler } from '../src/engine/index.js';
 import type { StarterCluster } from '../src/management/index.js';
 
 export const starterColumns = {

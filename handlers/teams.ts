@@ -7,7 +7,7 @@ import {
   ifExists,
   referenceParam,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { Identity, Team } from '../src/management/index.js';
 import { findIdentities, idsByKind, idsOf, referencesParam, titleOf } from './identities.js';
 import { nameParam, requireChange } from './shared.js';

@@ -1,5 +1,5 @@
 // The service may let teams or projects share a name, after which no command could pick either by it.
-import { FusionError, type FusionSQLResult, tabulate } from '../src/fusion/index.js';
+import { FusionError, type FusionSQLResult, tabulate } from '../src/engine/index.js';
 import { named } from './shared.js';
 
 interface Named {

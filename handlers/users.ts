@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/users.js';
-import { defineHandler, defineListing, ifExists, referenceParam, type SQLHandler } from '../src/fusion/index.js';
+import { defineHandler, defineListing, ifExists, referenceParam, type SQLHandler } from '../src/engine/index.js';
 import { idsOf, referencesParam } from './identities.js';
 import { idRows } from './unique-names.js';
 

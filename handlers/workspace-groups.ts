@@ -9,7 +9,7 @@ import {
   resolveGroup,
   type SQLHandler,
   tabulate,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { groupChanges, groupClauses, groupSettings, updateWindowOf } from './settings.js';

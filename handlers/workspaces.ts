@@ -10,7 +10,7 @@ import {
   resolveGroup,
   resolveWorkspace,
   type SQLHandler,
-} from '../src/fusion/index.js';
+} from '../src/engine/index.js';
 import type { Workspace } from '../src/management/index.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';

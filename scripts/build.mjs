@@ -19,7 +19,7 @@ mkdirSync(inProject('dist/native'), { recursive: true });
 copyFileSync(inProject('native/kernel-binary.js'), inProject('dist/native/kernel-binary.js'));
 
 // With the commands' keys worked out here, importing the driver loads no grammar.
-const keys = inProject('dist/src/commands/built-in-keys.js');
+const keys = inProject('dist/src/built-ins/built-in-keys.js');
 const { BUILT_IN_KEYS } = await import(pathToFileURL(keys));
 writeFileSync(keys, `export const BUILT_IN_KEYS = ${JSON.stringify(BUILT_IN_KEYS)};\n`);
 

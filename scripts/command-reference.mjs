@@ -105,6 +105,6 @@ export function commandReference(families, compileGrammar) {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const { FAMILIES } = await import('../dist/grammars/index.js');
-  const { compileGrammar } = await import('../dist/src/grammar/index.js');
+  const { compileGrammar } = await import('../dist/src/engine/compiler/index.js');
   writeFileSync(inProject('docs/commands.md'), commandReference(FAMILIES, compileGrammar));
 }

@@ -1,8 +1,6 @@
 export { z } from 'zod';
 export { builtInHandlers } from '../handlers/index.js';
-export { FusionSession, registry, runFusion } from './commands/default-session.js';
-export type { ErrorCode } from './errors/codes.js';
-export * from './fusion/index.js';
+export { FusionSession, registry, runFusion } from './built-ins/default-session.js';
 export {
   type Completion,
   type Condition,
@@ -11,4 +9,6 @@ export {
   type Grammar,
   type Params,
   type ParamsOf,
-} from './grammar/index.js';
+} from './engine/compiler/index.js';
+export * from './engine/index.js';
+export type { ErrorCode } from './errors/codes.js';

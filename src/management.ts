@@ -2,7 +2,7 @@ import { endpointAddress, formatAddress, MYSQL_PORT } from './config/endpoint.js
 import { keepingGuards, readFusionOption, readFusionOptions } from './config/fusion-options.js';
 import { optionsOf } from './config/given-options.js';
 import type { ConnectOptions, SingleStoreConnection } from './connect/index.js';
-import type { FusionOptions } from './fusion/host.js';
+import type { FusionOptions } from './engine/run/host.js';
 import type { DatabaseTarget } from './management/connector.js';
 import { createManagementClient, type ManagementClient, type ManagementOptions } from './management/index.js';
 

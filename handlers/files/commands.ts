@@ -9,7 +9,7 @@ import {
   type Reference,
   type SQLHandler,
   tabulate,
-} from '../../src/fusion/index.js';
+} from '../../src/engine/index.js';
 import { type FileSpace, folderPath } from '../../src/management/index.js';
 import { assumeRoot, namesInSpace } from '../places.js';
 import { checkEncoding, decodeText } from './decode-text.js';

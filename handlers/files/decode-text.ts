@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { FusionError } from '../../src/fusion/index.js';
+import { FusionError } from '../../src/engine/index.js';
 
 const ALIASES = new Map([
   ['utf8mb3', 'utf8'],

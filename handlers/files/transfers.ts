@@ -1,4 +1,4 @@
-import { type Context, FusionError, ifExists, type LocalEntry } from '../../src/fusion/index.js';
+import { type Context, FusionError, ifExists, type LocalEntry } from '../../src/engine/index.js';
 import type { FileSpace } from '../../src/management/index.js';
 import { withProgress } from '../shared.js';
 

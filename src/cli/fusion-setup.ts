@@ -1,5 +1,5 @@
 import { type Address, formatAddress } from '../config/endpoint.js';
-import type { FusionOptions } from '../fusion/host.js';
+import type { FusionOptions } from '../engine/run/host.js';
 import type { FusionFlags } from './flags.js';
 
 /**

@@ -1,4 +1,4 @@
-import { findHelp } from '../commands/help-topics.js';
+import { findHelp } from '../built-ins/help-topics.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { nearMiss } from '../sql/near-miss.js';
 import { quoteString } from '../sql/quoting.js';

@@ -1,7 +1,7 @@
 import { formatAddress } from '../config/endpoint.js';
 import { findProgram } from '../config/find-program.js';
 import { wholeNumber } from '../config/listening.js';
-import type { FusionOptions } from '../fusion/host.js';
+import type { FusionOptions } from '../engine/run/host.js';
 import { PASSWORD_VARIABLE, type PasswordSource } from '../proxy/options.js';
 import { type FusionProxy, startProxy } from '../proxy/start.js';
 import { UpstreamConnector } from '../proxy/upstream/connector.js';

@@ -1,8 +1,8 @@
-import { formOf } from '../commands/index.js';
+import { formOf } from '../built-ins/index.js';
+import type { FormOptions } from '../engine/compose/form-host.js';
+import type { FusionSQLResult } from '../engine/result/result.js';
+import { PartialResultError } from '../engine/run/partial-result.js';
 import { FusionError } from '../errors/fusion-error.js';
-import type { FormOptions } from '../fusion/forms/form-host.js';
-import { PartialResultError } from '../fusion/partial-result.js';
-import type { FusionSQLResult } from '../fusion/result.js';
 import { describeLoss } from '../sql/destructive.js';
 import { doubleBytesOf } from '../sql/sql-mode.js';
 import { type ByteText, UTF8 } from './backend/charsets.js';

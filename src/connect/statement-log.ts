@@ -1,6 +1,6 @@
 import type { QueryOptions } from 'mysql2';
-import { findSecret } from '../commands/secrets.js';
-import type { Registry } from '../fusion/registry.js';
+import { findSecret } from '../built-ins/secrets.js';
+import type { Registry } from '../engine/define/registry.js';
 import { DEFAULT_MODE } from '../sql/sql-mode.js';
 import { statementsOf } from '../sql/statement-splitter.js';
 

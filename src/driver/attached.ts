@@ -1,6 +1,6 @@
-import type { CommandSession } from '../fusion/session.js';
-import type { Claims } from '../sql/command-search.js';
-import type { FormKind } from '../sql/forms.js';
+import type { Claims } from '../engine/routing/command-search.js';
+import type { FormKind } from '../engine/routing/forms.js';
+import type { CommandSession } from '../engine/run/session.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';

@@ -1,10 +1,10 @@
-import { claims, formOf, hidesSecret, openSession } from '../commands/index.js';
+import { claims, formOf, hidesSecret, openSession } from '../built-ins/index.js';
 import { readResultsType } from '../config/results-type.js';
-import type { CommandSession } from '../fusion/session.js';
-import { semicolonBeforeCommand } from '../sql/command-search.js';
-import { countParameters, piecesToBind } from '../sql/form-values.js';
-import type { FormKind } from '../sql/forms.js';
-import { isLoneQuery } from '../sql/secret-search.js';
+import { semicolonBeforeCommand } from '../engine/routing/command-search.js';
+import { countParameters, piecesToBind } from '../engine/routing/form-values.js';
+import type { FormKind } from '../engine/routing/forms.js';
+import { isLoneQuery } from '../engine/routing/secret-search.js';
+import type { CommandSession } from '../engine/run/session.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
@@ -71,7 +71,7 @@ export class Attachment implements Attached {
   }
 
   session(): Promise<CommandSession> {
-    this.#session ??= import('./host-connection.js').then(({ hostConnection }) =>
+    this.#session ??= import('./driver-connection.js').then(({ hostConnection }) =>
       openSession({ ...this.settings.fusion, connection: hostConnection(this) }),
     );
     // A bad setting may be corrected before the next command.

@@ -1,12 +1,12 @@
 // Runs a statement that needs the client's help. Loaded when the first one comes.
 
 import { loadKernel } from '../decoder/kernel.js';
+import type { Expansion } from '../engine/compose/with-listings.js';
+import { piecesToBind } from '../engine/routing/form-values.js';
+import type { Piece } from '../engine/routing/forms.js';
+import { modeOfCommand, type Part, partsOf } from '../engine/routing/script.js';
+import { PartialResultError } from '../engine/run/partial-result.js';
 import { FusionError } from '../errors/fusion-error.js';
-import type { Expansion } from '../fusion/forms/with-listings.js';
-import { PartialResultError } from '../fusion/partial-result.js';
-import { piecesToBind } from '../sql/form-values.js';
-import type { Piece } from '../sql/forms.js';
-import { modeOfCommand, type Part, partsOf } from '../sql/script.js';
 import { type ModeSource, mayChangeReading } from '../sql/sql-mode.js';
 import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';

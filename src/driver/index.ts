@@ -1,10 +1,10 @@
+import type { CommandSession } from '../engine/run/session.js';
 import { FusionError } from '../errors/fusion-error.js';
-import type { CommandSession } from '../fusion/session.js';
 import { type Attachment, attachmentOf } from './attachment.js';
 
+export type { FusionOptions, Progress } from '../engine/run/host.js';
 export type { ErrorCode } from '../errors/codes.js';
 export { FusionError } from '../errors/fusion-error.js';
-export type { FusionOptions, Progress } from '../fusion/host.js';
 export type { DriverOptions, StatementExtras } from './options.js';
 
 function find(connection: object): Attachment {

@@ -2,7 +2,7 @@ import { configError, readFlag } from '../config/environment.js';
 import { keepingGuards, readFusionOption, refuseStrayGuards } from '../config/fusion-options.js';
 import { type GivenOptions, readableOptionsOf, readSwitch } from '../config/given-options.js';
 import { type ResultsTypeName, readResultsType } from '../config/results-type.js';
-import type { FusionOptions, RunOptions } from '../fusion/host.js';
+import type { FusionOptions, RunOptions } from '../engine/run/host.js';
 import { core } from './mysql2/internals.js';
 
 /** What fusion-sql adds to mysql2's connection options. */

@@ -1,6 +1,6 @@
+import { bindParameters } from '../engine/routing/form-values.js';
+import type { Piece } from '../engine/routing/forms.js';
 import { FusionError } from '../errors/fusion-error.js';
-import { bindParameters } from '../sql/form-values.js';
-import type { Piece } from '../sql/forms.js';
 import { formatFor } from '../sql/mysql2-format.js';
 import { bindValues, countPlaceholders } from '../sql/placeholders.js';
 import type { PreparedValue } from '../sql/prepared-values.js';

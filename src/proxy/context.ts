@@ -1,4 +1,4 @@
-import type { FusionOptions } from '../fusion/host.js';
+import type { FusionOptions } from '../engine/run/host.js';
 import type { LoginPolicy } from './client/client-login.js';
 import type { UpstreamConnector } from './upstream/connector.js';
 import type { Upstream, UpstreamThread } from './upstream/upstream.js';

@@ -7,7 +7,7 @@ import { type LocalAccess, readFusionOption } from '../config/fusion-options.js'
 import { type ResolvedSettings, resolveSettings } from '../config/settings.js';
 import { tlsPolicy } from '../config/tls.js';
 import type { SettingsInput } from '../config/types.js';
-import type { FusionOptions } from '../fusion/host.js';
+import type { FusionOptions } from '../engine/run/host.js';
 import { secureContextOf } from './client/certificate.js';
 import type { LoginPolicy } from './client/client-login.js';
 import type { ProxyContext } from './context.js';

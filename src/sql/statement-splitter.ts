@@ -1,5 +1,5 @@
+import { opensAsForm } from '../engine/routing/forms.js';
 import { BlockTracker } from './block-tracker.js';
-import { opensAsForm } from './forms.js';
 import { Lexer } from './lexer.js';
 import type { SqlMode } from './sql-mode.js';
 import { skipInert, startsCodeComment, trimSpaceEnd } from './text.js';

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { findSecret } from '../../src/commands/secrets.js';
+import { findSecret } from '../../src/built-ins/secrets.js';
 import { defineHandler, registry, runFusion } from '../../src/engine.js';
 import { askServer, KEY, openTerminal, runCli, testSandbox } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileGrammar } from '../../src/grammar/index.js';
+import { compileGrammar } from '../../src/engine/compiler/index.js';
 import { fuzzOptions } from '../support/fuzz.js';
 import { sample, shapes } from './grammar-samples.js';
 

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import mysql2 from 'mysql2';
 import { expect, onTestFinished, test } from 'vitest';
-import { partsOf } from '../../src/sql/script.js';
+import { partsOf } from '../../src/engine/routing/script.js';
 import { doubleBytesOf, settleDoubt } from '../../src/sql/sql-mode.js';
 import { StatementSplitter } from '../../src/sql/statement-splitter.js';
 import { skipInert } from '../../src/sql/text.js';

@@ -7,7 +7,7 @@ import * as management from '../../src/management.js';
 const FOLDER = new URL('../../handlers/', import.meta.url);
 
 /** Each entry module exports every type of the inner module that handlers take it from. */
-const ENTRIES = { 'src/fusion/index.js': engine, 'src/management/index.js': management };
+const ENTRIES = { 'src/engine/index.js': engine, 'src/management/index.js': management };
 
 function importsFromSource(file) {
   const statements = readFileSync(new URL(file, FOLDER), 'utf8').matchAll(

@@ -1,6 +1,6 @@
 import { raw } from 'mysql2';
 import { expect, test } from 'vitest';
-import { compileGrammar, jsonMemberSources } from '../../src/grammar/index.js';
+import { compileGrammar, jsonMemberSources } from '../../src/engine/compiler/index.js';
 import { bindValues } from '../../src/sql/placeholders.js';
 
 const { parse } = compileGrammar(`

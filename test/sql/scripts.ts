@@ -1,6 +1,6 @@
 import { ScriptSplitter } from '../../src/cli/script/splitter.js';
-import { KeyMatcher } from '../../src/sql/key-matcher.js';
-import { partsOf } from '../../src/sql/script.js';
+import { KeyMatcher } from '../../src/engine/routing/key-matcher.js';
+import { partsOf } from '../../src/engine/routing/script.js';
 import { DEFAULT_MODE } from '../../src/sql/sql-mode.js';
 
 const keys = new KeyMatcher();

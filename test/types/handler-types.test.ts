@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { compileGrammar } from '../../src/grammar/index.js';
+import { compileGrammar } from '../../src/engine/compiler/index.js';
 import { sample, shapes } from '../fuzz/grammar-samples.js';
 import { fuzzOptions } from '../support/fuzz.js';
 import { assigningParams, PROGRAMS } from './programs.mjs';

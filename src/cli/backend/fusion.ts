@@ -1,8 +1,8 @@
-import { claims, openSession } from '../../commands/index.js';
-import { findSecret, type SecretPlace } from '../../commands/secrets.js';
+import { claims, openSession } from '../../built-ins/index.js';
+import { findSecret, type SecretPlace } from '../../built-ins/secrets.js';
+import type { SessionOptions } from '../../engine/run/host.js';
+import type { CommandSession } from '../../engine/run/session.js';
 import type { SQLHandler } from '../../engine.js';
-import type { SessionOptions } from '../../fusion/host.js';
-import type { CommandSession } from '../../fusion/session.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 
 /** The shell's Fusion session. The engine loads on first use, so a script of plain SQL never waits for it. */

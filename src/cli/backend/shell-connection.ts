@@ -1,7 +1,7 @@
 import { endpointAddress, formatAddress } from '../../config/endpoint.js';
 import { type ResolvedSettings, settingsAt } from '../../config/settings.js';
+import type { HostConnection } from '../../engine/run/host.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import type { HostConnection } from '../../fusion/host.js';
 import type { ConnectOptions } from '../../promise.js';
 import { type Arrival, type Destination, type Mover, moveSession } from '../../session/move.js';
 import { openingError, openWherePossible } from '../../session/opening.js';

@@ -1,5 +1,5 @@
 import type { FieldPacket, TypeCastField, TypeCastNext } from 'mysql2';
-import { type Cell, type ColumnType, cellText } from '../../fusion/cells.js';
+import { type Cell, type ColumnType, cellText } from '../../engine/result/cells.js';
 import { TYPE } from '../../wire/constants.js';
 import type { Value } from '../output/formatter.js';
 import { fromLatin1, UTF8 } from './charsets.js';

@@ -1,6 +1,6 @@
+import type { Slot } from '../../engine/compiler/index.js';
+import type { Reference } from '../../engine/define/resolve.js';
 import type { SQLHandler } from '../../engine.js';
-import type { Reference } from '../../fusion/resolve.js';
-import type { Slot } from '../../grammar/index.js';
 import { IN_COMMAND, tokensOf } from '../../sql/lexer.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { type CompletionContext, emptyContext, type NamedKind, type NameSource } from './context-types.js';

@@ -1,4 +1,4 @@
-import type { Reference } from '../../fusion/resolve.js';
+import type { Reference } from '../../engine/define/resolve.js';
 
 export type NamedKind =
   | 'cluster'

@@ -1,4 +1,4 @@
-import { FORM_TOPICS } from '../../commands/help-topics.js';
+import { FORM_TOPICS } from '../../built-ins/help-topics.js';
 import type { SQLHandler } from '../../engine.js';
 import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
 import { FORMAT_NAMES } from '../flags.js';

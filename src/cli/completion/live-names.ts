@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { readVariable } from '../../config/environment.js';
+import type { Reference } from '../../engine/define/resolve.js';
 import { messageOf } from '../../errors/fusion-error.js';
-import type { Reference } from '../../fusion/resolve.js';
 import type { CodedRegion, ManagementClient } from '../../management/index.js';
 import { quoteName } from '../../sql/text.js';
 import { expandHome } from '../files.js';

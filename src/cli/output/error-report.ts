@@ -1,6 +1,6 @@
+import { FusionSyntaxError } from '../../engine/compiler/syntax-error.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
-import { FusionSyntaxError } from '../../grammar/syntax-error.js';
 import { maskFrom } from '../../sql/secret-words.js';
 import { lookAlikeHint } from '../look-alikes.js';
 import { type Colors, charactersOf, escapeControls, padding, truncate, widthOf } from './text.js';

@@ -1,4 +1,4 @@
-import type { Progress } from '../../fusion/host.js';
+import type { Progress } from '../../engine/run/host.js';
 import { escapeToOneLine, formatDuration, isCapableTerminal, sizeOf, truncate, widthOf } from './text.js';
 
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';

@@ -1,7 +1,7 @@
 import { appendFileSync, chmodSync, lstatSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { findSecret, type SecretPlace } from '../../commands/secrets.js';
+import { findSecret, type SecretPlace } from '../../built-ins/secrets.js';
 import { messageOf } from '../../errors/fusion-error.js';
 
 const MAX_ENTRIES = 5000;

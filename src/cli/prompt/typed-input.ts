@@ -1,6 +1,6 @@
-import { findSecret, type SecretPlace } from '../../commands/secrets.js';
-import type { Registry } from '../../fusion/registry.js';
-import { FORM_SYNTAX } from '../../sql/forms.js';
+import { findSecret, type SecretPlace } from '../../built-ins/secrets.js';
+import type { Registry } from '../../engine/define/registry.js';
+import { FORM_SYNTAX } from '../../engine/routing/forms.js';
 import { IN_COMMAND, IN_FORM } from '../../sql/lexer.js';
 import { findLocalCommand } from '../local-commands.js';
 import type { Colors } from '../output/text.js';

@@ -1,7 +1,7 @@
-import { hidesSecret } from '../../commands/index.js';
+import { hidesSecret } from '../../built-ins/index.js';
+import { partsOf } from '../../engine/routing/script.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { nearMiss } from '../../sql/near-miss.js';
-import { partsOf } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { countLineBreaks } from '../../sql/text.js';
 import { isValidUtf8, UTF8 } from '../backend/charsets.js';

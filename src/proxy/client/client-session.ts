@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { PartialResultError } from '../../fusion/partial-result.js';
+import { PartialResultError } from '../../engine/run/partial-result.js';
 import { isSingleStore } from '../../session/server.js';
 import { type ModeSource, maySetCharset } from '../../sql/sql-mode.js';
 import { CAPABILITY, COLLATION, STATUS } from '../../wire/constants.js';

@@ -1,18 +1,18 @@
-import { claims, formOf, hidesSecret, openSession } from '../../commands/index.js';
+import { claims, formOf, hidesSecret, openSession } from '../../built-ins/index.js';
+import type { Expansion } from '../../engine/compose/with-listings.js';
+import type { FusionSQLResult } from '../../engine/result/result.js';
+import type { FormKind } from '../../engine/routing/forms.js';
+import { modeOfCommand } from '../../engine/routing/script.js';
+import { isLoneQuery } from '../../engine/routing/secret-search.js';
+import { asJson, PartialResultError } from '../../engine/run/partial-result.js';
+import type { CommandSession } from '../../engine/run/session.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
-import type { Expansion } from '../../fusion/forms/with-listings.js';
-import { asJson, PartialResultError } from '../../fusion/partial-result.js';
-import type { FusionSQLResult } from '../../fusion/result.js';
-import type { CommandSession } from '../../fusion/session.js';
-import type { FormKind } from '../../sql/forms.js';
-import { modeOfCommand } from '../../sql/script.js';
-import { isLoneQuery } from '../../sql/secret-search.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';
 import type { ProxyContext } from '../context.js';
 import { errorFields } from '../protocol/mysql-error.js';
-import { ProxyHostConnection } from './host-connection.js';
+import { ProxyHostConnection } from './proxy-connection.js';
 
 /** MySQL's number for a warning that a routine signals. */
 const WARNING_CODE = 1642;

@@ -1,10 +1,10 @@
+import { bindParameters, countParameters, piecesToBind } from '../../engine/routing/form-values.js';
+import type { FormKind } from '../../engine/routing/forms.js';
+import { modeOfCommand } from '../../engine/routing/script.js';
 import type { FusionError } from '../../errors/fusion-error.js';
-import { bindParameters, countParameters, piecesToBind } from '../../sql/form-values.js';
-import type { FormKind } from '../../sql/forms.js';
 import { jsonObjectEnd } from '../../sql/json-end.js';
 import { checkStatementLength } from '../../sql/limits.js';
 import type { PreparedValue } from '../../sql/prepared-values.js';
-import { modeOfCommand } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { ownCopy } from '../../wire/byte-reader.js';
 import { COMMAND, TYPE } from '../../wire/constants.js';

@@ -1,5 +1,5 @@
-import { findHelp, normalizeTopic } from '../../commands/help-topics.js';
-import type { Registry } from '../../fusion/registry.js';
+import { findHelp, normalizeTopic } from '../../built-ins/help-topics.js';
+import type { Registry } from '../../engine/define/registry.js';
 import { codeOf } from '../../sql/lexer.js';
 import { unquote } from '../../sql/quoting.js';
 import type { SqlMode } from '../../sql/sql-mode.js';

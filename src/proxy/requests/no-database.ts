@@ -1,5 +1,5 @@
+import { compileLike } from '../../engine/result/like.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import { compileLike } from '../../fusion/like.js';
 import { skipTrivia } from '../../sql/text.js';
 import type { EncodableResult } from '../../wire/result-encoding.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';

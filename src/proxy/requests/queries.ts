@@ -1,8 +1,8 @@
 import { isAscii } from 'node:buffer';
+import type { Expansion } from '../../engine/compose/with-listings.js';
+import { semicolonBeforeCommand } from '../../engine/routing/command-search.js';
+import { type Part, partsOf } from '../../engine/routing/script.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import type { Expansion } from '../../fusion/forms/with-listings.js';
-import { semicolonBeforeCommand } from '../../sql/command-search.js';
-import { type Part, partsOf } from '../../sql/script.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession, Outcome } from '../client/client-session.js';

@@ -1,5 +1,5 @@
+import type { Expansion } from '../../engine/compose/with-listings.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import type { Expansion } from '../../fusion/forms/with-listings.js';
 import { ByteWriter } from '../../wire/byte-writer.js';
 import { COMMAND } from '../../wire/constants.js';
 import type { ClientSession } from '../client/client-session.js';

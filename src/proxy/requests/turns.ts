@@ -1,6 +1,6 @@
 import { setImmediate as nextPass } from 'node:timers/promises';
+import { betweenRests } from '../../engine/define/pacing.js';
 import { FusionError } from '../../errors/fusion-error.js';
-import { betweenRests } from '../../fusion/rests.js';
 import { PROXY_LIMITS } from '../limits.js';
 
 // The heap belongs to the process, so all of its proxies share one line.

@@ -1,0 +1,58 @@
+// Chooses the collation of a listing's text. It should rank as a real column's does, so that a binary column compares
+// exactly. But two such collations may refuse to meet, and only the server knows which columns a statement compares.
+import { type Server, utf8Collation } from '../../session/server.js';
+import { isRefusal } from '../../session/sql-session.js';
+import { cellText } from '../result/cells.js';
+import { isText, type Table, type TableStyle } from './literal-table.js';
+
+export type Collating = Omit<TableStyle, 'timezone'>;
+
+const ILLEGAL_MIX = new Set([1267, 1270, 1271]);
+const SYNTAX_ERROR = 1064;
+/** A comparison converts other character sets to utf8mb4, but not these. */
+const WIDE_CHARSET = /^(utf16|utf16le|utf32|ucs2)_\w+$/;
+const RIVALS = /\b(?:utf8mb4|utf16|utf16le|utf32|ucs2)_\w+(?=,IMPLICIT)/g;
+
+/** The database's own, as a new table would have, if its character set surely holds the text. */
+export function nativeCollation({ collation }: Server, tables: readonly Table[]): string {
+  if (WIDE_CHARSET.test(collation) || /^utf8mb4_\w+$/.test(collation)) return collation;
+  const [, charset] = /^(utf8|utf8mb3|latin1|ascii)_\w+$/.exec(collation) ?? [];
+  const beyond = charset === 'ascii' ? /[^\0-\x7f]/ : charset === 'latin1' ? /[^\0-\x7f\xa0-\xff]/ : /[\ud800-\udfff]/;
+  const fits = ({ columns, rows }: Table): boolean =>
+    columns.every(
+      ({ type }, index) => !isText(type) || rows.every((row) => !beyond.test(cellText(row[index] ?? '', type))),
+    );
+  return charset && tables.every(fits) ? collation : utf8Collation(collation);
+}
+
+/** `explain` has the server plan the statement with empty listings. */
+export async function chooseCollation(
+  server: Server,
+  tables: readonly Table[],
+  explain: (collating: Collating) => Promise<unknown>,
+  warn: (message: string) => void,
+): Promise<Collating> {
+  const fallback = WIDE_CHARSET.test(server.collation) ? server.collation : utf8Collation(server.collation);
+  const forced = { collation: fallback, forcesCollation: true };
+  const refusalOf = (collating: Collating): Promise<{ errno: number; message: string } | undefined> =>
+    explain(collating).then(
+      () => undefined,
+      (error) => (isRefusal(error) ? error : Promise.reject(error)),
+    );
+
+  const candidates = new Set([nativeCollation(server, tables), fallback]);
+  for (const collation of candidates) {
+    const refusal = await refusalOf({ collation });
+    // MySQL takes no COLLATE in a CAST. Any other fault shows when the statement itself is sent.
+    if (refusal?.errno === SYNTAX_ERROR) return forced;
+    if (!refusal || !ILLEGAL_MIX.has(refusal.errno)) return { collation };
+    for (const rival of refusal.message.match(RIVALS) ?? []) candidates.add(rival);
+  }
+  if (!(await refusalOf(forced))) {
+    warn(
+      `The listings meet columns of several collations, so all of them are compared in ${fallback}. ` +
+        'Put BINARY before a column that must match exactly.',
+    );
+  }
+  return forced;
+}

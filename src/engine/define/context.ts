@@ -1,0 +1,34 @@
+import type { ManagementClient, Progress } from '../../management/index.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import type { LocalFiles } from '../local-files/index.js';
+import type { StatementConnection } from '../run/statement-connection.js';
+import type { LoopSource } from './places.js';
+
+/** Where USE WORKSPACE last took a connection. */
+export interface CurrentWorkspace {
+  id: string;
+  name: string;
+  groupId: string;
+}
+
+/** What a handler is lent for the length of one statement. Under EXPLAIN, nothing here changes anything. */
+export interface StatementContext {
+  /** Bound to this statement's signal, progress and dry run. */
+  readonly management: ManagementClient;
+  /** The database connection that the statement came in on. */
+  readonly connection: StatementConnection;
+  /** The local files that the host allows. */
+  readonly files: LocalFiles;
+  /** Aborts when the statement is cancelled, and when it has ended. */
+  readonly signal: AbortSignal;
+  /** How the statement's strings are read. */
+  readonly sqlMode: SqlMode;
+  readonly dryRun: boolean;
+  /** Present for a listing whose rows go to a FOR EACH. */
+  readonly loop?: LoopSource | undefined;
+  readonly workspace: CurrentWorkspace | undefined;
+  /** Makes this the workspace, and its group the group, of later statements that name none. */
+  setWorkspace(workspace: CurrentWorkspace): void;
+  progress(progress: Progress): void;
+  warn(message: string): void;
+}

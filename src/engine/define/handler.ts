@@ -1,0 +1,102 @@
+import type { z } from 'zod';
+import { FusionError, hasCode } from '../../errors/fusion-error.js';
+import { compileGrammar, type Params, type ParamsOf } from '../compiler/index.js';
+import { asDestruction, type Destruction, impliedDestruction } from './destruction.js';
+import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
+import { checkKeys, checkParams, type Validators } from './params.js';
+import type { AssumedPlace } from './places.js';
+import type { Context, Outcome, SQLHandler } from './registry.js';
+
+type Declared = Destruction | string | undefined;
+
+export interface CommandDefinition<Checked> {
+  /** The docstring: statement, rules and help. */
+  grammar: string;
+  /** Validates the params when the command runs, after the validators, and types them. */
+  params?: z.ZodType<Checked>;
+  /** Functions by params key. What one returns replaces the value; what it throws refuses the statement. */
+  validators?: Validators;
+  /** Caught only while SINGLESTOREDB_FUSION_ENABLE_HIDDEN is on. */
+  hidden?: boolean;
+  /** Warns each time it runs. */
+  preview?: boolean;
+  /** What the statement would destroy, if anything. Its context is a dry run's. */
+  destroys?(params: Checked, context: Context): Declared | Promise<Declared>;
+  /** The names whose place the statement leaves to a default. FOR EACH refuses one that was listed elsewhere. */
+  assumes?(params: NoInfer<Checked>, context: Context): AssumedPlace[];
+}
+
+export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
+  run(params: Checked, context: Context): Outcome | Promise<Outcome>;
+}
+
+/** The parts of a definition from which its params are typed, when neither a schema nor an annotation types them. */
+export interface Inferable<Text, Given, Validated extends PropertyKey> {
+  grammar: Text;
+  validators?: Given & { [Key in Validated]?: unknown };
+}
+
+/** A validator may return anything, and validators of type `any` may be for any key. */
+export type Inferred<Text extends string, Given, Validated> = ParamsOf<Text, 0 extends 1 & Given ? string : Validated>;
+
+// A call that gives its type arguments has too few for the first signature.
+export function defineHandler<
+  Text extends string,
+  Given,
+  Validated extends PropertyKey = never,
+  Checked = Inferred<Text, Given, Validated>,
+>(definition: HandlerDefinition<Checked> & Inferable<Text, Given, Validated>): SQLHandler;
+export function defineHandler<Checked = Params>(definition: HandlerDefinition<Checked>): SQLHandler;
+export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): SQLHandler {
+  if (typeof definition?.run !== 'function') {
+    throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `run` function.');
+  }
+  return bindGrammar(definition, (params, context) => definition.run(params, context));
+}
+
+/** As `defineHandler`, but `run` also gets the params as they were parsed, with the keys that the schema leaves out. */
+export function bindGrammar<Checked>(
+  definition: CommandDefinition<Checked>,
+  run: (params: Checked, context: Context, parsed: Params) => Outcome | Promise<Outcome>,
+  checkMore?: (parsed: Params) => void,
+): SQLHandler {
+  if (typeof definition.grammar !== 'string') {
+    throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `grammar` string.');
+  }
+  const { hidden = false, preview = false, assumes } = definition;
+  const grammar = compileGrammar(definition.grammar);
+  const { command } = grammar;
+  checkKeys(grammar, definition);
+
+  return {
+    ...grammar,
+    hidden,
+    preview,
+    async destruction(sql, context) {
+      const parsed = grammar.parse(sql, context.sqlMode);
+      if (!definition.destroys) return impliedDestruction(command, parsed);
+      return asDestruction(await definition.destroys(await checkParams(command, parsed, definition), context));
+    },
+    ...(assumes && {
+      assumedPlaces: async (sql, context) =>
+        assumes(await checkParams(command, grammar.parse(sql, context.sqlMode), definition), context),
+    }),
+    async check(sql, mode) {
+      const parsed = grammar.parse(sql, mode);
+      await checkParams(command, parsed, definition);
+      checkMore?.(parsed);
+    },
+    async execute(sql, context) {
+      const parsed = grammar.parse(sql, context.sqlMode);
+      const advice = escapeAdvice(sql, context.sqlMode);
+      const params = await checkParams(command, parsed, definition).catch((error) => {
+        if (advice !== SPOILED_JSON || !hasCode(error, 'FUSION_INVALID_VALUE')) throw error;
+        throw new FusionError(error.code, `${error.message.replace(/\.?$/, '.')} ${advice}`, { cause: error });
+      });
+      context.signal.throwIfAborted();
+      if (advice) context.warn(advice);
+      if (preview) context.warn(`${command} is a preview command: its syntax may change.`);
+      return run(params, context, parsed);
+    },
+  };
+}

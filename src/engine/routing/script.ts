@@ -1,0 +1,111 @@
+// Cuts a text of several statements into those that the client answers and the stretches for the server between them.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { IN_COMMAND, IN_FORM, Lexer } from '../../sql/lexer.js';
+import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
+import { type Statement, StatementSplitter } from '../../sql/statement-splitter.js';
+import { hasNoStatement, skipEmptyStatements } from '../../sql/text.js';
+import { type Claims, semicolonBeforeCommand } from './command-search.js';
+import { opensAsForm } from './forms.js';
+
+export interface Part {
+  readonly start: number;
+  /** Before its last `;`. A script that is all the server's is one part, from its first character to its last. */
+  readonly end: number;
+  /** Whether it is one statement that the client claimed. */
+  readonly claimed: boolean;
+  /** The mode that it was read in. */
+  readonly mode: SqlMode;
+  readonly isLast: boolean;
+}
+
+/** So many characters take a few milliseconds, after which other connections get a turn. */
+const SLICE = 128 * 1024;
+/** Enough for a million statements. */
+const SEARCHES = 64;
+
+/** The mode for a text that is one command or form. */
+export async function modeOfCommand(sql: string, source: ModeSource): Promise<SqlMode> {
+  const mode = source.known();
+  const isForm = opensAsForm(sql, 0);
+  if (!isForm && !(sql.includes('"') && sql.includes('\\'))) return mode;
+  const lexer = new Lexer(mode, { ...(isForm ? IN_FORM : IN_COMMAND), doubts: true }).read(sql);
+  for (let stopAt = SLICE; !lexer.doubt && lexer.next(); ) {
+    if (lexer.end > stopAt) stopAt = await nextTurn(lexer.end + SLICE);
+  }
+  if (!lexer.doubt) return mode;
+  const settled = await settleDoubt(lexer.doubt, mode, source.ask);
+  return modeOfCommand(sql, { ...source, known: () => settled });
+}
+
+/**
+ * Reads each part when the caller has run the one before, which may have changed the mode. The server is asked only
+ * where a fact that is missing bears on a command.
+ */
+export async function* partsOf(sql: string, claims: Claims, source: ModeSource): AsyncGenerator<Part, void> {
+  const reader = new PartReader(sql, claims, source);
+  for (let from = 0; ; ) {
+    const part = await reader.partAt(from);
+    yield part;
+    if (part.isLast) return;
+    from = part.end;
+  }
+}
+
+class PartReader {
+  readonly #sql: string;
+  readonly #claims: Claims;
+  readonly #source: ModeSource;
+  #stopAt = SLICE;
+  /** Where the last search for a `;` before a command ended. */
+  #beforeCommand: number | undefined;
+
+  constructor(sql: string, claims: Claims, source: ModeSource) {
+    this.#sql = sql;
+    this.#claims = claims;
+    this.#source = source;
+  }
+
+  async partAt(from: number): Promise<Part> {
+    const sql = this.#sql;
+    const start = skipEmptyStatements(sql, from);
+    const splitter = StatementSplitter.over(sql, start, this.#source.known(), { isFusion: this.#claims, doubts: true });
+    const claimed = this.#claims(sql, start);
+    const upTo = (end: number): Part => {
+      const isLast = hasNoStatement(sql, end);
+      const isWhole = isLast && from === 0 && !claimed;
+      return { start: isWhole ? 0 : start, end: isWhole ? sql.length : end, claimed, mode: splitter.mode, isLast };
+    };
+
+    for (let end = start; ; ) {
+      const statement = splitter.take(this.#stopAt);
+      if (statement) {
+        end = endOf(statement, splitter);
+        if (claimed || this.#claims(sql, skipEmptyStatements(sql, end))) return upTo(end);
+        if (mayChangeReading(statement.sql)) return upTo((await this.#commandMayFollow(end)) ? end : sql.length);
+      } else if (splitter.doubt) {
+        if (!claimed && !(await this.#commandMayFollow(splitter.offset))) return upTo(sql.length);
+        if (end > start) return upTo(end);
+        splitter.mode = await settleDoubt(splitter.doubt, splitter.mode, this.#source.ask);
+      } else if (splitter.offset >= sql.length) {
+        // The server is left to say that a comment is never closed.
+        return upTo(splitter.open ? sql.length : end);
+      } else this.#stopAt = await nextTurn(splitter.offset + SLICE);
+    }
+  }
+
+  async #commandMayFollow(offset: number): Promise<boolean> {
+    let at = this.#beforeCommand;
+    if (at === undefined || (at >= 0 && at < offset)) {
+      at = semicolonBeforeCommand(this.#sql, offset, this.#claims);
+      for (let search = 1; search < SEARCHES && at >= 0 && !this.#claims(this.#sql, at + 1); search++) {
+        at = semicolonBeforeCommand(this.#sql, await nextTurn(at + 1), this.#claims);
+      }
+    }
+    this.#beforeCommand = at;
+    return at >= 0;
+  }
+}
+
+function endOf({ terminator }: Statement, splitter: StatementSplitter): number {
+  return splitter.offset - terminator.length;
+}

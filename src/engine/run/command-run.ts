@@ -1,0 +1,225 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { LocalAccess } from '../../config/fusion-options.js';
+import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { DryRun, type ManagementClient } from '../../management/index.js';
+import { Replacements } from '../../management/replacements.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import { FusionSyntaxError } from '../compiler/syntax-error.js';
+import type { CurrentWorkspace } from '../define/context.js';
+import type { Destruction } from '../define/destruction.js';
+import { tabulate } from '../define/listing.js';
+import type { AssumedPlace, LoopSource } from '../define/places.js';
+import type { Context, Registry, Route } from '../define/registry.js';
+import { LocalFiles } from '../local-files/index.js';
+import { kindOf } from '../result/cells.js';
+import { FusionSQLResult } from '../result/result.js';
+import type { HostConnection } from './door-connection.js';
+import type { RunOptions } from './host.js';
+import { SecretValues } from './secret-values.js';
+import { statementConnection } from './statement-connection.js';
+
+/** What a session lends to the commands of one statement. */
+export interface Surroundings extends RunOptions {
+  readonly session: {
+    readonly registry: Registry;
+    readonly management: ManagementClient;
+    workspace: CurrentWorkspace | undefined;
+  };
+  readonly connection: HostConnection | undefined;
+  readonly localFiles: LocalAccess | undefined;
+  readonly mode: SqlMode;
+  /** Aborts when the session closes. */
+  readonly closing: AbortSignal;
+  /** Tells the door that the statement must be allowed to give its result, however it ends. */
+  readonly onKeep?: () => void;
+  readonly loop?: LoopSource | undefined;
+}
+
+/** There are both when a command fails after it has kept a result. */
+export interface Ending {
+  result?: FusionSQLResult | undefined;
+  error?: FusionError;
+  /** The error is a cancellation that came too late to stop anything. */
+  isComplete?: boolean;
+}
+
+/**
+ * One command, from its start to its end. When it is cancelled it waits for nothing that the handler is doing, except
+ * for a file that is being replaced and a result that the handler keeps.
+ */
+export class CommandRun {
+  readonly #route: Route;
+  readonly #around: Surroundings;
+  readonly #controller = new AbortController();
+  readonly #replacements = new Replacements();
+  readonly #secrets: SecretValues;
+  #kept: FusionSQLResult | undefined;
+  #isComplete = false;
+  #isOver = false;
+
+  constructor(route: Route, around: Surroundings) {
+    this.#route = route;
+    this.#around = around;
+    this.#secrets = new SecretValues(route, around.mode);
+  }
+
+  /** With a dry run, which may have served other commands, the result lists what this one adds to it. */
+  async execute(dryRun = this.#route.dryRun ? new DryRun() : undefined): Promise<Ending> {
+    const { handler, sql } = this.#route;
+    try {
+      const result = await this.#guarded(async () => {
+        if (!dryRun) {
+          const outcome = checkOutcome(handler.command, await handler.execute(sql, this.#context(undefined)));
+          this.#isComplete = true;
+          return outcome;
+        }
+        const earlier = dryRun.requests.length;
+        const destruction = await this.#findDestruction(dryRun);
+        await handler.execute(sql, this.#context(dryRun));
+        if (destruction && !destruction.evident) this.#warn(destruction.message);
+        return requestsAsResult(dryRun.requests.slice(earlier), this.#secrets);
+      });
+      return { result };
+    } catch (error) {
+      const result = checkOutcome(handler.command, this.#kept);
+      return { error: error as FusionError, result, isComplete: this.#isComplete };
+    }
+  }
+
+  /** What the command would destroy after those in the dry run, if anything. This may read from the API. */
+  destruction(dryRun = new DryRun()): Promise<Destruction | undefined> {
+    return this.#guarded(() => this.#findDestruction(dryRun));
+  }
+
+  /** Calls `check` for each name whose place the statement leaves to a default. This may read from the API. */
+  checkPlaces(check: (assumed: AssumedPlace) => Promise<void>): Promise<void> {
+    const { handler, sql } = this.#route;
+    return this.#guarded(async () => {
+      for (const assumed of (await handler.assumedPlaces?.(sql, this.#context(new DryRun()))) ?? [])
+        await check(assumed);
+    });
+  }
+
+  async #findDestruction(dryRun: DryRun): Promise<Destruction | undefined> {
+    const { handler, sql } = this.#route;
+    const found = await handler.destruction?.(sql, this.#context(dryRun));
+    return found && { ...found, message: this.#secrets.inText(found.message) };
+  }
+
+  /** Rejects only with a FusionError. */
+  async #guarded<Value>(work: () => Promise<Value>): Promise<Value> {
+    const { command } = this.#route.handler;
+    const own = this.#controller;
+    const stoppers = [this.#around.signal ?? [], this.#around.closing].flat();
+    const reason = (): FusionError => cancellation(command, stoppers.find(({ aborted }) => aborted)?.reason);
+    if (stoppers.some(({ aborted }) => aborted)) throw reason();
+
+    const cancel = (): void => own.abort(reason());
+    const cancelled = new Promise<never>((_, reject) =>
+      own.signal.addEventListener('abort', () => reject(own.signal.reason)),
+    );
+    for (const stopper of stoppers) stopper.addEventListener('abort', cancel);
+    const [outcome] = await Promise.allSettled([Promise.race([cancelled, work()])]);
+    for (const stopper of stoppers) stopper.removeEventListener('abort', cancel);
+
+    // Work that the handler left behind must not reach a connection that has moved on.
+    own.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
+    await this.#replacements.finish();
+    this.#isOver = true;
+    if (outcome.status === 'fulfilled') return outcome.value;
+    const error = this.#replacements.explain(asFusionError(command, outcome.reason));
+    // The parser's own errors quote nothing, and parsing again would be costly.
+    if (!(error instanceof FusionSyntaxError) && error.code !== 'FUSION_LIMIT_EXCEEDED') this.#secrets.inError(error);
+    throw error;
+  }
+
+  readonly #warn = (message: string): void => {
+    if (!this.#isOver) this.#around.onWarning?.(this.#secrets.inText(message));
+  };
+
+  #context(dryRun: DryRun | undefined): Context {
+    const { session, connection, localFiles, mode, onProgress } = this.#around;
+    const { signal } = this.#controller;
+    const replacements = this.#replacements;
+    const isDry = dryRun !== undefined;
+    const progress: Context['progress'] = (event) => {
+      if (!signal.aborted) onProgress?.(event);
+    };
+    return {
+      management: session.management.scoped({
+        signal,
+        onProgress: progress,
+        onWarning: this.#warn,
+        dryRun,
+        replacements,
+      }),
+      connection: statementConnection(connection, signal, dryRun, mode),
+      files: new LocalFiles({ access: localFiles, dryRun: isDry, signal, statement: this.#route.sql, replacements }),
+      signal,
+      registry: session.registry,
+      sqlMode: mode,
+      dryRun: isDry,
+      loop: this.#around.loop,
+      get workspace() {
+        return session.workspace;
+      },
+      setWorkspace({ id, name, groupId }) {
+        if (!isDry) session.workspace = { id, name, groupId };
+      },
+      progress,
+      warn: this.#warn,
+      keep: (result) => {
+        const kept = Promise.resolve(result).catch(() => undefined);
+        if (!isDry && !this.#isOver) this.#keep(kept);
+      },
+    };
+  }
+
+  /** The wait is a replacement's, so that signals and exits respect it in the same way. */
+  #keep(result: Promise<FusionSQLResult | undefined>): void {
+    const { command } = this.#route.handler;
+    this.#around.onKeep?.();
+    void this.#replacements.run(command, async (step) => {
+      step.whereabouts = `${command} had no reply yet. It may have taken effect, and its result cannot be read again.`;
+      this.#kept = (await result) ?? this.#kept;
+      // Lets a handler that has nothing more to wait for return.
+      if (this.#controller.signal.aborted && !this.#isComplete) await nextTurn();
+    });
+  }
+}
+
+export function requestsAsResult(requests: DryRun['requests'], secrets?: SecretValues): FusionSQLResult {
+  return tabulate(requests, {
+    Method: (change) => change.method,
+    Path: (change) => change.path && secrets?.inText(change.path),
+    Body: ['JSON', (change) => secrets?.inJson(change.body) as object | null],
+  });
+}
+
+function checkOutcome(command: string, outcome: unknown): FusionSQLResult | undefined {
+  if (outcome === undefined || outcome === null) return undefined;
+  // Judged by shape, because a handler file may import another installed copy of this package.
+  const { columns, rows } = outcome as Partial<FusionSQLResult>;
+  if (!Array.isArray(columns) || !Array.isArray(rows)) {
+    throw new FusionError(
+      'FUSION_HANDLER_ERROR',
+      `The handler of ${command} returned ${kindOf(outcome)}. It must return a FusionSQLResult or nothing.`,
+    );
+  }
+  const result = new FusionSQLResult(columns, rows);
+  return columns.length > 0 ? result : undefined;
+}
+
+function cancellation(command: string, reason: unknown): FusionError {
+  if (reason instanceof FusionError) return reason;
+  const fate = reason instanceof Error && reason.name === 'TimeoutError' ? 'timed out' : 'was cancelled';
+  return new FusionError('FUSION_CANCELLED', `${command} ${fate}. What it had already sent is not undone.`, {
+    cause: reason,
+  });
+}
+
+function asFusionError(command: string, error: unknown): FusionError {
+  if (error instanceof FusionError) return error;
+  const reason = error instanceof Error || typeof error === 'string' ? messageOf(error) : `it threw ${kindOf(error)}`;
+  return new FusionError('FUSION_HANDLER_ERROR', `${command} failed: ${reason}`, { cause: error });
+}

@@ -1,0 +1,61 @@
+import type { DryRun } from '../../management/index.js';
+import { Lexer, type Token } from '../../sql/lexer.js';
+import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
+
+/** A request to the Management API, or with the method `SQL` or `CONNECT`, a change to the database connection. */
+interface Change {
+  method: string;
+  path: string | null;
+  body: unknown;
+}
+
+const READING_VERBS = new Set(['SELECT', 'WITH', 'SHOW', 'DESCRIBE', 'DESC', 'EXPLAIN']);
+const CHANGING_WORDS = new Set(
+  'INTO INSERT UPDATE DELETE REPLACE ANALYZE LOCK NEXTVAL SETVAL NEXT GET_LOCK RELEASE_LOCK'.split(' '),
+);
+/** These are string functions too, which a `(` tells apart. */
+const FUNCTION_NAMES = new Set(['INSERT', 'REPLACE']);
+
+/** Adds a change to the client's own list, so that the two kinds keep their order. */
+export function recordChange(dryRun: DryRun, change: Change): void {
+  (dryRun.requests as Change[]).push(change);
+}
+
+/** Errs towards "no": a statement that is held back by mistake does no harm. */
+export function onlyReads(sql: string, mode = DEFAULT_MODE, { trustsMode = false } = {}): boolean {
+  // A program that lends its own connection tells us nothing of its mode.
+  if (!trustsMode && /\\['"]/.test(sql)) return false;
+  const { tokens, isCertain } = read(sql, mode);
+  const words = tokens.map(({ text }) => text.toUpperCase());
+  if (words.at(-1) === ';') words.pop();
+  const changes = (word: string, index: number): boolean =>
+    word === ';' ||
+    (word === ':' && words[index + 1] === '=') ||
+    tokens[index]?.kind === 'mark' ||
+    (CHANGING_WORDS.has(word) && !(FUNCTION_NAMES.has(word) && words[index + 1] === '('));
+  return isCertain && READING_VERBS.has(words.find((word) => word !== '(') ?? '') && !words.some(changes);
+}
+
+/** The statement on one line, without comments or the content of its strings, any of which may be a password. */
+export function maskSql(sql: string, mode = DEFAULT_MODE): string {
+  const { tokens, isCertain } = read(sql, mode);
+  // Where a string ends is then unknown.
+  if (!isCertain) return `${sql.split(/['"[#]|\/\*|--/, 1)[0]}***`.replace(/\s+/g, ' ');
+  return tokens
+    .map(({ kind, text, start }, index) => {
+      const previous = tokens[index - 1];
+      const gap = previous && previous.start + previous.text.length < start ? ' ' : '';
+      return gap + (kind === 'string' ? "'***'" : kind === 'mark' ? '/*! *** */' : text);
+    })
+    .join('');
+}
+
+/** A comment that the server runs is only its opening mark. */
+function read(sql: string, mode: SqlMode): { tokens: Token[]; isCertain: boolean } {
+  const lexer = new Lexer(mode, { doubts: true }).read(sql);
+  const tokens: Token[] = [];
+  for (let wasInCode = false; lexer.next(); wasInCode = lexer.inCode) {
+    if (lexer.kind !== 'comment' && !wasInCode) tokens.push(lexer.token);
+  }
+  return { tokens, isCertain: lexer.doubt === undefined };
+}

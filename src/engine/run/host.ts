@@ -1,0 +1,39 @@
+import type { LocalAccess } from '../../config/fusion-options.js';
+import type { Progress } from '../../management/index.js';
+import type { Registry } from '../define/registry.js';
+import type { HostConnection } from './door-connection.js';
+
+export type { HostConnection, Progress };
+
+export interface Listeners {
+  onProgress?: (progress: Progress) => void;
+  onWarning?: (message: string) => void;
+}
+
+/** The `fusion` connection option. */
+export interface FusionOptions extends Listeners {
+  /** An API key or JWT, or a function that is asked before each request. Default: SINGLESTOREDB_MANAGEMENT_TOKEN. */
+  token?: string | (() => string | Promise<string>);
+  baseUrl?: string;
+  organizationId?: string;
+  /** The commands to catch. Default: the `registry` of fusion-sql/engine. */
+  registry?: Registry;
+  /** Default: SINGLESTOREDB_FUSION_ENABLED, else true. */
+  enabled?: boolean;
+  /** What file commands may reach: everything (the default), one folder, or nothing: `false`, or the reason to give. */
+  localFiles?: LocalAccess | false;
+  /** How long one Management API request may take. */
+  requestTimeoutMs?: number;
+  /** How long a WAIT ON clause may take. Default: SINGLESTOREDB_MANAGEMENT_WAIT_TIMEOUT in seconds, else an hour. */
+  waitTimeoutMs?: number;
+}
+
+export interface SessionOptions extends FusionOptions {
+  /** False refuses every statement. The variable has no say here, as there is no database to send them to instead. */
+  enabled?: boolean;
+  connection?: HostConnection;
+}
+
+export interface RunOptions extends Listeners {
+  signal?: AbortSignal;
+}

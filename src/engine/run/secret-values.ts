@@ -1,0 +1,64 @@
+import { redact, textsIn } from '../../management/http/redaction.js';
+import { afterSecretLabel } from '../../sql/secret-words.js';
+import type { SqlMode } from '../../sql/sql-mode.js';
+import { afterWords } from '../../sql/text.js';
+import type { Route, SQLHandler } from '../define/registry.js';
+
+/** Masking a shorter one wherever it occurs would garble a message, and so give the secret away. */
+const SHORTEST_IN_TEXT = 4;
+
+/** A command that parses, as it may be shown. It is cut where a secret follows that no slot marks, as in its JSON. */
+export function maskedStatement(handler: SQLHandler, sql: string, mode: SqlMode): string {
+  const spans = handler.secretClauses?.length ? handler.readSecrets(sql, mode).spans : [];
+  let masked = '';
+  let copied = afterWords(sql, 0, handler.command.split(' ').length);
+  const key = sql.slice(0, copied);
+  for (const { start, end } of [...spans, { start: sql.length, end: -1 }]) {
+    const plain = sql.slice(copied, start);
+    const label = afterSecretLabel(plain);
+    if (label !== undefined) return `${key}${masked}${plain.slice(0, label)} ***`;
+    masked += end < 0 ? plain : `${plain}'***'`;
+    copied = end;
+  }
+  return key + masked;
+}
+
+/** Keeps the values in a statement's secret slots out of what the statement says, however its handler passes them on. */
+export class SecretValues {
+  readonly #read: () => string[];
+  #values: string[] | undefined;
+
+  constructor({ handler, sql }: Route, mode: SqlMode) {
+    // A statement that has nothing to say is not parsed again.
+    this.#read = () => (handler.secretClauses?.length ? textsIn(handler.readSecrets(sql, mode).values) : []);
+  }
+
+  inText(text: string): string {
+    const long = this.#all.filter((value) => value.length >= SHORTEST_IN_TEXT && value.length <= text.length);
+    return long.length > 0 ? redact(text, long) : text;
+  }
+
+  inJson(json: unknown): unknown {
+    if (json === undefined || this.#all.length === 0) return json;
+    return JSON.parse(JSON.stringify(json), (_, value) => {
+      if (typeof value !== 'string' && typeof value !== 'number') return value;
+      if (this.#all.includes(String(value))) return '***';
+      return typeof value === 'string' ? this.inText(value) : value;
+    });
+  }
+
+  /** Changes the error and its causes in place, so that they keep their classes. */
+  inError(error: unknown, depth = 0): void {
+    if (!(error instanceof Error) || depth > 8) return;
+    for (const name of ['message', 'sqlMessage', 'stack', 'sql']) {
+      const text = Reflect.get(error, name);
+      if (typeof text === 'string') Reflect.set(error, name, this.inText(text));
+    }
+    this.inError(error.cause, depth + 1);
+  }
+
+  get #all(): string[] {
+    this.#values ??= this.#read();
+    return this.#values;
+  }
+}
