@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
-import { replacementsFinished } from '../management/replacements.js';
+import { replacementsFinished } from '../management/consistency/replacements.js';
 import { type CommandLineFlags, FORMAT_NAMES, type FusionFlags, type SandboxFlags } from './flags.js';
 import type { FunctionsFlags } from './functions-command.js';
 import {

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { isWaitingForReplacements } from '../management/replacements.js';
+import { isWaitingForReplacements } from '../management/consistency/replacements.js';
 
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 /** npm and npx pass on a Ctrl-C that the terminal has sent us too. */

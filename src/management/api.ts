@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import { FusionError } from '../errors/fusion-error.js';
+import { type Replacement, Replacements } from './consistency/replacements.js';
 import type { DryRun, Json } from './dry-run.js';
 import { cancelled, notFound } from './errors.js';
 import type { BodyObserver } from './http/exchange.js';
@@ -8,7 +9,6 @@ import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
 import type { Family } from './http/versions.js';
-import { type Replacement, Replacements } from './replacements.js';
 import { listOf, parseReply } from './schema.js';
 
 export type Progress =

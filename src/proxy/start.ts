@@ -3,7 +3,7 @@ import { configError } from '../config/environment.js';
 import { knownOptions } from '../config/given-options.js';
 import { LONGEST_TIMER_MS, loopbackFor, wholeNumber } from '../config/listening.js';
 import { hasCode, messageOf } from '../errors/fusion-error.js';
-import { replacementsFinished } from '../management/replacements.js';
+import { replacementsFinished } from '../management/consistency/replacements.js';
 import { ProxyListener } from './client/listener.js';
 import { PROXY_LIMITS } from './limits.js';
 import {

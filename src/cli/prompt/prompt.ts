@@ -1,5 +1,5 @@
 import { messageOf } from '../../errors/fusion-error.js';
-import { stopWaitingForReplacements } from '../../management/replacements.js';
+import { stopWaitingForReplacements } from '../../management/consistency/replacements.js';
 import { Completer } from '../completion/completer.js';
 import { LiveNames } from '../completion/live-names.js';
 import { note, warn } from '../output/messages.js';

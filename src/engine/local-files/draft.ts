@@ -3,7 +3,7 @@ import { createWriteStream, mkdirSync, openSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
 import { messageOf } from '../../errors/fusion-error.js';
-import { type Replacement, type Replacements, StrandedError } from '../../management/replacements.js';
+import { type Replacement, type Replacements, StrandedError } from '../../management/consistency/replacements.js';
 import { explain, show } from './errors.js';
 import { Placement } from './placement.js';
 

@@ -3,7 +3,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import type { LocalAccess } from '../../config/fusion-options.js';
-import { Replacements } from '../../management/replacements.js';
+import { Replacements } from '../../management/consistency/replacements.js';
 import type { Content } from './draft.js';
 import { escapeHint, explain, localFileError, show } from './errors.js';
 import { checkLength, expandHome, isWithin, resolveLinks } from './paths.js';

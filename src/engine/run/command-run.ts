@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { LocalAccess } from '../../config/fusion-options.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
+import { Replacements } from '../../management/consistency/replacements.js';
 import { DryRun, type ManagementClient } from '../../management/index.js';
-import { Replacements } from '../../management/replacements.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { FusionSyntaxError } from '../compiler/syntax-error.js';
 import type { CurrentWorkspace } from '../define/context.js';

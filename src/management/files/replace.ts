@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { hasCode, messageOf } from '../../errors/fusion-error.js';
+import { type Replacement, StrandedError } from '../consistency/replacements.js';
 import { ignoreNotFound, ManagementError, quote } from '../errors.js';
 import type { StreamedBody } from '../http/request.js';
-import { type Replacement, StrandedError } from '../replacements.js';
 import { parentOf } from './paths.js';
 import type { Store } from './store.js';
 

@@ -1,0 +1,114 @@
+// A cluster's size, scale factor and cache are sent together, as the vendor's client does, because the service may reset
+// one that is left out. Those that a change does not name come from a read, which must not be from before another resize.
+import { FusionError } from '../../errors/fusion-error.js';
+import type { Api, CallOptions } from '../api.js';
+import type { DryRun } from '../dry-run.js';
+import { expectationsOf } from './expectations.js';
+import type { Lifecycle, Stateful } from './lifecycle.js';
+import { inTurn, noteIfSent } from './turns.js';
+import { poll } from './wait.js';
+
+const FIELDS = ['size', 'scaleFactor', 'cacheConfig'] as const;
+/** A resize that a resting cluster does not show by then was ignored. */
+const LAG_MS = 10 * 60_000;
+
+type Size = Pick<Stateful, (typeof FIELDS)[number]>;
+type Resizes = Map<string, { size: Size; at: number }>;
+
+/** What this process has sent, and has not yet seen in a cluster. */
+const unseen: Resizes = new Map();
+const planned = new WeakMap<DryRun, Resizes>();
+
+export class Resizer<T extends Stateful> {
+  readonly #lifecycle: Lifecycle<T>;
+
+  constructor(lifecycle: Lifecycle<T>) {
+    this.#lifecycle = lifecycle;
+  }
+
+  /** Forgets a resize once it shows, so that a later one by another program is not taken for a stale read. */
+  noteShown(shown: Stateful): void {
+    if (unseen.size > 0 && shows(shown, this.#pending(unseen))) unseen.delete(this.#key);
+  }
+
+  /** For a workspace, whose route takes each field alone. It is also a cluster, which may be resized next. */
+  inPart(changes: Size, options: CallOptions | undefined, send: () => Promise<void>): Promise<void> {
+    const { backing, title } = this.#lifecycle;
+    const api = backing.api.with(options);
+    if (Object.keys(sizeIn(changes)).length === 0) return send();
+    return inTurn(api, `resize ${this.#key}`, title, () => this.noting(changes, send()));
+  }
+
+  /** Has `work` make the changes, and gives it the whole size if they name a part. It sends through `noting`. */
+  whole(changes: Size, options: CallOptions | undefined, work: (size: Size) => Promise<void>): Promise<void> {
+    const { backing, title } = this.#lifecycle;
+    const api = backing.api.with(options);
+    const named = sizeIn(changes);
+    if (Object.keys(named).length === 0) return work({});
+    return inTurn(api, `resize ${this.#key}`, title, async () => {
+      const before = await (api.dryRun ? this.#foresee(api, api.dryRun) : this.#settled(api, named));
+      await work({ ...before, ...named });
+    });
+  }
+
+  noting(changes: Size, sending: Promise<void>): Promise<void> {
+    const { dryRun } = this.#lifecycle.backing.api;
+    const named = sizeIn(changes);
+    if (Object.keys(named).length === 0) return sending;
+    const resizes = dryRun ? plannedIn(dryRun) : unseen;
+    return noteIfSent(sending, () => {
+      resizes.set(this.#key, { size: { ...this.#pending(resizes), ...named }, at: Date.now() });
+    });
+  }
+
+  get #key(): string {
+    return `${this.#lifecycle.backing.service()} ${this.#lifecycle.known.id}`;
+  }
+
+  #pending(resizes: Resizes): Size {
+    for (const [key, { at }] of resizes) if (Date.now() - at > LAG_MS) resizes.delete(key);
+    return resizes.get(this.#key)?.size ?? {};
+  }
+
+  async #foresee(api: Api, dryRun: DryRun): Promise<Size> {
+    const shown = await this.#lifecycle.kind.read(api, this.#lifecycle.known.id);
+    return { ...sizeIn(shown), ...this.#pending(unseen), ...this.#pending(plannedIn(dryRun)) };
+  }
+
+  async #settled(api: Api, named: Size): Promise<Size> {
+    const { kind, known, title } = this.#lifecycle;
+    const isDone = (shown: T): boolean => {
+      if (shown.state === 'PENDING') return false;
+      if (shown.state !== 'ACTIVE') return true;
+      const pending = this.#pending(unseen);
+      // A retry need not wait for the values that it sends again.
+      const awaited = sizeIn(pending, (field) => pending[field] !== named[field]);
+      return (shown.scalingProgress ?? 1) >= 1 && shows(shown, awaited);
+    };
+    const read = (api: Api): Promise<T> => kind.read(api, known.id);
+    const label = `${title} to finish its earlier change, before it is resized`;
+    const target = { label, read, stateOf: ({ state }: T) => state, isDone, mayBeNew: true };
+    const shown = await poll(api, target, this.#lifecycle.limited());
+    if (shown.state !== 'SUSPENDED') return sizeIn(shown);
+    throw new FusionError(
+      'FUSION_INVALID_STATE',
+      `The ${title} is suspended, so it cannot be resized. Resume it first.`,
+    );
+  }
+}
+
+function plannedIn(dryRun: DryRun): Resizes {
+  const resizes = planned.get(dryRun) ?? new Map();
+  planned.set(dryRun, resizes);
+  return resizes;
+}
+
+/** The fields that are set, so that spreading them erases none. */
+function sizeIn(source: Size, isWanted = (_field: keyof Size): boolean => true): Size {
+  const fields = FIELDS.filter((field) => source[field] !== undefined && isWanted(field));
+  return Object.fromEntries(fields.map((field) => [field, source[field]]));
+}
+
+function shows(shown: Stateful, size: Size): boolean {
+  return expectationsOf(size, shown).every(({ isMet }) => isMet(shown));
+}

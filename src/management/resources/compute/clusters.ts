@@ -1,0 +1,176 @@
+import { z } from 'zod';
+import { readVariable } from '../../../config/environment.js';
+import type { Api, CallOptions } from '../../api.js';
+import type { Backing } from '../../client-context.js';
+import { expectationsOf } from '../../consistency/expectations.js';
+import { type Kind, Lifecycle } from '../../consistency/lifecycle.js';
+import { Directory, type FindAllOptions } from '../../consistency/name-lookup.js';
+import { Resizer } from '../../consistency/resizes.js';
+import { ignoreNotFound, invalidValue, quote } from '../../errors.js';
+import { type FileSpace, openClusterStage } from '../../files/file-space.js';
+import { route } from '../../http/request.js';
+import { isTerminated, type Ref, withId } from '../../lookup.js';
+import { id, text } from '../../schema.js';
+import { snapshot, withAdminPassword } from '../../snapshot.js';
+import { Firewall, type FirewallPreview } from '../network/firewall.js';
+import type { FirewallChanges, FirewallEdit } from '../network/firewall-edits.js';
+import { listInV2, type PrivateConnection } from '../network/private-connections.js';
+import { Projects } from '../organization/projects.js';
+import {
+  type ClusterChanges,
+  type ClusterData,
+  type ClusterSettings,
+  clusterBody,
+  clusterData,
+} from './cluster-data.js';
+import { type Compute, computeMembers } from './compute.js';
+import { matchRegion, Regions } from './regions.js';
+import { type ListOptions, workspaceInEnvironment } from './workspaces.js';
+
+const KIND = 'cluster';
+const COLLECTION = '/v2/clusters';
+const NAME = /^[a-z\d]([a-z\d-]{0,30}[a-z\d])?$/;
+
+const createReply = z.object({ clusterID: id, groupID: text, adminPassword: text });
+
+export interface Cluster extends Readonly<ClusterData>, Compute<Cluster> {
+  readonly stage: FileSpace;
+  /** A resize first waits for the cluster's earlier change to end, and refuses a suspended cluster. */
+  update(changes: ClusterChanges & FirewallEdit, options?: CallOptions): Promise<void>;
+  /** What `update` would make of the firewall. It sends no change. */
+  previewFirewall(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview>;
+  /** Deleting a group's last cluster terminates the group too, and deletes its data. */
+  delete(options?: CallOptions): Promise<void>;
+  /** The other live clusters of its group, which share its data. */
+  siblings(options?: CallOptions): Promise<Cluster[]>;
+  privateConnections(options?: CallOptions): Promise<PrivateConnection[]>;
+}
+
+export interface CreatedCluster extends Cluster {
+  /** The service generates it, and it can be read only this once. */
+  readonly adminPassword: string | undefined;
+}
+
+export class Clusters {
+  readonly #backing: Backing;
+  readonly #api: Api;
+  readonly #kind: Kind<Cluster>;
+
+  constructor(backing: Backing) {
+    this.#backing = backing;
+    this.#api = backing.api;
+    const read = async (api: Api, id: string): Promise<Cluster> => this.#bind(await api.read(locate(id), clusterData));
+    const directory = new Directory(backing, { kind: KIND, key: COLLECTION, list: (api) => this.#list(api), read });
+    this.#kind = { name: KIND, directory, locate, read };
+  }
+
+  list(options: ListOptions = {}): Promise<Cluster[]> {
+    return this.#list(this.#api.with(options), options.includeTerminated);
+  }
+
+  get(id: string, options?: CallOptions): Promise<Cluster> {
+    return this.#kind.read(this.#api.with(options), id);
+  }
+
+  /** Without a reference, the cluster in SINGLESTOREDB_WORKSPACE. */
+  async find(ref?: Ref, options?: CallOptions): Promise<Cluster> {
+    return this.#kind.directory.find(ref ?? workspaceInEnvironment(KIND), options);
+  }
+
+  findAll(name: string, options?: FindAllOptions): Promise<Cluster[]> {
+    return this.#kind.directory.findAll(name, options);
+  }
+
+  /** Makes a group with one cluster in it. A request that has been sent is not cancelled: its reply has the password. */
+  async create(settings: ClusterSettings, options?: CallOptions): Promise<CreatedCluster> {
+    const api = this.#api.with(options);
+    const { region, provider, projectId, size = 'S-00', firewallRanges = [], ...rest } = settings;
+    if (!NAME.test(settings.name ?? '')) {
+      const rule = 'It takes 1 to 32 lower-case letters, digits and hyphens, with no hyphen at either end.';
+      throw invalidValue(`A cluster cannot be named ${quote(String(settings.name))}. ${rule}`);
+    }
+    const place = matchRegion(await new Regions(api).listCodes(), region, provider);
+    const body = {
+      ...clusterBody({ ...rest, size, firewallRanges }),
+      provider: place.provider,
+      region: place.code,
+      projectID: projectId ?? (await this.#defaultProject(api)),
+    };
+    const expected = { ...body, state: 'PENDING', expiresAt: undefined, updateWindow: undefined };
+    const creation = { collection: COLLECTION, idField: 'clusterID', expected };
+    const { clusterID, groupID, adminPassword } = await api.create({
+      ...creation,
+      body,
+      schema: createReply,
+      isReplyVital: true,
+    });
+    const readBack = { ...creation, expected: { ...expected, groupID }, schema: clusterData };
+    const { updateWindow, ...honoured } = settings;
+    const cluster = this.#bind(await api.readBack(readBack, clusterID), honoured);
+    warnOfIgnored(api, { updateWindow }, cluster);
+    return withAdminPassword(cluster, adminPassword);
+  }
+
+  /** The service lists terminated clusters unasked. */
+  async #list(api: Api, includeTerminated = false): Promise<Cluster[]> {
+    const query = { includeTerminated: includeTerminated || undefined };
+    const clusters = await api.list({ path: COLLECTION, query }, clusterData);
+    return clusters.filter((data) => includeTerminated || !isTerminated(data)).map((data) => this.#bind(data));
+  }
+
+  async #defaultProject(api: Api): Promise<string> {
+    const ownId = readVariable('WORKSPACE');
+    const own = ownId === undefined ? undefined : await this.#kind.read(api, ownId).catch(ignoreNotFound);
+    if (own?.projectId) return own.projectId;
+    const projects = await new Projects(api).list();
+    const [first, ...others] = projects;
+    if (!first) throw invalidValue('A cluster needs a project, and the organization has none.');
+    if (others.length === 0) return first.id;
+    const choices = projects.map(({ id, name }) => `${quote(name)} (ID ${id})`).join(', ');
+    throw invalidValue(`A cluster needs a project. Add IN PROJECT, or projectId, with one of these: ${choices}.`);
+  }
+
+  #bind(data: ClusterData, created?: ClusterChanges): Cluster {
+    const api = this.#api;
+    const { id, groupId } = data;
+    const lifecycle: Lifecycle<Cluster> = new Lifecycle(this.#backing, this.#kind, data, () => cluster, created);
+    const firewall = new Firewall(lifecycle, created);
+    const resizer = new Resizer(lifecycle);
+    resizer.noteShown(data);
+    const compute = computeMembers(lifecycle);
+    const cluster: Cluster = snapshot<ClusterData, Omit<Cluster, keyof ClusterData>>(data, {
+      ...compute,
+      waitUntilActive: async (options) => firewall.noteShown(await compute.waitUntilActive(options)),
+      previewFirewall: (changes, options) => firewall.preview(changes, options),
+      get stage() {
+        return openClusterStage(api, data);
+      },
+      update: async (changes, options) =>
+        resizer.whole(changes, options, (size) =>
+          firewall.update(changes, options, async (whole) => {
+            const { expiresAt, updateWindow, ...honoured } = whole;
+            await resizer.noting(changes, lifecycle.update(honoured, clusterBody({ ...whole, ...size }), options));
+            warnOfIgnored(api.with(options), { expiresAt, updateWindow }, data);
+          }),
+        ),
+      siblings: (options) =>
+        this.#kind.directory.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
+      privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),
+    });
+    return cluster;
+  }
+}
+
+function locate(id: string, suffix = ''): { path: string; subject: string } {
+  return { path: COLLECTION + route`/${id}` + suffix, subject: withId(KIND, id) };
+}
+
+/** For the settings that v2 accepts and drops. No wait would see them arrive. */
+function warnOfIgnored(api: Api, changes: ClusterChanges, cluster: ClusterData): void {
+  for (const { clause, isMet } of expectationsOf(changes, cluster)) {
+    if (isMet(cluster)) continue;
+    const group = cluster.groupId === undefined ? '' : ` ID ${quote(cluster.groupId)}`;
+    const advice = `While the service has API v1, ALTER WORKSPACE GROUP${group} can set it.`;
+    api.warn(`${clause} is ignored by the service here, so cluster ${quote(cluster.name)} will not show it. ${advice}`);
+  }
+}

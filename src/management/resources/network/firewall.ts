@@ -1,0 +1,198 @@
+// The service takes only a whole firewall, and shows it late. Adding or dropping a range must not build on a stale read.
+import { z } from 'zod';
+import type { Api, CallOptions } from '../../api.js';
+import type { Backing } from '../../client-context.js';
+import { FIREWALL_LAG_MS, FirewallWrite } from '../../consistency/firewall-writes.js';
+import type { Lifecycle, Stateful } from '../../consistency/lifecycle.js';
+import { inTurn, noteIfSent } from '../../consistency/turns.js';
+import { poll } from '../../consistency/wait.js';
+import type { DryRun } from '../../dry-run.js';
+import { EVERYONE, firewallKey, without } from '../../ip-ranges.js';
+import {
+  applied,
+  edited,
+  type FirewallChanges,
+  type FirewallEdit,
+  hostBitWarnings,
+  isEdit,
+  rangesOf,
+  surprisesOf,
+} from './firewall-edits.js';
+
+/** Forgives nothing: a firewall that was read in part would be written back in part. */
+const reading = z
+  .object({
+    name: z.string(),
+    state: z.string().nullish(),
+    firewallRanges: z.array(z.string()).nullish(),
+    allowAllTraffic: z.boolean().nullish(),
+  })
+  .transform(({ state, firewallRanges, allowAllTraffic }) => ({
+    state: state?.toUpperCase() ?? 'UNKNOWN',
+    ranges: rangesOf(firewallRanges ?? [], allowAllTraffic ?? false),
+  }));
+
+type Reading = z.output<typeof reading>;
+
+export interface FirewallPreview {
+  /** The whole firewall after the change. */
+  ranges: string[];
+  removed: string[];
+}
+
+/** A group, or a cluster of it. */
+type Holder = Stateful & { groupId?: string };
+
+const planned = new WeakMap<DryRun, Map<string, string[]>>();
+
+export class Firewall<T extends Holder> {
+  readonly #backing: Backing;
+  readonly #holder: Holder;
+  readonly #title: string;
+  readonly #place: { path: string; subject: string };
+
+  /** `created` are the settings of an object that was made just now. Its firewall reads as closed until it is in force. */
+  constructor({ backing, kind, known, title }: Lifecycle<T>, created?: FirewallChanges) {
+    this.#backing = backing;
+    this.#holder = known;
+    this.#title = `the firewall of ${title}`;
+    this.#place = kind.locate(known.id);
+    if (!created) return;
+    const ranges = replaced([], created);
+    if (backing.api.dryRun) this.#note(backing.api, [], ranges);
+    else FirewallWrite.noteCreated(this.#key, known.id, asShown(ranges));
+    for (const warning of hostBitWarnings({ firewallRanges: ranges })) backing.api.warn(warning);
+  }
+
+  /** Gives back what it is shown. */
+  noteShown(shown: T): T {
+    if (!this.#backing.api.dryRun) this.#isStale(replaced([], shown));
+    return shown;
+  }
+
+  async preview(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview> {
+    const before = await this.#foresee(this.#backing.api.with(options));
+    const ranges = isEdit(changes) ? edited(before, changes, this.#title) : replaced(before, changes);
+    return { ranges, removed: without(before, ranges.includes(EVERYONE) ? [EVERYONE] : ranges) };
+  }
+
+  /** Has `send` make the changes, with the whole firewall in place of an edit. */
+  async update<Changes extends FirewallChanges>(
+    changes: Changes,
+    options: CallOptions | undefined,
+    send: (changes: Omit<Changes, keyof FirewallEdit>) => Promise<void>,
+  ): Promise<void> {
+    const api = this.#backing.api.with(options);
+    const { addFirewallRanges, dropFirewallRanges, ...rest } = changes;
+    if (isEdit(changes)) {
+      // Two edits at once would both start from the same read.
+      await inTurn(api, `edit ${this.#key}`, this.#title, () =>
+        this.#edit(api, changes, async (ranges) => {
+          if (ranges) await send({ ...rest, firewallRanges: ranges, allowAllTraffic: ranges.includes(EVERYONE) });
+          else if (Object.values(rest).some((value) => value !== undefined)) await send(rest);
+        }),
+      );
+    } else if (changes.firewallRanges === undefined && changes.allowAllTraffic === undefined) await send(rest);
+    else await this.#replace(api, changes, () => send(rest));
+  }
+
+  async #replace(api: Api, changes: FirewallChanges, send: () => Promise<void>): Promise<void> {
+    await this.#alone(api, async () => {
+      // A later edit tells a stale read by this, and the object may be old. A firewall that cannot be read is replaced too.
+      const before = await this.#foresee(api).catch(() => replaced([], this.#holder));
+      await noteIfSent(send(), () => this.#note(api, before, replaced(before, changes)));
+    });
+    for (const warning of hostBitWarnings(changes)) api.warn(warning);
+  }
+
+  /** `send` gets no ranges if the edit leaves them as they are. */
+  async #edit(api: Api, edit: FirewallEdit, send: (ranges?: string[]) => Promise<void>): Promise<void> {
+    const before = await (api.dryRun ? this.#foresee(api) : this.#settled(api, edit));
+    const ranges = await this.#alone(api, async () => {
+      // A replacement may have been under way during the read.
+      if (!api.dryRun && !this.#canBuildOn(before, edit)) return undefined;
+      const after = edited(before, edit, this.#title);
+      await (differ(before, after) ? noteIfSent(send(after), () => this.#note(api, before, after)) : send());
+      return after;
+    });
+    if (!ranges) return this.#edit(api, edit, send);
+    for (const warning of hostBitWarnings(edit, before)) api.warn(warning);
+    if (differ(before, ranges) && !api.dryRun) await this.#untilShown(api, before, ranges);
+    for (const surprise of surprisesOf(ranges, edit, this.#title)) api.warn(surprise);
+  }
+
+  /** Writes go one at a time. Waits stay outside, so that closing a firewall never queues behind one. */
+  #alone<Result>(api: Api, write: () => Promise<Result>): Promise<Result> {
+    return inTurn(api, `write ${this.#key}`, this.#title, write);
+  }
+
+  get #key(): string {
+    return `${this.#backing.service()} ${this.#holder.groupId ?? this.#holder.id}`;
+  }
+
+  #note({ dryRun }: Api, before: string[], sent: string[]): void {
+    const ranges = asShown(sent);
+    if (dryRun) planned.set(dryRun, (planned.get(dryRun) ?? new Map()).set(this.#key, ranges));
+    else FirewallWrite.note(this.#key, this.#holder.id, before, ranges);
+  }
+
+  #isStale(shown: string[]): boolean {
+    return FirewallWrite.latest(this.#key)?.isAheadOf(this.#holder.id, shown) ?? false;
+  }
+
+  /** A stale read does no harm to an edit that only sends the last write again, as a retry does. */
+  #canBuildOn(shown: string[], edit: FirewallEdit): boolean {
+    const pending = this.#isStale(shown) && FirewallWrite.latest(this.#key);
+    return !pending || firewallKey(applied(shown, edit)) === firewallKey(pending.ranges);
+  }
+
+  /** The firewall as it will be once all that was sent or planned shows. */
+  async #foresee(api: Api): Promise<string[]> {
+    const assumed = api.dryRun && planned.get(api.dryRun)?.get(this.#key);
+    if (assumed) return assumed;
+    const { ranges } = await api.read(this.#place, reading);
+    return (this.#isStale(ranges) && FirewallWrite.latest(this.#key)?.ranges) || ranges;
+  }
+
+  async #settled(api: Api, edit: FirewallEdit): Promise<string[]> {
+    // Another process may have created it just now.
+    const isSettled = ({ state, ranges }: Reading): boolean =>
+      this.#canBuildOn(ranges, edit) && (ranges.length > 0 || state !== 'PENDING');
+    const first = await api.read(this.#place, reading);
+    if (isSettled(first)) return first.ranges;
+    return (await this.#wait(api, 'to show its earlier settings, before this change is sent', isSettled)).ranges;
+  }
+
+  /** The next edit may come from another process, which has only the service's word to go by. */
+  async #untilShown(api: Api, before: string[], ranges: string[]): Promise<void> {
+    const [added, dropped] = [without(ranges, before), without(before, ranges)];
+    const write = FirewallWrite.latest(this.#key);
+    await this.#wait(api, 'to show the change that was sent', ({ ranges: shown }) => {
+      const isReplaced = (FirewallWrite.latest(this.#key) ?? write) !== write;
+      if (isReplaced || this.#isStale(shown)) return isReplaced;
+      const isThere = without(added, shown).length === 0 && without(dropped, shown).length === dropped.length;
+      return isThere || firewallKey(shown) === firewallKey(ranges);
+    });
+  }
+
+  #wait(api: Api, goal: string, isDone: (reading: Reading) => boolean): Promise<Reading> {
+    const read = (api: Api): Promise<Reading> => api.read(this.#place, reading);
+    const timeoutMs = Math.min(this.#backing.waitTimeoutMs(), FIREWALL_LAG_MS);
+    const label = `${this.#title} ${goal}`;
+    return poll(api, { label, read, stateOf: ({ state }) => state, isDone, mayBeNew: true }, { timeoutMs });
+  }
+}
+
+/** As the service will give them back. */
+function asShown(ranges: string[]): string[] {
+  return ranges.includes(EVERYONE) ? [EVERYONE] : ranges.toSorted();
+}
+
+function differ(some: string[], others: string[]): boolean {
+  return without(some, others).length + without(others, some).length > 0;
+}
+
+function replaced(before: string[], { firewallRanges, allowAllTraffic }: FirewallChanges): string[] {
+  const kept = allowAllTraffic === false ? without(before, [EVERYONE]) : before;
+  return rangesOf(firewallRanges ?? kept, allowAllTraffic);
+}
