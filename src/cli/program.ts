@@ -4,7 +4,6 @@ import { Command, CommanderError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
 import { replacementsFinished } from '../management/consistency/replacements.js';
 import { type CommandLineFlags, FORMAT_NAMES, type FusionFlags, type SandboxFlags } from './flags.js';
-import type { FunctionsFlags } from './functions-command.js';
 import {
   connectionFlags,
   loginFlags,
@@ -15,8 +14,9 @@ import {
   withOpposites,
 } from './options/mysql-flags.js';
 import { respell } from './options/spelling.js';
-import type { ProxyFlags } from './proxy-command.js';
 import { exitCodeOf, onSignals } from './signals.js';
+import type { FunctionsFlags } from './subcommands/functions-command.js';
+import type { ProxyFlags } from './subcommands/proxy-command.js';
 
 const EXIT_GRACE_MS = 2000;
 
@@ -62,7 +62,7 @@ function declareShell(program: Command, version: string, exit: (code: number) =>
       if (/\s/.test(url))
         program.error('error: put -e before a statement, or -D before a database with a space in its name.');
     }
-    const { runShellCommand } = await import('./shell-command.js');
+    const { runShellCommand } = await import('./subcommands/shell-command.js');
     exit(await runShellCommand(url, flags, version));
   });
 }
@@ -81,7 +81,7 @@ function declareProxy(program: Command): void {
     .option('--max-connections <count>', 'the most clients at one time');
   declareDatabaseFlags(proxy, [...connectionFlags('db-'), ...loginFlags().map((option) => option.hideHelp())]);
   declareFusionFlags(proxy).action(async (url: string | undefined, flags: ProxyFlags) => {
-    const { runProxyCommand } = await import('./proxy-command.js');
+    const { runProxyCommand } = await import('./subcommands/proxy-command.js');
     // A --sandbox that comes before the word `proxy` must count too, or the commands would reach the real API.
     const { handlers, sandbox } = proxy.optsWithGlobals<FusionFlags>();
     await runProxyCommand(url, { ...flags, handlers, sandbox });
@@ -106,7 +106,7 @@ function declareFunctions(program: Command): void {
     .option('--no-register', 'only serve, with that secret');
   declareDatabaseFlags(functions, [...connectionFlags('db-'), ...loginFlags().map((option) => option.hideHelp())]);
   functions.action(async (file: string, url: string | undefined, flags: FunctionsFlags) => {
-    const { runFunctionsCommand } = await import('./functions-command.js');
+    const { runFunctionsCommand } = await import('./subcommands/functions-command.js');
     await runFunctionsCommand(file, url, flags);
   });
 }
@@ -124,7 +124,7 @@ function declareSandbox(program: Command): void {
     .option('--lag-ms <ms>', 'how far lists and firewalls trail (default: half of that, up to 500)', parseMilliseconds)
     .option('--idle-ms <ms>', 'close connections that have been idle this long (default: never)', parseMilliseconds)
     .action(async (flags: SandboxFlags) => {
-      const { runSandboxCommand } = await import('./sandbox-command.js');
+      const { runSandboxCommand } = await import('./subcommands/sandbox-command.js');
       await runSandboxCommand(flags);
     });
 }

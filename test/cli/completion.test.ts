@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { suggest } from '../../src/cli/completion/candidates.js';
-import { findContext } from '../../src/cli/completion/context.js';
+import { suggest } from '../../src/cli/shell/completion/candidates.js';
+import { findContext } from '../../src/cli/shell/completion/context.js';
 import { registry } from '../../src/engine.js';
 
 /** `|` marks the cursor. */

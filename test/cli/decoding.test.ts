@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { checkEncoding, readLines } from '../../src/cli/script/decoding.js';
+import { checkEncoding, readLines } from '../../src/cli/shell/script/decoding.js';
 
 const LINES = ["SELECT 'café',", '', "'東京 😀 \ufffd';", 'SELECT 2'];
 

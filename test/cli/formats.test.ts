@@ -1,8 +1,8 @@
 import picocolors from 'picocolors';
 import stringWidth from 'string-width';
 import { describe, expect, test } from 'vitest';
-import { fusionValue, serverValue } from '../../src/cli/backend/values.js';
 import { FORMATTERS } from '../../src/cli/output/formats.js';
+import { fusionValue, serverValue } from '../../src/cli/shell/backend/values.js';
 
 const text = (value) => ({ kind: 'text', text: value });
 const number = (value) => ({ kind: 'number', text: value });

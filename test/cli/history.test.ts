@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { History } from '../../src/cli/prompt/history.js';
+import { History } from '../../src/cli/shell/prompt/history.js';
 import { scratchFolder } from './support.js';
 
 const fail = (message) => expect.unreachable(message);

@@ -1,10 +1,10 @@
 import picocolors from 'picocolors';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
-import { lookAlikeHint } from '../../src/cli/look-alikes.js';
 import { renderMarkdown } from '../../src/cli/output/markdown.js';
 import { describeProgress } from '../../src/cli/output/progress.js';
 import { wrapCode } from '../../src/cli/output/wrap.js';
+import { lookAlikeHint } from '../../src/cli/shell/look-alikes.js';
 import { FusionSession, registry } from '../../src/engine.js';
 import { nearMiss } from '../../src/sql/near-miss.js';
 

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { SessionCharset } from '../../src/cli/backend/charsets.js';
+import { SessionCharset } from '../../src/cli/shell/backend/charsets.js';
 import { describeClient } from '../support/clients.js';
 import { useDatabase } from '../support/database.js';
 import { besideMariadb, hasMariadbTools, loginFlags, utf8 } from './beside-mariadb.js';

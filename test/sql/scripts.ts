@@ -1,4 +1,4 @@
-import { ScriptSplitter } from '../../src/cli/script/splitter.js';
+import { ScriptSplitter } from '../../src/cli/shell/script/splitter.js';
 import { KeyMatcher } from '../../src/engine/routing/key-matcher.js';
 import { partsOf } from '../../src/engine/routing/script.js';
 import { DEFAULT_MODE } from '../../src/sql/sql-mode.js';

@@ -4,10 +4,10 @@ import type { CheckedSettings } from '../../config/types.js';
 import { parseUrl } from '../../config/url.js';
 import { messageOf } from '../../errors/fusion-error.js';
 import type { GuardedSettings } from '../../session/safe-updates.js';
-import { loginCharset } from '../backend/charsets.js';
 import { expandHome } from '../files.js';
 import type { ConnectionFlags } from '../flags.js';
-import { askPassword } from '../prompt/questions.js';
+import { loginCharset } from '../shell/backend/charsets.js';
+import { askPassword } from '../shell/prompt/questions.js';
 import type { SavedFlags, SavedPassword } from './saved-flags.js';
 import { savedTlsChoice, tlsChoice } from './tls-flags.js';
 

@@ -1,7 +1,7 @@
 // What -v and --show-warnings put among the results. In csv, tsv and JSON it would be taken for data.
 import { maskFrom } from '../../sql/secret-words.js';
-import { type ByteText, UTF8 } from '../backend/charsets.js';
-import type { ShellConnection } from '../backend/shell-connection.js';
+import { type ByteText, UTF8 } from '../shell/backend/charsets.js';
+import type { ShellConnection } from '../shell/backend/shell-connection.js';
 import type { Layout } from './formats.js';
 import { printsBytes, writeOutput } from './printer.js';
 import { escapeControls } from './text.js';

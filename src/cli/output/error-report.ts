@@ -2,7 +2,7 @@ import { FusionSyntaxError } from '../../engine/compiler/syntax-error.js';
 import { FusionError, messageOf } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
 import { maskFrom } from '../../sql/secret-words.js';
-import { lookAlikeHint } from '../look-alikes.js';
+import { lookAlikeHint } from '../shell/look-alikes.js';
 import { type Colors, charactersOf, escapeControls, padding, truncate, widthOf } from './text.js';
 import { wrapCode, wrapLines } from './wrap.js';
 

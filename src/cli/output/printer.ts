@@ -1,5 +1,5 @@
 import type { ResultSetHeader } from 'mysql2';
-import type { ReplySink } from '../backend/reply.js';
+import type { ReplySink } from '../shell/backend/reply.js';
 import { FORMATTERS, type Layout } from './formats.js';
 import type { FormatOptions, Formatter, Value } from './formatter.js';
 import { ProgressLine } from './progress.js';
