@@ -1,6 +1,6 @@
 // Parsing: the time of a warm parse, the cost of deciding that SQL is not Fusion's, and growth at ten times the size.
 import assert from 'node:assert/strict';
-import { claims } from '../dist/src/built-ins/index.js';
+import { claims } from '../dist/src/built-ins/claims.js';
 import { ScriptSplitter } from '../dist/src/cli/shell/script/splitter.js';
 import { compileGrammar } from '../dist/src/engine/compiler/index.js';
 import { compileLike } from '../dist/src/engine/result/like.js';

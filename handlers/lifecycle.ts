@@ -92,6 +92,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
 
     defineHandler({
       grammar: grammars.use,
+      movesSession: true,
       params: paramsOf(
         { with_database: nameParam.optional() },
         z.union([keywordParam([CURRENT]), referenceParam], 'a name or an ID cannot be empty'),

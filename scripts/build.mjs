@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { inlineCommands } from './build-commands.mjs';
 import { buildCommonJs } from './build-commonjs.mjs';
 import { buildKernel } from './build-kernel.mjs';
 import { BUILD_STAMP, inProject, sourceFingerprint } from './project.mjs';
@@ -18,10 +18,7 @@ execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', inProject('.'
 mkdirSync(inProject('dist/native'), { recursive: true });
 copyFileSync(inProject('native/kernel-binary.js'), inProject('dist/native/kernel-binary.js'));
 
-// With the commands' keys worked out here, importing the driver loads no grammar.
-const keys = inProject('dist/src/built-ins/built-in-keys.js');
-const { BUILT_IN_KEYS } = await import(pathToFileURL(keys));
-writeFileSync(keys, `export const BUILT_IN_KEYS = ${JSON.stringify(BUILT_IN_KEYS)};\n`);
+await inlineCommands();
 
 for (const name of readdirSync(inProject('dist'), { recursive: true }).filter((each) => each.endsWith('.d.ts'))) {
   const path = inProject(`dist/${name}`);

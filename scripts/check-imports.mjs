@@ -11,7 +11,8 @@ const MYSQL2_BOUNDARY = 'src/driver/mysql2/';
 
 const read = (path) => readFileSync(inProject(path), 'utf8');
 const isEntry = (path) => /^src\/[^/]+$/.test(path);
-const partOf = (path) => (isEntry(path) ? 'entries' : path.replace(/^src\//, '').split('/')[0]);
+/** A top-level folder, or one of the engine's stages. */
+const partOf = (path) => (isEntry(path) ? 'entries' : /^(?:src\/)?(engine\/[\w-]+|[\w-]+)\//.exec(path)[1]);
 
 function importsOf(path) {
   const text = read(path);
@@ -41,7 +42,7 @@ function cyclesIn(graph) {
 }
 
 function documentedParts() {
-  const rows = read('docs/architecture.md').matchAll(/^\| `(?:src\/)?([\w-]+)\/` \|.*\| ([^|]*) \|$/gm);
+  const rows = read('docs/architecture.md').matchAll(/^\| `(?:src\/)?([\w/-]+)\/` \|.*\| ([^|]*) \|$/gm);
   return new Map([...rows].map(([, part, uses]) => [part, uses === 'nothing' ? '' : uses]));
 }
 

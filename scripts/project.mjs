@@ -23,7 +23,9 @@ export function fingerprint(paths) {
   return hash.digest('hex');
 }
 
-const BUILD_SCRIPTS = ['build', 'build-commonjs', 'build-kernel'].map((name) => `scripts/${name}.mjs`);
+const BUILD_SCRIPTS = ['build', 'build-commands', 'build-commonjs', 'build-kernel'].map(
+  (name) => `scripts/${name}.mjs`,
+);
 
 export const sourceFingerprint = () =>
   fingerprint([

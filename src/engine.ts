@@ -1,6 +1,7 @@
 export { z } from 'zod';
 export { builtInHandlers } from '../handlers/index.js';
-export { FusionSession, registry, runFusion } from './built-ins/default-session.js';
+export { registry } from './built-ins/all-commands.js';
+export { FusionSession, runFusion } from './built-ins/default-session.js';
 export {
   type Completion,
   type Condition,

@@ -1,7 +1,5 @@
-import { builtInHandlers } from '../../handlers/index.js';
-import type { FormOptions } from '../engine/compose/form-host.js';
+import type { FormHost, FormOptions } from '../engine/compose/form-host.js';
 import type { Expansion } from '../engine/compose/with-listings.js';
-import { Registry } from '../engine/define/registry.js';
 import type { FusionSQLResult } from '../engine/result/result.js';
 import { type ForEachForm, parseForm } from '../engine/routing/forms.js';
 import type { Resemblance } from '../engine/routing/secret-guard.js';
@@ -10,32 +8,41 @@ import { CommandSession } from '../engine/run/session.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { checkStatementLength } from '../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
+import { defaultRegistry } from './default-registry.js';
 import { resemblance, strayCommand } from './guard.js';
-import { loaded } from './loaded.js';
-
-/** The commands of every connection that is given no registry of its own. It starts with the built-in ones. */
-export const registry = new Registry(builtInHandlers);
-loaded.defaultRegistry = registry;
 
 /** Runs Fusion statements, with or without a database connection, and remembers the current workspace. */
 export class FusionSession extends CommandSession {
   constructor(options: SessionOptions = {}) {
-    super(registry, options);
+    super(defaultRegistry, options);
   }
 
+  /** Rejects with a FusionError, or with the database's error for the SELECT of a FOR EACH. */
   override async run(
     sql: string,
     options: FormOptions = {},
     sqlMode = DEFAULT_MODE,
   ): Promise<FusionSQLResult | undefined> {
-    if (typeof sql === 'string' && !this.registry.route(sql)) this.#refuseSecrets(sql, sqlMode);
-    return super.run(sql, options, sqlMode);
+    const isText = typeof sql === 'string';
+    if (isText && !this.registry.route(sql)) this.#refuseSecrets(sql, sqlMode);
+    // A registry from an older copy of this package has no forms.
+    if (!isText || !this.registry.formOf?.(sql)) return super.run(sql, options, sqlMode);
+    const host = this.#formHost(sql, options, sqlMode);
+    return (await import('../engine/compose/index.js')).runForm(sql, host);
   }
 
-  /** @internal */
-  override async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
+  /** @internal Runs the listings of a WITH, and gives the statement that the door then sends to the database. */
+  async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
     this.#refuseSecrets(sql, sqlMode);
-    return super.expand(sql, options, sqlMode);
+    const host = this.#formHost(sql, options, sqlMode);
+    return (await import('../engine/compose/index.js')).expandListings(sql, host);
+  }
+
+  #formHost(sql: string, options: FormOptions, mode: SqlMode): FormHost {
+    const { timezone, confirm, withDates } = options;
+    const surroundings = this.surroundings(options, mode);
+    checkStatementLength(sql.length);
+    return { ...surroundings, timezone, confirm, withDates };
   }
 
   /** For a text that is no command. All of it could reach the database, except the command after a loop's DO. */

@@ -1,10 +1,10 @@
 import type { Registry } from '../engine/define/registry.js';
 import { type Resemblance, SecretGuard } from '../engine/routing/secret-guard.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import { BUILT_IN_KEYS } from './built-in-keys.js';
+import { COMMAND_TABLE } from './command-table.js';
 import { loaded } from './loaded.js';
 
-const builtIns = new SecretGuard(BUILT_IN_KEYS);
+const builtIns = new SecretGuard(COMMAND_TABLE);
 /** By a registry's list of commands with secrets, which is replaced whenever it changes. */
 const guards = new WeakMap<object, { defaults: object | undefined; guard: SecretGuard }>();
 
@@ -24,7 +24,7 @@ function guardFor(registry: Registry | undefined): SecretGuard {
   const defaults = loaded.defaultRegistry?.secretCommands;
   let known = guards.get(own);
   if (!known || known.defaults !== defaults) {
-    known = { defaults, guard: new SecretGuard([...own, ...(defaults ?? []), ...BUILT_IN_KEYS]) };
+    known = { defaults, guard: new SecretGuard([...own, ...(defaults ?? []), ...COMMAND_TABLE]) };
     guards.set(own, known);
   }
   return known.guard;

@@ -1,4 +1,4 @@
 import type { Registry } from '../engine/define/registry.js';
 
-/** Filled in when the engine loads. Until then nobody can have changed the default registry. */
+/** Set once the default registry has every command. Until then nobody can have changed it. */
 export const loaded: { defaultRegistry?: Registry } = {};

@@ -4,8 +4,8 @@ import { type ForEachForm, parseForm } from '../engine/routing/forms.js';
 import { afterSecretLabel, afterSecretWord } from '../sql/secret-words.js';
 import { DEFAULT_MODE, type SqlMode } from '../sql/sql-mode.js';
 import { afterWords } from '../sql/text.js';
+import { formOf } from './claims.js';
 import { resemblance, strayCommand } from './guard.js';
-import { formOf } from './index.js';
 import { loaded } from './loaded.js';
 
 export interface SecretPlace {

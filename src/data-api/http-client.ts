@@ -60,7 +60,7 @@ export class HttpClient {
       'content-type': 'application/json',
       accept: 'application/json',
     };
-    const doubt = isProbe ? '' : MAY_HAVE_RUN;
+    const caveat = isProbe ? '' : MAY_HAVE_RUN;
     this.#current = new AbortController();
     const { signal } = this.#current;
     const { dispatcher, settle } = await this.#channel;
@@ -69,18 +69,18 @@ export class HttpClient {
       const path = `/api/v2/${route}`;
       response = await dispatcher.request({ origin: this.#origin, path, method: 'POST', headers, body, signal });
     } catch (error) {
-      throw webAssemblyFailure(error) ?? this.#explainLoss(error, doubt);
+      throw webAssemblyFailure(error) ?? this.#explainLoss(error, caveat);
     } finally {
       settle();
     }
-    if (response.statusCode !== 200) throw this.#explainStatus(response.statusCode, await readStart(response), doubt);
+    if (response.statusCode !== 200) throw this.#explainStatus(response.statusCode, await readStart(response), caveat);
     try {
       yield* readReply(response.body, plainRows);
     } catch (error) {
       if (error instanceof DatabaseError) throw error;
       throw error instanceof FusionError
-        ? new FusionError(error.code, error.message + doubt)
-        : this.#explainLoss(error, doubt);
+        ? new FusionError(error.code, error.message + caveat)
+        : this.#explainLoss(error, caveat);
     }
   }
 
@@ -97,22 +97,22 @@ export class HttpClient {
     );
   }
 
-  #explainLoss(cause: unknown, doubt: string): FusionError {
+  #explainLoss(cause: unknown, caveat: string): FusionError {
     const { code = '', syscall } = cause as NodeJS.ErrnoException;
     if (TLS_FAILURE.test(code)) return tlsFailureError(cause, this.#settings.host);
     const reason = messageOf(cause) || code;
     if (reason.includes('Expected HTTP/')) {
       const message = `${this.#origin} does not speak HTTP. For the MySQL protocol use a mysql:// URL.`;
-      return new FusionError('FUSION_PROTOCOL_ERROR', message + doubt, { cause });
+      return new FusionError('FUSION_PROTOCOL_ERROR', message + caveat, { cause });
     }
     const message =
       NEVER_SENT.test(code) || syscall === 'connect'
         ? `Cannot reach the Data API at ${this.#origin}: ${reason}.`
-        : `The connection to the Data API at ${this.#origin} broke before the reply was whole: ${reason}.${doubt}`;
+        : `The connection to the Data API at ${this.#origin} broke before the reply was whole: ${reason}.${caveat}`;
     return new FusionError('FUSION_CONNECTION_ERROR', message, { cause });
   }
 
-  #explainStatus(status: number, body: string, doubt: string): Error {
+  #explainStatus(status: number, body: string, caveat: string): Error {
     const reported = parseErrorText(body.trim());
     if (reported) return reported;
     const answer = `The Data API at ${this.#origin} answered ${status}${excerptOf(body, this.#credential)}.`;
@@ -121,7 +121,7 @@ export class HttpClient {
     if (status === 408 || status === 429) return new FusionError('FUSION_CONNECTION_ERROR', answer);
     if (status >= 500) {
       const hint = status === 503 ? ' The workspace may be suspended.' : '';
-      return new FusionError('FUSION_CONNECTION_ERROR', answer + hint + doubt);
+      return new FusionError('FUSION_CONNECTION_ERROR', answer + hint + caveat);
     }
     const hint = status === 400 ? '' : ' Check that the URL names the Data API, with the right scheme and port.';
     return new FusionError('FUSION_PROTOCOL_ERROR', answer + hint);

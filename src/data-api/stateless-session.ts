@@ -1,4 +1,4 @@
-import { DEFAULT_MODE, parseSqlMode, type SqlMode, settleDoubt } from '../sql/sql-mode.js';
+import { DEFAULT_MODE, parseSqlMode, resolveAmbiguity, type SqlMode } from '../sql/sql-mode.js';
 import { StatementSplitter } from '../sql/statement-splitter.js';
 import { hasNoStatement, skipEmptyStatements } from '../sql/text.js';
 import { STATUS } from '../wire/constants.js';
@@ -40,12 +40,14 @@ export class StatelessSession {
   /** A request holds one statement, so a script is sent in several. The first failure is thrown. */
   async *runScript(sql: string): AsyncGenerator<Buffer[]> {
     if (hasNoStatement(sql, 0)) return yield* this.run(sql);
-    const splitter = StatementSplitter.over(sql, 0, this.#mode, { doubts: true });
+    const splitter = StatementSplitter.over(sql, 0, this.#mode, { findsAmbiguity: true });
     for (let moreFollows = true; moreFollows; splitter.mode = this.#mode) {
       const from = splitter.offset;
       const statement = splitter.take();
-      if (splitter.doubt) {
-        this.#mode = await settleDoubt(splitter.doubt, this.#mode, (question) => this.#ask(question, this.#database));
+      if (splitter.ambiguity) {
+        this.#mode = await resolveAmbiguity(splitter.ambiguity, this.#mode, (question) =>
+          this.#ask(question, this.#database),
+        );
         continue;
       }
       moreFollows = !hasNoStatement(sql, splitter.offset);

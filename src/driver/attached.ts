@@ -1,7 +1,4 @@
-import type { Claims } from '../engine/routing/command-search.js';
-import type { FormKind } from '../engine/routing/forms.js';
-import type { CommandSession } from '../engine/run/session.js';
-import type { SqlMode } from '../sql/sql-mode.js';
+import type { LazyEngine } from '../built-ins/lazy-engine.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import type { Connection, State, Statement } from './mysql2/internals.js';
 import type { Wiring } from './mysql2/sockets.js';
@@ -14,12 +11,9 @@ export interface Attached {
   readonly wiring: Wiring;
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
-  readonly claims: Claims;
-  hidesSecret(sql: string, mode: SqlMode): boolean;
-  formOf(sql: string): FormKind | undefined;
+  readonly engine: LazyEngine;
   /** Whether the statement's text may hold several. */
   allowsScript(statement: Statement): boolean;
-  session(): Promise<CommandSession>;
 }
 
 /** Set once apache-arrow is loaded. */

@@ -1,10 +1,7 @@
-import { claims, formOf, hidesSecret, openSession } from '../built-ins/index.js';
+import { LazyEngine } from '../built-ins/lazy-engine.js';
 import { readResultsType } from '../config/results-type.js';
 import { semicolonBeforeCommand } from '../engine/routing/command-search.js';
 import { countParameters, piecesToBind } from '../engine/routing/form-values.js';
-import type { FormKind } from '../engine/routing/forms.js';
-import { isLoneQuery } from '../engine/routing/secret-search.js';
-import type { CommandSession } from '../engine/run/session.js';
 import type { SqlMode } from '../sql/sql-mode.js';
 import { type Attached, arrowSupport } from './attached.js';
 import { readExtendedTypes } from './extended-types.js';
@@ -37,13 +34,16 @@ export class Attachment implements Attached {
   readonly connection: Connection;
   readonly settings: DriverSettings;
   readonly wiring: Wiring;
+  readonly engine: LazyEngine;
   held: HeldStatement | undefined;
-  #session: Promise<CommandSession> | undefined;
 
   constructor(connection: Connection, settings: DriverSettings) {
     this.connection = connection;
     this.settings = settings;
     this.wiring = wiringOf(connection);
+    this.engine = new LazyEngine(settings.fusionEnabled, settings.fusion, async () =>
+      (await import('./driver-connection.js')).hostConnection(this),
+    );
     attachments.set(connection, this);
 
     hookQueue(connection, {
@@ -70,41 +70,19 @@ export class Attachment implements Attached {
     return this.settings.accelerate && kernelServes(this.connection) ? 'kernel' : 'mysql2';
   }
 
-  session(): Promise<CommandSession> {
-    this.#session ??= import('./driver-connection.js').then(({ hostConnection }) =>
-      openSession({ ...this.settings.fusion, connection: hostConnection(this) }),
-    );
-    // A bad setting may be corrected before the next command.
-    this.#session.catch(() => {
-      this.#session = undefined;
-    });
-    return this.#session;
-  }
-
   get #convertsParameters(): boolean {
     return this.settings.extendedTypes || this.settings.nanAsNull || this.settings.infAsNull;
   }
 
-  readonly claims = (sql: unknown, from: number): boolean =>
-    this.settings.fusionEnabled && typeof sql === 'string' && claims(sql, from, this.settings.fusion.registry);
-
-  hidesSecret(sql: string, mode: SqlMode): boolean {
-    return this.settings.fusionEnabled && hidesSecret(sql, mode, this.settings.fusion.registry);
-  }
-
-  /** Whether the client answers or refuses a text, if it is sent as one statement. */
   #keeps(sql: unknown): boolean {
-    if (this.claims(sql, 0)) return true;
-    return typeof sql === 'string' && !isLoneQuery(sql) && this.hidesSecret(sql, knownMode(this.connection));
+    return this.engine.keeps(sql, this.#mode);
   }
 
-  formOf(sql: string): FormKind | undefined {
-    return formOf(sql, this.settings.fusion.registry);
-  }
+  readonly #mode = (): SqlMode => knownMode(this.connection);
 
   #parameterCount(sql: string): number {
     const mode = knownMode(this.connection);
-    return countParameters(piecesToBind(sql, this.formOf(sql) !== undefined, mode), mode);
+    return countParameters(piecesToBind(sql, this.engine.formOf(sql) !== undefined, mode), mode);
   }
 
   #onStatement(statement: Statement): void {
@@ -121,7 +99,9 @@ export class Attachment implements Attached {
     const needsArrow = resultsType === 'arrow' && !arrowSupport.state;
     const mayHoldCommand =
       this.#keeps(text) ||
-      (typeof text === 'string' && this.allowsScript(statement) && semicolonBeforeCommand(text, 0, this.claims) >= 0);
+      (typeof text === 'string' &&
+        this.allowsScript(statement) &&
+        semicolonBeforeCommand(text, 0, this.engine.claims) >= 0);
     if (mayHoldCommand) options.values = snapshot(options.values) as typeof options.values;
     if (needsArrow || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));
   }

@@ -40,13 +40,13 @@ function modeSource(held: HeldStatement): ModeSource {
 
 async function* partsOfStatement(attachment: Attached, held: HeldStatement, sql: string): AsyncGenerator<Part, void> {
   const source = modeSource(held);
-  if (attachment.allowsScript(held.statement)) yield* partsOf(sql, attachment.claims, source);
+  if (attachment.allowsScript(held.statement)) yield* partsOf(sql, attachment.engine.claims, source);
   else yield { start: 0, end: sql.length, claimed: true, mode: await modeOfCommand(sql, source), isLast: true };
 }
 
 function piecesIn(attachment: Attached, template: string, { claimed, mode }: Part): Piece[] {
   if (!claimed) return [{ text: template, isCommand: false }];
-  return piecesToBind(template, attachment.formOf(template) !== undefined, mode);
+  return piecesToBind(template, attachment.engine.formOf(template) !== undefined, mode);
 }
 
 /** Lets a value that a later command cannot take stop a script before it starts, as far as the mode is sure to last. */
@@ -69,7 +69,7 @@ async function runFusion(
   const sql = bind();
   const { connection, statement } = held;
   const { options } = statement;
-  const session = await attachment.session();
+  const session = await attachment.engine.session(sql);
   const warn = options.onWarning ?? attachment.settings.fusion.onWarning ?? warnProcess;
   // Times are written in the zone that mysql2 will read them in. Arrow's have no zone and are UTC.
   const timezone = options.resultsType === 'arrow' ? 'Z' : options.timezone || connection.config.timezone;
@@ -87,7 +87,8 @@ async function runFusion(
       held.expectsResult = true;
     },
   };
-  if (attachment.formOf(sql) === 'with') return sendExpanded(held, await session.expand(sql, runOptions, mode), isLast);
+  if (attachment.engine.formOf(sql) === 'with')
+    return sendExpanded(held, await session.expand(sql, runOptions, mode), isLast);
   const result = await session
     .run(sql, runOptions, mode)
     .catch((error: unknown) => {
@@ -136,7 +137,8 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
     const template = sql.slice(part.start, part.end);
     const bind = (): Binding => binder.binding(piecesIn(attachment, template, part), part.mode);
     if (part.claimed) await runFusion(attachment, held, bind(), part);
-    else if (attachment.hidesSecret(template, part.mode)) await runFusion(attachment, held, () => template, part);
+    else if (attachment.engine.hidesSecret(template, part.mode))
+      await runFusion(attachment, held, () => template, part);
     else await held.send({ sql: template === sql ? undefined : bind()(), last: part.isLast });
     // A failure has ended the statement, and reading on could ask the server.
     held.signal.throwIfAborted();

@@ -1,4 +1,4 @@
-import type { CommandSession } from '../engine/run/session.js';
+import type { FusionSession } from '../built-ins/default-session.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { type Attachment, attachmentOf } from './attachment.js';
 
@@ -19,6 +19,6 @@ export function decoderOf(connection: object): 'kernel' | 'mysql2' {
 }
 
 /** The session that runs this connection's Fusion commands. It has the management client and the current workspace. */
-export async function fusionSessionOf(connection: object): Promise<CommandSession> {
-  return find(connection).session();
+export async function fusionSessionOf(connection: object): Promise<FusionSession> {
+  return find(connection).engine.session();
 }

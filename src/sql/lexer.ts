@@ -24,8 +24,8 @@ export interface LexerOptions {
   isCommand?(offset: number): boolean;
   /** Whether that command has server SQL in it, whose comments and brackets are then the server's. */
   isForm?(offset: number): boolean;
-  /** Whether to look out for a `doubt`. Either way, what the mode leaves unknown is read as servers do by default. */
-  doubts?: boolean;
+  /** Whether to look out for an `ambiguity`. Either way, what the mode leaves unknown is read as servers do by default. */
+  findsAmbiguity?: boolean;
 }
 
 /** A token that has an opener and a closer, and so may go on in the next piece of text. */
@@ -53,7 +53,7 @@ export class Lexer {
   /** Whether a comment that the server runs as code is open. */
   inCode = false;
   /** The opener of the first token that a fact missing from the mode could give another end or, in a command, value. */
-  doubt: string | undefined;
+  ambiguity: string | undefined;
   readonly #mode: SqlMode;
   readonly #options: LexerOptions;
   #text = '';
@@ -145,7 +145,7 @@ export class Lexer {
 
   /** Whether a fact is both missing and wanted. */
   #lacks(fact: boolean | undefined): boolean {
-    return fact === undefined && this.#options.doubts === true && this.doubt === undefined;
+    return fact === undefined && this.#options.findsAmbiguity === true && this.ambiguity === undefined;
   }
 
   #wordEnd(): number {
@@ -171,7 +171,7 @@ export class Lexer {
     if (bracketQuotes && this.#hasSql()) return this.#enclose({ kind: 'name', opener: '[' }, start + 1);
     if (start >= this.#bracketsCheckedTo && this.#lacks(bracketQuotes) && this.#hasSql()) {
       const end = quoteEnd(this.#text, start + 1, ']', false, doubleBytes);
-      if (end < 0 || !this.#standsAlone(start, end, this.#mode, ';')) this.doubt = '[';
+      if (end < 0 || !this.#standsAlone(start, end, this.#mode, ';')) this.ambiguity = '[';
       this.#bracketsCheckedTo = end;
     }
     return this.#take('symbol', start + 1);
@@ -189,7 +189,7 @@ export class Lexer {
     if (this.#lacks(runs)) {
       const end = this.#blockCommentEnd(skipped, inside);
       const endsAlike = end > 0 && !this.inCode && this.#standsAlone(inside, end - 2, this.#mode, '');
-      if (!endsAlike || this.#text.indexOf('*/', inside) !== end - 2) this.doubt = mark;
+      if (!endsAlike || this.#text.indexOf('*/', inside) !== end - 2) this.ambiguity = mark;
     }
     this.inCode = true;
     return this.#take('mark', inside);
@@ -209,14 +209,14 @@ export class Lexer {
     return true;
   }
 
-  /** Doubts a string in double quotes if it would come out differently as a name. */
+  /** Notes an ambiguity if a string in double quotes would come out differently as a name. */
   #weighAsName(from: number): void {
     const { start, end } = this;
     const inside = this.#text.slice(from, end);
     if (!inside.includes('\\')) return;
     const isWhole = from > start && !this.#isOpen;
     const endsAlike = isWhole && this.#standsAlone(start, end, { ...this.#mode, ansiQuotes: true }, ';[');
-    if (!endsAlike || this.#isCommand()) this.doubt = '"';
+    if (!endsAlike || this.#isCommand()) this.ambiguity = '"';
   }
 
   #blockCommentEnd(enclosure: Enclosure, from: number): number {

@@ -59,8 +59,8 @@ export function mayChangeReading(sql: string): boolean {
   return /sql_mode/i.test(sql) || maySetCharset(sql);
 }
 
-/** The mode with one more fact: what the opener that the lexer was in doubt about means to this server. */
-export async function settleDoubt(opener: string, mode: SqlMode, ask: ModeSource['ask']): Promise<SqlMode> {
+/** The mode with one more fact: what an ambiguous opener, such as `"`, means to this server. */
+export async function resolveAmbiguity(opener: string, mode: SqlMode, ask: ModeSource['ask']): Promise<SqlMode> {
   async function answerTo(expression: string): Promise<string> {
     // The LIMIT overrides sql_select_limit.
     const value = ask ? await ask(`SELECT ${expression} AS answer LIMIT 1`) : '';

@@ -1,4 +1,3 @@
-import { opensAsForm } from '../engine/routing/forms.js';
 import { BlockTracker } from './block-tracker.js';
 import { Lexer } from './lexer.js';
 import type { SqlMode } from './sql-mode.js';
@@ -14,11 +13,14 @@ export interface Statement {
 }
 
 export interface SplitterOptions {
+  /** Whether the statement is a command, which has its own rules for comments and quotes. */
   isFusion?(sql: string, from: number): boolean;
+  /** Whether such a statement also has server SQL in it. */
+  isForm?(sql: string, from: number): boolean;
   /** Whether `\g`, `\G` and `\c` end a statement too. */
   backslashCommands?: boolean;
-  /** Whether to stop at a `doubt`. */
-  doubts?: boolean;
+  /** Whether to stop at an `ambiguity`. */
+  findsAmbiguity?: boolean;
   /** Sees each statement at its first character. If it gives a length, that much is a whole statement. */
   takeWhole?(text: string, start: number): number | undefined;
 }
@@ -35,12 +37,12 @@ interface Unfinished {
 
 /** Cuts text into statements where the server would. The text may come in pieces, and is read once. */
 export class StatementSplitter {
-  /** A change applies from the next statement, or after a `doubt` to the statement that raised it. */
+  /** A change applies from the next statement, or after an `ambiguity` to the statement that raised it. */
   mode: SqlMode;
   /** Whoever chooses another delimiter marks the ends of routines with it. */
   delimiter = ';';
-  /** Set when `take` gave nothing because the mode lacks a fact: see `settleDoubt`. */
-  doubt: string | undefined;
+  /** Set when `take` gave nothing because the mode lacks a fact: see `resolveAmbiguity`. */
+  ambiguity: string | undefined;
   readonly #options: SplitterOptions;
   /** Whole lines. `#at` is where the unfinished statement's share of them starts, or else the next statement may. */
   #text = '';
@@ -99,9 +101,9 @@ export class StatementSplitter {
 
   /** The next complete statement, if there is one. A caller that must not block can have it stop at an offset. */
   take(stopAt = Number.POSITIVE_INFINITY): Statement | undefined {
-    this.doubt = undefined;
+    this.ambiguity = undefined;
     while (this.#at < this.#text.length) {
-      if (this.doubt || this.offset >= stopAt) return undefined;
+      if (this.ambiguity || this.offset >= stopAt) return undefined;
       const statement = this.#unfinished ? this.#continue(this.#unfinished, stopAt - this.#dropped) : this.#begin();
       if (statement?.sql) return statement;
     }
@@ -133,7 +135,7 @@ export class StatementSplitter {
 
   #begin(): Statement | undefined {
     if (!this.#skipLeadingComments()) return undefined;
-    const { takeWhole, doubts } = this.#options;
+    const { takeWhole, findsAmbiguity } = this.#options;
     const at = this.#at;
     const start = this.#dropped + at;
     const length = takeWhole?.(this.#text, at);
@@ -141,7 +143,7 @@ export class StatementSplitter {
       this.#at += length;
       return { sql: trimSpaceEnd(this.#text.slice(at, this.#at)), start, terminator: '\n' };
     }
-    const lexer = new Lexer(this.mode, { doubts, isCommand: this.#isFusion, isForm: this.#isForm }).read(
+    const lexer = new Lexer(this.mode, { findsAmbiguity, isCommand: this.#isFusion, isForm: this.#isForm }).read(
       this.#text,
       at,
     );
@@ -158,7 +160,7 @@ export class StatementSplitter {
 
   readonly #isForm = (offset: number): boolean => {
     const unfinished = this.#unfinished as Unfinished;
-    unfinished.isForm ??= opensAsForm(unfinished.text + this.#text.slice(this.#at, offset), 0);
+    unfinished.isForm ??= this.#options.isForm?.(unfinished.text + this.#text.slice(this.#at, offset), 0) ?? false;
     return unfinished.isForm;
   };
 
@@ -171,7 +173,7 @@ export class StatementSplitter {
       if (!lexer.next()) break;
       const { kind, start, end } = lexer;
       const terminatorAt = isEnclosed ? -1 : this.#terminatorIn(lexer);
-      if (terminatorAt < 0 && lexer.doubt) return this.#rewind(unfinished);
+      if (terminatorAt < 0 && lexer.ambiguity) return this.#rewind(unfinished);
       if (findsBodies && blocks.watching && kind !== 'comment' && kind !== 'mark') {
         const token = kind === 'word' ? text.slice(start, end).toUpperCase() : text.charAt(start);
         if (blocks.opensQuotedBody(token)) lexer.rereadAsBody();
@@ -204,7 +206,7 @@ export class StatementSplitter {
 
   /** Goes back to the statement's start, as a new fact may bear on all of it. */
   #rewind({ lexer, text, start }: Unfinished): undefined {
-    this.doubt = lexer.doubt;
+    this.ambiguity = lexer.ambiguity;
     this.#unfinished = undefined;
     if (text === '') return;
     this.#text = text + this.#text.slice(this.#at);

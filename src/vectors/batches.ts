@@ -17,10 +17,10 @@ export class PartialWriteError extends FusionError {
 
   constructor(cause: unknown, written: number, uncertain: number, noun: string, verb: string) {
     const done = written > 0 ? `The first ${written} of the ${noun} were ${verb}` : `No ${noun} were ${verb}`;
-    const doubt = uncertain > 0 ? ` for certain; the next ${uncertain} may have been` : '';
+    const caveat = uncertain > 0 ? ` for certain; the next ${uncertain} may have been` : '';
     const known = cause instanceof FusionError ? cause.code : 'FUSION_INVALID_STATE';
     const code = uncertain > 0 ? 'FUSION_OUTCOME_UNKNOWN' : known;
-    super(code, `${messageOf(cause).replace(/\.?$/, '.')} ${done}${doubt}.`, { cause });
+    super(code, `${messageOf(cause).replace(/\.?$/, '.')} ${done}${caveat}.`, { cause });
     this.written = written;
     this.uncertain = uncertain;
   }

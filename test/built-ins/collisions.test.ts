@@ -1,6 +1,6 @@
 import mysql2 from 'mysql2/promise';
 import { expect, onTestFinished, test } from 'vitest';
-import { claims } from '../../src/built-ins/index.js';
+import { claims } from '../../src/built-ins/claims.js';
 import { builtInHandlers, registry } from '../../src/engine.js';
 import { useDatabase } from '../support/database.js';
 

@@ -35,7 +35,7 @@ describe('before the engine is loaded', () => {
 
   beforeAll(async () => {
     vi.resetModules();
-    ({ claims } = await import('../../src/built-ins/index.js'));
+    ({ claims } = await import('../../src/built-ins/claims.js'));
   });
 
   test('statements are claimed just as the registry claims them', () => {

@@ -17,7 +17,7 @@ test('connect() costs an import of the drop-in a few modules, and the wire needs
     const loaded = new Set(entries);
     for (const path of loaded) {
       // The build replaces this module with its value.
-      if (path === 'src/built-ins/built-in-keys.ts') continue;
+      if (path === 'src/built-ins/command-table.ts') continue;
       for (const next of metafile.inputs[path]?.imports ?? [])
         if (next.kind === 'import-statement') loaded.add(next.path);
     }

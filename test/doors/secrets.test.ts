@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { claims, hidesSecret } from '../../src/built-ins/index.js';
+import { claims, hidesSecret } from '../../src/built-ins/claims.js';
 import { findSecret } from '../../src/built-ins/secrets.js';
 import { compileGrammar, defineHandler, registry, runFusion } from '../../src/engine.js';
 import { createPool } from '../../src/promise.js';

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import mysql2 from 'mysql2';
 import { expect, onTestFinished, test } from 'vitest';
 import { partsOf } from '../../src/engine/routing/script.js';
-import { doubleBytesOf, settleDoubt } from '../../src/sql/sql-mode.js';
+import { doubleBytesOf, resolveAmbiguity } from '../../src/sql/sql-mode.js';
 import { StatementSplitter } from '../../src/sql/statement-splitter.js';
 import { skipInert } from '../../src/sql/text.js';
 import { STATUS } from '../../src/wire/constants.js';
@@ -66,7 +66,7 @@ function session(multipleStatements, charset) {
 
 async function byStatement(script, single) {
   const results = [];
-  const splitter = new StatementSplitter(single.known(), { doubts: true });
+  const splitter = new StatementSplitter(single.known(), { findsAmbiguity: true });
   // In lines, as the shell reads it.
   const lines = script.split(/(?<=\n)/);
   while (results.at(-1) !== 'error') {
@@ -74,7 +74,8 @@ async function byStatement(script, single) {
     if (statement) {
       await single.send(statement.sql, results);
       splitter.mode = single.known();
-    } else if (splitter.doubt) splitter.mode = await settleDoubt(splitter.doubt, splitter.mode, single.ask);
+    } else if (splitter.ambiguity)
+      splitter.mode = await resolveAmbiguity(splitter.ambiguity, splitter.mode, single.ask);
     else if (lines.length > 0) {
       splitter.push(lines.shift());
       if (lines.length === 0) splitter.end();

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { claims, hidesSecret } from '../../src/built-ins/index.js';
+import { claims, hidesSecret } from '../../src/built-ins/claims.js';
 import { findSecret } from '../../src/built-ins/secrets.js';
 import { logStatement } from '../../src/connect/statement-log.js';
 import { FusionSession, registry } from '../../src/engine.js';

@@ -52,7 +52,7 @@ export async function showHelp(topic: string, commands: Topic[], shell: Shell, s
   const { columns } = sizeOf(process.stdout);
   const topics = [...commands, ...INPUT_TOPICS];
   const { fusion } = shell.parts;
-  const keys = (await fusion.handlers()).map((handler) => handler.command);
+  const keys = (await shell.handlers()).map((handler) => handler.command);
   if (topic === '') return shell.show(overview(topics, keys, columns));
 
   const own = topics.find(({ names }) => names.includes(topic) || names.includes(topic.toLowerCase()));

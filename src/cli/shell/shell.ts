@@ -1,5 +1,7 @@
-import { formOf } from '../../built-ins/index.js';
+import type { LazyEngine } from '../../built-ins/lazy-engine.js';
+import { findSecret, type SecretPlace } from '../../built-ins/secrets.js';
 import type { FormOptions } from '../../engine/compose/form-host.js';
+import type { SQLHandler } from '../../engine/define/registry.js';
 import type { FusionSQLResult } from '../../engine/result/result.js';
 import { PartialResultError } from '../../engine/run/partial-result.js';
 import { FusionError } from '../../errors/fusion-error.js';
@@ -11,7 +13,6 @@ import { note, warn } from '../output/messages.js';
 import { Printer, writeOutput } from '../output/printer.js';
 import { resultStyle } from '../output/style.js';
 import { type ByteText, UTF8 } from './backend/charsets.js';
-import type { Fusion } from './backend/fusion.js';
 import { SessionMode } from './backend/session-mode.js';
 import type { ShellConnection } from './backend/shell-connection.js';
 import { fusionBytes, fusionValue } from './backend/values.js';
@@ -22,7 +23,7 @@ const HEX_ADVICE = "That is the file in hex. Add ENCODING 'utf-8' to print its t
 export interface ShellParts {
   flags: ShellFlags;
   version: string;
-  fusion: Fusion;
+  fusion: LazyEngine;
   /** The Management API in words, for `status`. */
   api: string;
   database: ShellConnection | undefined;
@@ -90,6 +91,15 @@ export class Shell {
     return [fusion.workspace?.name ?? 'fusion', database?.settings.database].filter(Boolean).join('/');
   }
 
+  async handlers(): Promise<SQLHandler[]> {
+    const { fusion } = this.parts;
+    return fusion.enabled ? (await fusion.session()).registry.handlers : [];
+  }
+
+  async findSecret(sql: string): Promise<SecretPlace | undefined> {
+    return findSecret(sql, this.sqlMode.known(), (await this.parts.fusion.session()).registry);
+  }
+
   /** Prints text that is already laid out. */
   async show(text: string): Promise<void> {
     await (this.attendant.page ? this.attendant.page([text]) : writeOutput(text));
@@ -148,21 +158,21 @@ export class Shell {
   async #isConfirmed(sql: string, signal: AbortSignal): Promise<boolean> {
     const { confirm } = this.attendant;
     if (!confirm || this.parts.flags.yes) return true;
-    const destruction = await (await this.parts.fusion.session()).destruction(sql, { signal }, this.sqlMode.known());
+    const destruction = await (await this.parts.fusion.session(sql)).destruction(sql, { signal }, this.sqlMode.known());
     return destruction === undefined || confirm(destruction.message, sql);
   }
 
   async #isLossAccepted(sql: string, signal: AbortSignal): Promise<boolean> {
     const { confirm } = this.attendant;
     const { flags, fusion, database } = this.parts;
-    if (!confirm || flags.yes || !database || (fusion.claims(sql) && formOf(sql) !== 'with')) return true;
+    if (!confirm || flags.yes || !database || (fusion.claims(sql) && fusion.formOf(sql) !== 'with')) return true;
     const loss = describeLoss(sql, await this.sqlMode.exactFor(sql, signal));
     return loss === undefined || confirm(loss, sql);
   }
 
   /** Gives advice to print under the result, if there is any. */
   async #runFusion(sql: string, printer: Printer, signal: AbortSignal): Promise<string | undefined> {
-    const session = await this.parts.fusion.session();
+    const session = await this.parts.fusion.session(sql);
     const mode = this.sqlMode.known();
     const confirm = this.parts.flags.yes ? undefined : this.attendant.confirm;
     const options: FormOptions = {

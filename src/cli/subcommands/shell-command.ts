@@ -1,3 +1,4 @@
+import { LazyEngine } from '../../built-ins/lazy-engine.js';
 import { readFlag } from '../../config/environment.js';
 import { managementSettings } from '../../config/management.js';
 import { messageOf } from '../../errors/fusion-error.js';
@@ -12,7 +13,6 @@ import {
 import { readSavedFlags, SHELL_GROUPS } from '../options/saved-flags.js';
 import { shellFlags } from '../options/shell-flags.js';
 import { warn } from '../output/messages.js';
-import { Fusion } from '../shell/backend/fusion.js';
 import type { ShellConnection } from '../shell/backend/shell-connection.js';
 import { runBatch } from '../shell/batch.js';
 import { checkEncoding } from '../shell/script/decoding.js';
@@ -56,7 +56,7 @@ export async function runShellCommand(
   return withFusion(flags, chosen?.settings, async (options) => {
     const api = flags.sandbox ? `${options.baseUrl} (sandbox)` : await describeApi();
     const database = chosen && (await openDatabase(chosen));
-    const fusion = new Fusion(fusionEnabled, { ...options, connection: database });
+    const fusion = new LazyEngine(fusionEnabled, options, () => database);
     const shell = new Shell({ flags, version, fusion, api, database });
     const isInteractive = process.stdin.isTTY && flags.execute === undefined && flags.file === undefined;
     try {

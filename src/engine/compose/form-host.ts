@@ -6,20 +6,17 @@ import type { Route } from '../define/registry.js';
 import type { Span } from '../routing/forms.js';
 import { CommandRun, type Surroundings } from '../run/command-run.js';
 import type { HostConnection } from '../run/door-connection.js';
-import type { RunOptions } from '../run/host.js';
+import type { DoorOptions } from '../run/host.js';
 import type { Table } from './literal-table.js';
 
 /** What a door adds for the forms. */
-export interface FormOptions extends RunOptions {
+export interface FormOptions extends DoorOptions {
   /** The zone in which the client writes and reads times. Default: UTC. */
   timezone?: string;
-  /** For a door that binds Dates itself: the statement again, with this text for each Date in its SQL. */
+  /** @internal For a door that binds Dates itself: the statement again, with this text for each Date in its SQL. */
   withDates?(write: (date: Date) => string): string;
   /** Is asked once, before a FOR EACH whose commands destroy something. */
   confirm?(warning: string): Promise<boolean>;
-  /** A command that is cancelled too late, and has kept a result, gives a PartialResultError instead of a warning. */
-  failsWithResult?: boolean;
-  onKeep?: Surroundings['onKeep'];
 }
 
 export type FormHost = Surroundings & FormOptions;

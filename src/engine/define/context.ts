@@ -1,7 +1,6 @@
 import type { ManagementClient, Progress } from '../../management/index.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import type { LocalFiles } from '../local-files/index.js';
-import type { StatementConnection } from '../run/statement-connection.js';
 import type { LoopSource } from './places.js';
 
 /** Where USE WORKSPACE last took a connection. */
@@ -9,6 +8,14 @@ export interface CurrentWorkspace {
   id: string;
   name: string;
   groupId: string;
+}
+
+/** The caller's database connection, which a handler may use until its statement ends. */
+export interface StatementConnection {
+  /** Runs server SQL at once, ahead of what is queued behind the command. Resolves as mysql2/promise does. */
+  query<Rows = Record<string, unknown>[]>(sql: string, values?: unknown[]): Promise<[Rows, unknown]>;
+  /** Moves to another server with the same credentials, or only to another database when there is no endpoint. */
+  switchTo(target: { endpoint?: string; database?: string }): Promise<void>;
 }
 
 /** What a handler is lent for the length of one statement. Under EXPLAIN, nothing here changes anything. */

@@ -20,6 +20,8 @@ export interface CommandDefinition<Checked> {
   hidden?: boolean;
   /** Warns each time it runs. */
   preview?: boolean;
+  /** Takes the connection elsewhere. If its key is `USE` and a word, those two alone still select a database. */
+  movesSession?: boolean;
   /** What the statement would destroy, if anything. Its context is a dry run's. */
   destroys?(params: Checked, context: Context): Declared | Promise<Declared>;
   /** The names whose place the statement leaves to a default. FOR EACH refuses one that was listed elsewhere. */
@@ -63,7 +65,7 @@ export function bindGrammar<Checked>(
   if (typeof definition.grammar !== 'string') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `grammar` string.');
   }
-  const { hidden = false, preview = false, assumes } = definition;
+  const { hidden = false, preview = false, movesSession, assumes } = definition;
   const grammar = compileGrammar(definition.grammar);
   const { command } = grammar;
   checkKeys(grammar, definition);
@@ -72,6 +74,7 @@ export function bindGrammar<Checked>(
     ...grammar,
     hidden,
     preview,
+    movesSession,
     async destruction(sql, context) {
       const parsed = grammar.parse(sql, context.sqlMode);
       if (!definition.destroys) return impliedDestruction(command, parsed);

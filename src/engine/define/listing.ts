@@ -4,7 +4,7 @@ import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } f
 import { locateColumn, sameName, UnknownColumnError } from '../result/columns.js';
 import { FusionSQLResult, type Ordering } from '../result/result.js';
 import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
-import { betweenRests } from './pacing.js';
+import { paced } from './pacing.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
 
@@ -97,12 +97,12 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     definition,
     async (params, context, clauses: Clauses) => {
       const shown = columnsFor(clauses, conditional?.when(params, context) ?? false);
-      await betweenRests(() => checkClauses(clauses, shown));
+      await paced(() => checkClauses(clauses, shown));
       const items = await definition.list(params, context);
       if (!Array.isArray(items)) {
         throw new FusionError('FUSION_HANDLER_ERROR', `A listing's \`list\` must give an array, not ${kindOf(items)}.`);
       }
-      return betweenRests(() => {
+      return paced(() => {
         const all = tabulate(items, shown);
         const result = apply(all, clauses);
         if (context.loop && definition.names) {

@@ -16,7 +16,7 @@ async function takeRest(): Promise<void> {
 }
 
 /** Runs a step once any rest is over. A rest follows if the step was slow, or if it starts work that `mayBeSlow`. */
-export async function betweenRests<Value>(step: () => Value | Promise<Value>, mayBeSlow = false): Promise<Value> {
+export async function paced<Value>(step: () => Value | Promise<Value>, mayBeSlow = false): Promise<Value> {
   while (rest) await rest;
   const start = performance.now();
   try {

@@ -2,9 +2,8 @@ import { FusionError } from '../../errors/fusion-error.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import type { Grammar } from '../compiler/index.js';
 import type { FusionSQLResult } from '../result/result.js';
-import { needsArguments } from '../routing/command-key.js';
 import type { FormKind } from '../routing/forms.js';
-import { hiddenCommandsEnabled, type Routable, Router } from '../routing/router.js';
+import { hiddenCommandsEnabled, type Routable, Router, routableOf } from '../routing/router.js';
 import type { Guarded } from '../routing/secret-guard.js';
 import type { StatementContext } from './context.js';
 import type { Destruction } from './destruction.js';
@@ -29,6 +28,7 @@ export interface Context extends StatementContext {
 export interface SQLHandler extends Grammar {
   readonly hidden: boolean;
   readonly preview: boolean;
+  readonly movesSession?: boolean | undefined;
   /** Absent from a program's own commands. A `later` key was free in an earlier release. */
   readonly builtIn?: 'first' | 'later';
   /** @internal A listing's columns, for completion. Some come only with a clause, such as EXTENDED. */
@@ -95,8 +95,9 @@ export class Registry {
       throw refusal(`${handler.command} is already registered. Pass { overwrite: true } to replace it.`);
     }
     this.#handlers.set(handler.command, handler);
-    const { command, hidden, source } = handler;
-    this.#router.add({ command, hidden, needsArguments: needsArguments(source), handler });
+    // One that replaces a command leaves the server the same statements.
+    const movesSession = handler.movesSession ?? this.#router.find(handler.command)?.movesSession;
+    this.#router.add({ ...routableOf({ ...handler, movesSession }), handler });
     if (handler.secretClauses?.length) this.#secretCommands = [...this.#secretCommands, handler];
     return this;
   }
@@ -129,6 +130,11 @@ export class Registry {
   /** Which of the two forms the statement is, if either. They have no handler, so `match` and `route` do not find them. */
   formOf(sql: string, from = 0): FormKind | undefined {
     return this.#router.formOf(sql, from);
+  }
+
+  /** @internal Whether the text is only the key of a command that moves the session, and so is the server's for now. */
+  mayMoveSession(sql: string): boolean {
+    return this.#router.mayMoveSession(sql);
   }
 
   /** The handler that parses this statement. */

@@ -1,4 +1,5 @@
 import { afterWords, bareWordEnd, opensWithWord, skipInert } from '../../sql/text.js';
+import { needsArguments } from './command-key.js';
 import { type FormKind, firstTableBody, opensForEach } from './forms.js';
 import { KeyMatcher } from './key-matcher.js';
 
@@ -6,6 +7,17 @@ export interface Routable {
   readonly command: string;
   readonly needsArguments: boolean;
   readonly hidden: boolean;
+  readonly movesSession: boolean;
+}
+
+export function routableOf(handler: {
+  command: string;
+  source: string;
+  hidden: boolean;
+  movesSession?: boolean;
+}): Routable {
+  const { command, source, hidden, movesSession = false } = handler;
+  return { command, hidden, movesSession, needsArguments: needsArguments(source) };
 }
 
 export interface Routed<Entry> {
@@ -69,6 +81,12 @@ export class Router<Entry extends Routable = Routable> {
     return kind && !this.find(sql, at) ? kind : undefined;
   }
 
+  /** Whether the text is no more than a key that, for now, reads as `USE database`. */
+  mayMoveSession(sql: string): boolean {
+    const entry = this.find(sql);
+    return entry !== undefined && selectsDatabase(entry, sql, 0);
+  }
+
   claims(sql: string, from: number): boolean {
     return this.route(sql, from) !== undefined || this.formOf(sql, from) !== undefined;
   }
@@ -80,9 +98,9 @@ export class Router<Entry extends Routable = Routable> {
   }
 }
 
-/** `USE workspace` and `USE cluster` select the database of that name. */
-function selectsDatabase({ command }: Routable, sql: string, from: number): boolean {
-  return (command === 'USE WORKSPACE' || command === 'USE CLUSTER') && endsAfterWords(sql, from, 2);
+/** With nothing after it, a key such as `USE cluster` selects the database of that name. */
+function selectsDatabase({ command, movesSession, needsArguments }: Routable, sql: string, from: number): boolean {
+  return movesSession && needsArguments && /^USE \w+$/.test(command) && endsAfterWords(sql, from, 2);
 }
 
 /** `EXPLAIN start model` describes a column of the table `start`, and is no whole command. */

@@ -1,7 +1,7 @@
 // Cuts a text of several statements into those that the client answers and the stretches for the server between them.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { IN_COMMAND, IN_FORM, Lexer } from '../../sql/lexer.js';
-import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from '../../sql/sql-mode.js';
+import { type ModeSource, mayChangeReading, resolveAmbiguity, type SqlMode } from '../../sql/sql-mode.js';
 import { type Statement, StatementSplitter } from '../../sql/statement-splitter.js';
 import { hasNoStatement, skipEmptyStatements } from '../../sql/text.js';
 import { type Claims, semicolonBeforeCommand } from './command-search.js';
@@ -28,12 +28,12 @@ export async function modeOfCommand(sql: string, source: ModeSource): Promise<Sq
   const mode = source.known();
   const isForm = opensAsForm(sql, 0);
   if (!isForm && !(sql.includes('"') && sql.includes('\\'))) return mode;
-  const lexer = new Lexer(mode, { ...(isForm ? IN_FORM : IN_COMMAND), doubts: true }).read(sql);
-  for (let stopAt = SLICE; !lexer.doubt && lexer.next(); ) {
+  const lexer = new Lexer(mode, { ...(isForm ? IN_FORM : IN_COMMAND), findsAmbiguity: true }).read(sql);
+  for (let stopAt = SLICE; !lexer.ambiguity && lexer.next(); ) {
     if (lexer.end > stopAt) stopAt = await nextTurn(lexer.end + SLICE);
   }
-  if (!lexer.doubt) return mode;
-  const settled = await settleDoubt(lexer.doubt, mode, source.ask);
+  if (!lexer.ambiguity) return mode;
+  const settled = await resolveAmbiguity(lexer.ambiguity, mode, source.ask);
   return modeOfCommand(sql, { ...source, known: () => settled });
 }
 
@@ -68,7 +68,11 @@ class PartReader {
   async partAt(from: number): Promise<Part> {
     const sql = this.#sql;
     const start = skipEmptyStatements(sql, from);
-    const splitter = StatementSplitter.over(sql, start, this.#source.known(), { isFusion: this.#claims, doubts: true });
+    const splitter = StatementSplitter.over(sql, start, this.#source.known(), {
+      isFusion: this.#claims,
+      isForm: opensAsForm,
+      findsAmbiguity: true,
+    });
     const claimed = this.#claims(sql, start);
     const upTo = (end: number): Part => {
       const isLast = hasNoStatement(sql, end);
@@ -82,10 +86,10 @@ class PartReader {
         end = endOf(statement, splitter);
         if (claimed || this.#claims(sql, skipEmptyStatements(sql, end))) return upTo(end);
         if (mayChangeReading(statement.sql)) return upTo((await this.#commandMayFollow(end)) ? end : sql.length);
-      } else if (splitter.doubt) {
+      } else if (splitter.ambiguity) {
         if (!claimed && !(await this.#commandMayFollow(splitter.offset))) return upTo(sql.length);
         if (end > start) return upTo(end);
-        splitter.mode = await settleDoubt(splitter.doubt, splitter.mode, this.#source.ask);
+        splitter.mode = await resolveAmbiguity(splitter.ambiguity, splitter.mode, this.#source.ask);
       } else if (splitter.offset >= sql.length) {
         // The server is left to say that a comment is never closed.
         return upTo(splitter.open ? sql.length : end);

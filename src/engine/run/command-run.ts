@@ -14,12 +14,12 @@ import { LocalFiles } from '../local-files/index.js';
 import { kindOf } from '../result/cells.js';
 import { FusionSQLResult } from '../result/result.js';
 import type { HostConnection } from './door-connection.js';
-import type { RunOptions } from './host.js';
+import type { DoorOptions } from './host.js';
 import { SecretValues } from './secret-values.js';
 import { statementConnection } from './statement-connection.js';
 
 /** What a session lends to the commands of one statement. */
-export interface Surroundings extends RunOptions {
+export interface Surroundings extends DoorOptions {
   readonly session: {
     readonly registry: Registry;
     readonly management: ManagementClient;
@@ -30,8 +30,6 @@ export interface Surroundings extends RunOptions {
   readonly mode: SqlMode;
   /** Aborts when the session closes. */
   readonly closing: AbortSignal;
-  /** Tells the door that the statement must be allowed to give its result, however it ends. */
-  readonly onKeep?: () => void;
   readonly loop?: LoopSource | undefined;
 }
 

@@ -1,9 +1,8 @@
 import type { RawSession } from '../../session/server.js';
+import type { StatementConnection } from '../define/context.js';
 
 /** The database connection that a statement came in on. The driver, the proxy and the Data API each supply one. */
-export interface HostConnection {
-  /** Runs server SQL at once, ahead of what is queued behind the command. Resolves as mysql2/promise does. */
-  query<Rows = Record<string, unknown>[]>(sql: string, values?: unknown[]): Promise<[Rows, unknown]>;
+export interface HostConnection extends Pick<StatementConnection, 'query'> {
   /**
    * Moves to another server with the same credentials, or only to another database when there is no endpoint.
    * The old connection stays if the new one fails. Refuses inside a transaction and on a pool.

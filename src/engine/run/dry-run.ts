@@ -52,10 +52,10 @@ export function maskSql(sql: string, mode = DEFAULT_MODE): string {
 
 /** A comment that the server runs is only its opening mark. */
 function read(sql: string, mode: SqlMode): { tokens: Token[]; isCertain: boolean } {
-  const lexer = new Lexer(mode, { doubts: true }).read(sql);
+  const lexer = new Lexer(mode, { findsAmbiguity: true }).read(sql);
   const tokens: Token[] = [];
   for (let wasInCode = false; lexer.next(); wasInCode = lexer.inCode) {
     if (lexer.kind !== 'comment' && !wasInCode) tokens.push(lexer.token);
   }
-  return { tokens, isCertain: lexer.doubt === undefined };
+  return { tokens, isCertain: lexer.ambiguity === undefined };
 }

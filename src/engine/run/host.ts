@@ -37,3 +37,11 @@ export interface SessionOptions extends FusionOptions {
 export interface RunOptions extends Listeners {
   signal?: AbortSignal;
 }
+
+/** What a door adds for one statement. */
+export interface DoorOptions extends RunOptions {
+  /** A command that is cancelled too late, and has kept a result, gives a PartialResultError instead of a warning. */
+  failsWithResult?: boolean;
+  /** @internal Tells the door that the statement must be allowed to give its result, however it ends. */
+  onKeep?: (() => void) | undefined;
+}

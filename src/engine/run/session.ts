@@ -4,21 +4,16 @@ import { configError } from '../../config/environment.js';
 import { type Checked, readFusionOptions } from '../../config/fusion-options.js';
 import { FusionError } from '../../errors/fusion-error.js';
 import { createManagementClient, type ManagementClient } from '../../management/index.js';
-import { checkStatementLength } from '../../sql/limits.js';
 import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
-import { runForEach } from '../compose/for-each.js';
-import { connectionOf, type FormHost, type FormOptions } from '../compose/form-host.js';
-import { type Expansion, expandListings } from '../compose/with-listings.js';
 import type { CurrentWorkspace } from '../define/context.js';
 import type { Destruction } from '../define/destruction.js';
 import type { Registry } from '../define/registry.js';
 import type { FusionSQLResult } from '../result/result.js';
-import { parseForm } from '../routing/forms.js';
-import { CommandRun } from './command-run.js';
-import type { RunOptions, SessionOptions } from './host.js';
+import { CommandRun, type Surroundings } from './command-run.js';
+import type { DoorOptions, RunOptions, SessionOptions } from './host.js';
 import { PartialResultError, WHERE_TO_FIND } from './partial-result.js';
 
-/** Runs the Fusion statements of one connection, and remembers its current workspace. */
+/** Runs the commands of one connection, and remembers its current workspace. */
 export class CommandSession {
   readonly registry: Registry;
   readonly management: ManagementClient;
@@ -36,11 +31,11 @@ export class CommandSession {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Rejects with a FusionError, or with the database's error for the SELECT of a FOR EACH. */
-  async run(sql: string, options: FormOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
-    const host = this.#host(options, sqlMode);
+  /** Rejects only with a FusionError. */
+  async run(sql: string, options: DoorOptions = {}, sqlMode = DEFAULT_MODE): Promise<FusionSQLResult | undefined> {
+    const host = this.surroundings(options, sqlMode);
     const route = typeof sql === 'string' ? this.registry.route(sql) : undefined;
-    if (!route) return this.#runForm(sql, host);
+    if (!route) throw this.refusalOf(sql);
     const { result, error, isComplete } = await new CommandRun(route, host).execute();
     if (!error) return result;
     if (!result) throw error;
@@ -53,15 +48,9 @@ export class CommandSession {
 
   /** What a command would destroy, if anything. This may read from the API, and changes nothing. */
   async destruction(sql: string, options: RunOptions = {}, sqlMode = DEFAULT_MODE): Promise<Destruction | undefined> {
-    const host = this.#host(options, sqlMode);
+    const host = this.surroundings(options, sqlMode);
     const route = this.registry.route(sql);
     return route && !route.dryRun ? new CommandRun(route, host).destruction() : undefined;
-  }
-
-  /** @internal Runs the listings of a WITH, and gives the statement that the door then sends to the database. */
-  async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
-    checkStatementLength(sql.length);
-    return expandListings(sql, this.#host(options, sqlMode));
   }
 
   /** Cancels what is running, and refuses further statements. */
@@ -76,27 +65,15 @@ export class CommandSession {
     return new FusionError('FUSION_NOT_SUPPORTED', 'This is not a Fusion command. SHOW FUSION COMMANDS lists them.');
   }
 
-  #runForm(sql: string, host: FormHost): Promise<FusionSQLResult> {
-    if (typeof sql !== 'string' || !this.registry.formOf?.(sql)) throw this.refusalOf(sql);
-    checkStatementLength(sql.length);
-    const form = parseForm(sql, host.mode);
-    if (form.kind === 'for-each') return runForEach(sql, form, host);
-    connectionOf(host);
-    throw new FusionError(
-      'FUSION_NOT_SUPPORTED',
-      "The rows of a WITH are the database's. Send it through a connection.",
-    );
-  }
-
-  #host(options: FormOptions, mode: SqlMode): FormHost {
+  /** @internal */
+  protected surroundings(options: DoorOptions, mode: SqlMode): Surroundings {
     const { signal: closing } = this.#closing;
     if (closing.aborted) throw new FusionError('FUSION_INVALID_STATE', 'This Fusion session is closed.');
     this.#checkGuards(options);
     const own = this.#options;
-    const { signal = own.signal, onProgress = own.onProgress, onWarning = own.onWarning, timezone, confirm } = options;
+    const { signal = own.signal, onProgress = own.onProgress, onWarning = own.onWarning, onKeep } = options;
     const { connection, localFiles } = own;
-    const door = { timezone, confirm, onKeep: options.onKeep, withDates: options.withDates };
-    return { session: this, connection, localFiles, mode, closing, signal, onProgress, onWarning, ...door };
+    return { session: this, connection, localFiles, mode, closing, signal, onProgress, onWarning, onKeep };
   }
 
   /** One object may serve as the options of the session and of a run, but a run cannot have guards of its own. */

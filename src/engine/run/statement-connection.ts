@@ -2,14 +2,9 @@ import { FusionError } from '../../errors/fusion-error.js';
 import type { DryRun } from '../../management/index.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { serverTextOf, withDateTexts } from '../../wire/server-times.js';
+import type { StatementConnection } from '../define/context.js';
 import type { HostConnection } from './door-connection.js';
 import { maskSql, onlyReads, recordChange } from './dry-run.js';
-
-/** The caller's database connection, lent to a handler until its statement ends. */
-export interface StatementConnection extends Pick<HostConnection, 'query'> {
-  /** Moves to another server with the same credentials, or only to another database when there is no endpoint. */
-  switchTo(target: { endpoint?: string; database?: string }): Promise<void>;
-}
 
 /** What mysql2 gives for a statement that changed nothing. */
 const NO_CHANGE = {

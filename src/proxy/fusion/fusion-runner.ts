@@ -1,11 +1,9 @@
-import { claims, formOf, hidesSecret, openSession } from '../../built-ins/index.js';
+import type { FusionSession } from '../../built-ins/default-session.js';
+import { LazyEngine } from '../../built-ins/lazy-engine.js';
 import type { Expansion } from '../../engine/compose/with-listings.js';
 import type { FusionSQLResult } from '../../engine/result/result.js';
-import type { FormKind } from '../../engine/routing/forms.js';
 import { modeOfCommand } from '../../engine/routing/script.js';
-import { isLoneQuery } from '../../engine/routing/secret-search.js';
 import { asJson, PartialResultError } from '../../engine/run/partial-result.js';
-import type { CommandSession } from '../../engine/run/session.js';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { placeOfHandlerError } from '../../errors/user-code.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
@@ -20,10 +18,10 @@ const PEER_CHECK_MS = 500;
 
 /** Runs one client's Fusion commands. The engine is loaded by the first. */
 export class FusionRunner {
+  readonly engine: LazyEngine;
   readonly #session: ClientSession;
   readonly #context: ProxyContext;
   readonly #host: ProxyHostConnection;
-  #engine: CommandSession | undefined;
   #running: AbortController | undefined;
   #lastCall: Promise<unknown> | undefined;
   #isStopped = false;
@@ -32,25 +30,20 @@ export class FusionRunner {
     this.#session = session;
     this.#context = context;
     this.#host = new ProxyHostConnection(session, context.connector);
+    this.engine = new LazyEngine(context.fusion.enabled, context.fusion, () => this.#host);
   }
-
-  get enabled(): boolean {
-    return this.#context.fusion.enabled;
-  }
-
-  readonly claims = (sql: string, from = 0): boolean => {
-    const { enabled, registry } = this.#context.fusion;
-    return enabled && claims(sql, from, registry);
-  };
 
   /** Whether the proxy answers or refuses a text, if it is sent as one statement. */
   keeps(outline: string): boolean {
-    return this.claims(outline) || (!isLoneQuery(outline) && this.hidesSecret(outline, this.#session.sqlMode.known()));
+    return this.engine.keeps(outline, () => this.#forBytes(this.#session.sqlMode.known()));
   }
 
   hidesSecret(outline: string, mode: SqlMode): boolean {
-    const { enabled, registry } = this.#context.fusion;
-    return enabled && hidesSecret(outline, { ...mode, doubleBytes: this.#session.charset.doubleBytes }, registry);
+    return this.engine.hidesSecret(outline, this.#forBytes(mode));
+  }
+
+  #forBytes(mode: SqlMode): SqlMode {
+    return { ...mode, doubleBytes: this.#session.charset.doubleBytes };
   }
 
   /** Runs a client's request, which `cancel` can then stop however many statements it has. */
@@ -67,10 +60,6 @@ export class FusionRunner {
     }
   }
 
-  formOf(sql: string): FormKind | undefined {
-    return formOf(sql, this.#context.fusion.registry);
-  }
-
   run(sql: string, signal: AbortSignal, mode?: SqlMode): Promise<Outcome> {
     const call = this.#withEngine('run', sql, signal, mode);
     // Only its end is remembered, not its rows.
@@ -83,19 +72,14 @@ export class FusionRunner {
     return this.#withEngine('expand', sql, signal, mode);
   }
 
-  async engine(): Promise<CommandSession> {
-    this.#engine ??= await openSession({ ...this.#context.fusion, connection: this.#host });
-    return this.#engine;
-  }
-
   async #withEngine<Method extends 'run' | 'expand'>(
     method: Method,
     sql: string,
     signal: AbortSignal,
     mode: SqlMode | undefined,
-  ): Promise<Awaited<ReturnType<CommandSession[Method]>>> {
+  ): Promise<Awaited<ReturnType<FusionSession[Method]>>> {
     const { fusion, log } = this.#context;
-    const engine = await this.engine();
+    const engine = await this.engine.session(sql);
     const addCondition = (message: string): unknown =>
       this.#session.conditions?.push({ level: 'Warning', code: WARNING_CODE, message });
     const onWarning = (message: string): void => {
@@ -105,13 +89,14 @@ export class FusionRunner {
     const onKeep = (): void => this.#session.expectResult(true);
     // A statement or an error message may hold a password, so the log gets only the command's key.
     const route = engine.registry.route(sql);
-    const name = route?.handler.command ?? this.formOf(sql)?.toUpperCase().replace('-', ' ') ?? 'a mistyped command';
+    const name =
+      route?.handler.command ?? this.engine.formOf(sql)?.toUpperCase().replace('-', ' ') ?? 'a mistyped command';
     const subject = `connection ${this.#session.id}: ${route?.dryRun ? 'EXPLAIN ' : ''}${name}`;
     try {
       const sqlMode = mode ?? (await modeOfCommand(sql, this.#session.sqlMode));
       const result = await engine[method](sql, { signal, onWarning, onKeep }, sqlMode);
       log(subject);
-      return result as Awaited<ReturnType<CommandSession[Method]>>;
+      return result as Awaited<ReturnType<FusionSession[Method]>>;
     } catch (error) {
       const code = error instanceof FusionError ? error.code : errorFields(error).errno;
       const place = placeOfHandlerError(error);

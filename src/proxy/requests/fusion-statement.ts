@@ -40,7 +40,7 @@ export class FusionStatement {
     const sql = charset.decode(text);
     checkStatementLength(sql.length);
     const mode = await modeOfCommand(sql, session.sqlMode);
-    const form = fusion.formOf(sql);
+    const form = fusion.engine.formOf(sql);
     const statement = new EmulatedStatement(countParameters(piecesToBind(sql, form !== undefined, mode), mode));
     return new FusionStatement({ bytes: ownCopy(text), charset, mode, form }, statement, session, fusion);
   }

@@ -11,13 +11,13 @@ const OWN_TOPICS = ['FUSION', 'WITH SHOW'];
 
 /** The topic of a HELP that is about Fusion. Servers have topics of their own for words such as CREATE and WITH. */
 export function fusionTopic(sql: string, mode: SqlMode, fusion: FusionRunner): string | undefined {
-  if (!fusion.enabled || !opensWithWord(sql, skipInert(sql, 0), 'HELP')) return undefined;
+  if (!fusion.engine.enabled || !opensWithWord(sql, skipInert(sql, 0), 'HELP')) return undefined;
   const tokens = [...codeOf(sql, mode)].slice(1);
   if (tokens.at(-1)?.text === ';') tokens.pop();
   if (tokens.some(({ kind, open }) => open || kind === 'symbol')) return undefined;
   const topic = normalizeTopic(tokens.map(({ text }) => unquote(text, mode)).join(' '));
   // With nothing after it, USE WORKSPACE would select a database.
-  return OWN_TOPICS.includes(topic) || fusion.claims(`${topic} ?`) ? topic : undefined;
+  return OWN_TOPICS.includes(topic) || fusion.engine.claims(`${topic} ?`) ? topic : undefined;
 }
 
 /** In the two shapes that a server's HELP has, which clients tell apart by their columns. */

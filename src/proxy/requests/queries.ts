@@ -41,7 +41,7 @@ export class Queries {
     const opening = (await peekPayload(client, command, isScript ? command.length : PROXY_LIMITS.opening)).subarray(1);
     const outline = session.charset.outline(opening);
 
-    const { claims } = this.#fusion;
+    const { claims } = this.#fusion.engine;
     if (this.#fusion.keeps(outline) || (isScript && semicolonBeforeCommand(outline, 0, claims) >= 0)) {
       if (isTooLong) return session.reject(fusionPacketError());
       const text = (await client.read()).subarray(1);
@@ -66,7 +66,7 @@ export class Queries {
   async #runScript(text: Buffer, outline: string, signal: AbortSignal): Promise<void> {
     const session = this.#session;
     const standsAlone = (sql: string, from: number): boolean =>
-      this.#fusion.claims(sql, from) || conditionQuery(sql, from) !== undefined || !session.upstream;
+      this.#fusion.engine.claims(sql, from) || conditionQuery(sql, from) !== undefined || !session.upstream;
     const { known, ask } = session.sqlMode;
     const parts = partsOf(outline, standsAlone, {
       known: () => ({ ...known(), doubleBytes: session.charset.doubleBytes }),
@@ -86,7 +86,7 @@ export class Queries {
       const { start, end, isLast } = part;
       const sql = outline.slice(start, end);
       const succeeded =
-        this.#fusion.claims(sql) || this.#fusion.hidesSecret(sql, part.mode)
+        this.#fusion.engine.claims(sql) || this.#fusion.hidesSecret(sql, part.mode)
           ? await this.#runCommand(text.subarray(start, end), !isLast, signal, { ...part.mode, doubleBytes: undefined })
           : await this.#runOther(text.subarray(start, end), sql, !isLast);
       if (!succeeded || isLast) return;
@@ -96,7 +96,7 @@ export class Queries {
   async #runCommand(text: Buffer, moreFollows: boolean, signal: AbortSignal, mode?: SqlMode): Promise<boolean> {
     const session = this.#session;
     await session.refreshCharsets();
-    if (this.#fusion.formOf(session.charset.outline(text)) === 'with') {
+    if (this.#fusion.engine.formOf(session.charset.outline(text)) === 'with') {
       const expand = (): Promise<Expansion> => this.#fusion.expand(wholeText(text, session.charset), signal, mode);
       return relayExpanded(session, () => inTurn(text.length, signal, expand), { moreFollows });
     }
@@ -126,7 +126,7 @@ export class Queries {
     const topic = fusionTopic(sql, session.sqlMode.known(), this.#fusion);
     if (topic !== undefined) {
       return () =>
-        session.answer(async () => helpResult(topic, (await this.#fusion.engine()).registry), { moreFollows });
+        session.answer(async () => helpResult(topic, (await this.#fusion.engine.session()).registry), { moreFollows });
     }
     const request = parseKill(sql);
     const kill = request && planKill(request, session, this.#context.peers);

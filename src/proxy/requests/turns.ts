@@ -1,5 +1,5 @@
 import { setImmediate as nextPass } from 'node:timers/promises';
-import { betweenRests } from '../../engine/define/pacing.js';
+import { paced } from '../../engine/define/pacing.js';
 import { FusionError } from '../../errors/fusion-error.js';
 import { PROXY_LIMITS } from '../limits.js';
 
@@ -20,7 +20,7 @@ export async function inTurn<T>(size: number, signal: AbortSignal, work: () => T
   const weight = Math.min(size, PROXY_LIMITS.runningBytes / PROXY_LIMITS.runningLongest);
   await admission(weight, signal);
   try {
-    return await betweenRests(work, true);
+    return await paced(work, true);
   } finally {
     runningWeight -= weight;
     startNext();

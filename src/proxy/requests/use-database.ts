@@ -25,7 +25,7 @@ function hintFor(word: string): string {
  * their USE WORKSPACE. They send that name again at login when they reconnect.
  */
 export function namesCommand(name: Buffer, session: ClientSession, fusion: FusionRunner): boolean {
-  return fusion.claims(`USE ${session.charset.outline(name)}`);
+  return fusion.engine.claims(`USE ${session.charset.outline(name)}`);
 }
 
 /** COM_INIT_DB. */

@@ -1,5 +1,5 @@
 import { type Token, tokensOf } from '../../../sql/lexer.js';
-import { type ModeSource, mayChangeReading, type SqlMode, settleDoubt } from '../../../sql/sql-mode.js';
+import { type ModeSource, mayChangeReading, resolveAmbiguity, type SqlMode } from '../../../sql/sql-mode.js';
 import { type SessionCharset, UTF8 } from './charsets.js';
 import type { Link } from './link.js';
 import type { ShellConnection } from './shell-connection.js';
@@ -29,8 +29,8 @@ export class SessionMode {
     return database && (async (sql) => (await database.query(sql, undefined, signal))[0][0]?.answer);
   }
 
-  async settle(doubt: string, signal?: AbortSignal): Promise<void> {
-    const mode = await settleDoubt(doubt, this.known(), this.asker(signal));
+  async settle(ambiguity: string, signal?: AbortSignal): Promise<void> {
+    const mode = await resolveAmbiguity(ambiguity, this.known(), this.asker(signal));
     this.#learnt = { link: this.#database?.link, mode };
   }
 

@@ -85,7 +85,7 @@ export class Prompt {
     if (!isCapableTerminal(this.#output)) return this.#readPlainly(initialText, prompt);
     const completer = new Completer({
       shell: this.#shell,
-      handlers: await this.#shell.parts.fusion.handlers(),
+      handlers: await this.#shell.handlers(),
       names: this.#names,
       statementStart: (text) => this.#input.statementStart(text),
     });

@@ -1,4 +1,3 @@
-import { hidesSecret } from '../../../built-ins/index.js';
 import { partsOf } from '../../../engine/routing/script.js';
 import { FusionError, hasCode } from '../../../errors/fusion-error.js';
 import { nearMiss } from '../../../sql/near-miss.js';
@@ -52,7 +51,7 @@ export class Script {
     this.#options = options;
     this.#isDeclared = options.isDeclared ?? shell.parts.flags.sendsAnyBytes === true;
     const decode = (written: string): string => this.#decode(written);
-    this.#splitter = createSplitter(shell, { delimiter: options.typed?.delimiter, doubts: true, decode });
+    this.#splitter = createSplitter(shell, { delimiter: options.typed?.delimiter, findsAmbiguity: true, decode });
   }
 
   get delimiter(): string {
@@ -110,7 +109,7 @@ export class Script {
       if (this.#failed && !flags.force) break;
     }
     const stopped = signal.aborted || (this.#failed && (!flags.force || database?.link.lost === true));
-    if (stopped && typed && (this.#splitter.take() || this.#splitter.doubt))
+    if (stopped && typed && (this.#splitter.take() || this.#splitter.ambiguity))
       note('The statements after it were not run.');
     return !stopped;
   }
@@ -121,8 +120,8 @@ export class Script {
     for (;;) {
       splitter.mode = this.#mode();
       const statement = splitter.take();
-      if (splitter.doubt === undefined) return statement;
-      await sqlMode.settle(splitter.doubt, this.#options.signal);
+      if (splitter.ambiguity === undefined) return statement;
+      await sqlMode.settle(splitter.ambiguity, this.#options.signal);
     }
   }
 
@@ -160,7 +159,7 @@ export class Script {
     const isFusion = shell.parts.fusion.claims(sql);
     const local = isFusion ? undefined : findLocalCommand(sql);
     if (transcript.isOpen) {
-      const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());
+      const secret = await shell.findSecret(sql);
       // The rounds of a watch are written one by one, each with its secrets masked.
       const isShown = isEntered && local?.command.names[0] !== 'watch';
       transcript.begin(isShown ? { prompt: `${shell.place}> `, sql, terminator } : undefined, secret?.offset);
@@ -181,7 +180,7 @@ export class Script {
     if (isFusion && this.#isBytes) shell.sqlMode.charset.checkCommand(written);
     const bytes = this.#isBytes ? comments + written : undefined;
     if (shell.parts.flags.verbose) {
-      const secret = await shell.parts.fusion.findSecret(sql, shell.sqlMode.known());
+      const secret = await shell.findSecret(sql);
       await echoStatement({ sql, bytes, secretOffset: secret?.offset }, shell.format);
     }
     if (!isFusion) await this.#refuseSecrets(sql);
@@ -193,7 +192,7 @@ export class Script {
   async #refuseSecrets(sql: string): Promise<void> {
     const { fusion } = this.#shell.parts;
     const mode = this.#shell.sqlMode.known();
-    if (fusion.enabled && hidesSecret(sql, mode)) await (await fusion.session()).run(sql, {}, mode);
+    if (fusion.hidesSecret(sql, mode)) await (await fusion.session()).run(sql, {}, mode);
   }
 
   readonly #repeat = async (text: string): Promise<boolean> => {
@@ -233,8 +232,8 @@ export class Script {
     const sql = this.#decode(statement?.sql ?? '');
     const isUnknown = hasCode(error, 'FUSION_NO_DATABASE') || (error as { errno?: number }).errno === PARSE_ERROR;
     const { fusion } = this.#shell.parts;
-    const keys = isUnknown && !fusion.claims(sql) ? (await fusion.handlers()).map(({ command }) => command) : [];
-    const secretOffset = isUnknown ? (await fusion.findSecret(sql, this.#shell.sqlMode.known()))?.offset : undefined;
+    const keys = isUnknown && !fusion.claims(sql) ? (await this.#shell.handlers()).map(({ command }) => command) : [];
+    const secretOffset = isUnknown ? (await this.#shell.findSecret(sql))?.offset : undefined;
     const line = typed ? undefined : statement?.line;
     const failure = { error, sql, line, script: name, suggestion: nearMiss(sql, keys), secretOffset };
     const report = describeFailure(failure, colorsFor(process.stderr), wrapWidthOf(process.stderr));

@@ -1,10 +1,11 @@
+import { mayMoveSession } from '../../../built-ins/claims.js';
 import { findLocalCommand } from '../local-commands.js';
 import type { Shell } from '../shell.js';
 import { ScriptSplitter } from './splitter.js';
 
 interface ShellSplitterOptions {
   delimiter?: string;
-  doubts?: boolean;
+  findsAmbiguity?: boolean;
   /** For a splitter that is given bytes. */
   decode?(bytes: string): string;
 }
@@ -12,7 +13,7 @@ interface ShellSplitterOptions {
 /** A splitter that knows the shell's commands and the session's mode. */
 export function createSplitter(
   shell: Shell,
-  { delimiter = ';', doubts = false, decode = String }: ShellSplitterOptions = {},
+  { delimiter = ';', findsAmbiguity = false, decode = String }: ShellSplitterOptions = {},
 ): ScriptSplitter {
   const { fusion, flags } = shell.parts;
 
@@ -21,17 +22,16 @@ export function createSplitter(
     const local = findLocalCommand(line);
     if (!local || fusion.claims(line)) return false;
     if (local.command.takesLine) return true;
-    // Without a `;`, this may be the first line of USE WORKSPACE or USE CLUSTER.
-    if (/^use\s+(workspace|cluster)$/i.test(line)) return false;
+    // Without a `;`, this may be the first line of a command.
+    if (fusion.enabled && !line.includes(';') && mayMoveSession(line)) return false;
     const rest = splitter.delimiter === ';' ? line.replace(/;$/, '') : written;
     return !rest.includes(splitter.delimiter) && !/\S\s*\\[gGc]$/.test(rest.replace(/^help\s+\\.$/i, ''));
   }
 
-  const isFusion = (sql: string, from: number): boolean => fusion.claims(sql, from);
   const splitter = new ScriptSplitter(shell.sqlMode.known(), {
-    isFusion,
+    isFusion: fusion.claims,
     isCommand,
-    doubts,
+    findsAmbiguity,
     keepsComments: flags.comments,
   });
   splitter.delimiter = delimiter;

@@ -1,3 +1,4 @@
+import { opensAsForm } from '../../../engine/routing/forms.js';
 import { FusionError } from '../../../errors/fusion-error.js';
 import { type LexerOptions, tokensOf } from '../../../sql/lexer.js';
 import type { SqlMode } from '../../../sql/sql-mode.js';
@@ -15,7 +16,7 @@ export interface ScriptSplitterOptions {
   isFusion?(sql: string, from: number): boolean;
   /** Whether a line that opens a statement is a whole command of the shell, which needs no terminator. */
   isCommand?(line: string): boolean;
-  doubts?: boolean;
+  findsAmbiguity?: boolean;
   keepsComments?: boolean;
 }
 
@@ -41,10 +42,11 @@ export class ScriptSplitter extends StatementSplitter {
   /** Where the last statement ended, if the comments after that are kept. */
   #commentsFrom: number | undefined;
 
-  constructor(mode: SqlMode, { isFusion, isCommand, doubts, keepsComments }: ScriptSplitterOptions = {}) {
+  constructor(mode: SqlMode, { isFusion, isCommand, findsAmbiguity, keepsComments }: ScriptSplitterOptions = {}) {
     super(mode, {
       isFusion,
-      doubts,
+      isForm: opensAsForm,
+      findsAmbiguity,
       backslashCommands: true,
       takeWhole(text, start) {
         const [short] = matchAt(SHORT_FORMS, text, start) ?? [];

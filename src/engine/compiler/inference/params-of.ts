@@ -100,7 +100,7 @@ type DefaultOf<Name, Rules> = Name extends keyof Clauses
 
 type WithoutDefault = `_${string}` | `${string}_`;
 
-type ParamOf<Name, Statement extends Gathering, Rules, InDoubt> = Name extends InDoubt
+type ParamOf<Name, Statement extends Gathering, Rules, Unknowable> = Name extends Unknowable
   ? unknown
   : Name extends Statement['listed']
     ? ValueOf<Name, Rules, ''>[]
@@ -108,10 +108,10 @@ type ParamOf<Name, Statement extends Gathering, Rules, InDoubt> = Name extends I
       ? unknown
       : ValueOf<Name, Rules, ''> | (Name extends Statement['always'] ? never : DefaultOf<Name, Rules>);
 
-type Keyed<Names, Statement extends Gathering, Rules, InDoubt, Replaced> = {
+type Keyed<Names, Statement extends Gathering, Rules, Unknowable, Replaced> = {
   [Name in Names & string as KeyOf<Name>]: KeyOf<Name> extends Replaced
     ? unknown
-    : ParamOf<Name, Statement, Rules, InDoubt>;
+    : ParamOf<Name, Statement, Rules, Unknowable>;
 };
 
 /** A rule gets no default when it matched inside another, so one that other rules use may be missing too. */
@@ -121,12 +121,12 @@ type StatementParams<
   Replaced,
   Names = RulesAmong<Statement['items']>,
   Nested = RulesAmong<ItemsOf<Rules[keyof Rules]>>,
-  InDoubt = Clashing<Names | Nested | keyof Rules>,
+  Unknowable = Clashing<Names | Nested | keyof Rules>,
   Missable = Exclude<Extract<Names, WithoutDefault | Nested>, Statement['always']>,
 > = [Names | Nested] extends [keyof Rules | keyof Clauses]
   ? Flat<
-      Keyed<Exclude<Names, Missable>, Statement, Rules, InDoubt, Replaced> &
-        Partial<Keyed<Missable, Statement, Rules, InDoubt, Replaced>>
+      Keyed<Exclude<Names, Missable>, Statement, Rules, Unknowable, Replaced> &
+        Partial<Keyed<Missable, Statement, Rules, Unknowable, Replaced>>
     >
   : unknown;
 

@@ -1,0 +1,79 @@
+import type { FormKind } from '../engine/routing/forms.js';
+import { isLoneQuery } from '../engine/routing/secret-search.js';
+import type { HostConnection, SessionOptions } from '../engine/run/host.js';
+import type { SqlMode } from '../sql/sql-mode.js';
+import { builtInCommandOf, claims, formOf } from './claims.js';
+import type { FusionSession } from './default-session.js';
+import { strayCommand } from './guard.js';
+import { loaded } from './loaded.js';
+
+/**
+ * A door's way into the engine, for one connection. It tells commands from SQL by their keys alone, and loads the rest
+ * when the first command comes.
+ */
+export class LazyEngine {
+  /** False sends every statement to the database. */
+  readonly enabled: boolean;
+  readonly #options: SessionOptions;
+  readonly #connection: () => HostConnection | undefined | Promise<HostConnection>;
+  #opening: Promise<FusionSession> | undefined;
+  #session: FusionSession | undefined;
+
+  constructor(
+    enabled: boolean,
+    options: SessionOptions,
+    connection: () => HostConnection | undefined | Promise<HostConnection>,
+  ) {
+    this.enabled = enabled;
+    this.#options = options;
+    this.#connection = connection;
+  }
+
+  get workspace(): FusionSession['workspace'] {
+    return this.#session?.workspace;
+  }
+
+  /** Whether the statement that starts at `from` is Fusion's to run, or is a mistyped command that it must refuse. */
+  readonly claims = (sql: unknown, from = 0): boolean =>
+    this.enabled && typeof sql === 'string' && claims(sql, from, this.#options.registry);
+
+  /** Whether a text that `claims` leaves to the database has a command with a secret further in. Running it refuses it. */
+  hidesSecret(sql: string, mode: SqlMode): boolean {
+    return this.enabled && strayCommand(sql, mode, this.#options.registry ?? loaded.defaultRegistry) !== undefined;
+  }
+
+  /** Whether the client answers or refuses a text that is sent as one statement. */
+  keeps(sql: unknown, mode: () => SqlMode): boolean {
+    return this.claims(sql) || (typeof sql === 'string' && !isLoneQuery(sql) && this.hidesSecret(sql, mode()));
+  }
+
+  formOf(sql: string): FormKind | undefined {
+    return formOf(sql, this.#options.registry);
+  }
+
+  /** Given a statement, the session's registry may hold only what that statement needs. */
+  async session(sql?: string): Promise<FusionSession> {
+    this.#opening ??= this.#open();
+    const session = await this.#opening.catch((error) => {
+      // A bad setting may be corrected before the next command.
+      this.#opening = undefined;
+      throw error;
+    });
+    if (this.#options.registry || loaded.defaultRegistry) return session;
+    const command = sql === undefined ? undefined : builtInCommandOf(sql);
+    const { loadFamilyOf } = await import('./default-registry.js');
+    if (command === undefined || !(await loadFamilyOf(command))) await import('./all-commands.js');
+    return session;
+  }
+
+  /** Cancels what is running. */
+  close(): void {
+    this.#session?.close();
+  }
+
+  async #open(): Promise<FusionSession> {
+    const { FusionSession } = await import('./default-session.js');
+    this.#session = new FusionSession({ ...this.#options, connection: await this.#connection() });
+    return this.#session;
+  }
+}
