@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 const TOPICS = [
   'rows',
   'startup',
+  'first-command',
   'memory',
   'parse',
   'proxy',
