@@ -57,5 +57,9 @@ function secretInLoop(sql: string, mode: SqlMode, registry: Registry | undefined
   // A loop in a loop is refused, and must not recurse here.
   if (formOf(text, registry)) return { offset: body.start, isCertain: false };
   const place = findSecret(text, mode, registry);
-  return place && { ...place, offset: body.start + place.offset };
+  if (!place) return undefined;
+  // A secret that is a row's column may be typed in the source.
+  const isFromRow = /^[^'"]*?[\w`]\.[\w`]/.test(text.slice(place.offset));
+  const firstString = isFromRow ? head.search(/['"]/) : -1;
+  return { ...place, offset: firstString >= 0 ? firstString : body.start + place.offset };
 }

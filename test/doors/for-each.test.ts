@@ -209,6 +209,7 @@ test('Ctrl-C ends a loop at the prompt, which shows what was done', async () => 
 test.each([
   'FOR EACH r IN (SHOW REGIONS) DO CREATE SECRET r.Name WITH VALUE hunter2',
   'FOR EACH r IN (SHOW REGIONS) DO CREATE SECERT r.Name WITH VALUE hunter2',
+  "FOR EACH r IN (SELECT 'k' AS n, 'hunter2' AS v) DO CREATE SECRET r.n WITH VALUE r.v",
   'FOR EACH r IN SHOW REGIONS DO CREATE SECRET r.Name WITH VALUE hunter2',
 ])('the secret in %s is found', (sql) => expect(findSecret(sql).offset).toBeLessThanOrEqual(sql.indexOf('hunter2')));
 

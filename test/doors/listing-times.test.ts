@@ -119,6 +119,8 @@ test('a stored time is read back as the instant, from a DATETIME and from a TIME
 
 test.each([
   ['driver', 'FROM g, marks WHERE at < ? AND CreatedAt < NOW()'],
+  ['driver', "FROM g WHERE CreatedAt < '2031-01-15 10:00:00'"],
+  ['driver', "FROM g WHERE CreatedAt BETWEEN '2020-01-15T10:00:00Z' AND NOW()"],
   ['proxy', 'FROM g WHERE CreatedAt BETWEEN ? AND NOW()'],
   ['driver', 'FROM g WHERE CreatedAt BETWEEN UTC_TIMESTAMP() AND NOW()'],
 ])('at the %s, times that no one zone suits are refused: %s', async (name, rest) => {
@@ -130,4 +132,38 @@ test('UTC_TIMESTAMP() compares rightly too', async () => {
   const door = await open('driver', '+09:00');
   const sql = `${FRESH} SELECT CreatedAt FROM g WHERE ABS(TIMESTAMPDIFF(MINUTE, CreatedAt, UTC_TIMESTAMP())) < 10`;
   expect(await door.rows(sql)).toEqual([{ CreatedAt: door.createdAt }]);
+});
+
+test.each(['driver', 'Data API'])('through the %s, a time that is bound as ISO text keeps its zone', async (name) => {
+  const door = await open(name, '+00:00');
+  const count = (ms) =>
+    door.rows(`${FRESH} SELECT Name FROM g WHERE CreatedAt < ?`, [new Date(Date.now() + ms).toISOString()]);
+  expect([await count(-HOUR), await count(HOUR)]).toEqual([[], [{ Name: 'fresh' }]]);
+});
+
+test("a loop does not guess a DATETIME column's zone, and a WITH says what it took", async () => {
+  const door = await open('driver', '+00:00');
+  await door.rows('CREATE VIEW policy AS SELECT NOW() - INTERVAL 6 HOUR AS cutoff');
+  const source = `${FRESH} SELECT ID FROM g, policy WHERE CreatedAt < cutoff`;
+  expect((await door.run(`FOR EACH r IN (${source}) DO DROP WORKSPACE GROUP ID r.ID`)).error).toMatch(
+    /cannot suit both/,
+  );
+  expect((await door.run(source)).warnings).toEqual([expect.stringContaining('written in local time')]);
+});
+
+test.each([
+  ['SELECT UTC_TIMESTAMP() + INTERVAL 100 HOUR AS t', 100],
+  ['SELECT NOW() + INTERVAL 100 HOUR AS t', 100],
+  [
+    `${FRESH} SELECT IFNULL(CreatedAt + INTERVAL 100 HOUR, '7d') AS t FROM g WHERE CreatedAt < NOW() + INTERVAL 1 DAY`,
+    100,
+  ],
+  ['SELECT MAX(at) + INTERVAL 20 YEAR AS t FROM marks', '2040-01-15T10:00Z'],
+  ['SELECT at + INTERVAL 20 YEAR AS t FROM marks WHERE at < NOW()', /cannot suit both/],
+])('in a session at -08:00, %s keeps its instant', async (source, expected) => {
+  const door = await open('driver', '-08:00');
+  const { error } = await door.run(`FOR EACH r IN (${source}) DO ALTER WORKSPACE GROUP fresh EXPIRES AT r.t`);
+  if (expected instanceof RegExp) return expect(error).toMatch(expected);
+  const instant = typeof expected === 'number' ? Date.now() + expected * HOUR : Date.parse(expected);
+  expect(Math.round((Date.parse(door.expiries()[0]) - instant) / HOUR) + 0).toBe(0);
 });

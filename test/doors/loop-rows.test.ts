@@ -57,6 +57,7 @@ describe.each(DOORS)('through the %s', (name) => {
     ).toBeUndefined();
     expect(storedIn(door)).toEqual([TEXT, '2031-03-01', '2031-03-01 10:00:00.000001', '18446744073709551615', '1.50']);
     expect((await door.run(store('SELECT * FROM cells', 'bytes'))).error).toMatch(/not UTF-8/);
+    if (!isStateless) expect((await door.run(store('SELECT * FROM cells', 'j'))).error).toMatch(/select CAST/);
   });
 
   test('a source past the limit is refused', async () => {

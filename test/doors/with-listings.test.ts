@@ -189,6 +189,21 @@ test.each([
   expect(await door.rows(`WITH teams AS (SHOW TEAMS) ${join}`)).toEqual(expected);
 });
 
+test.each(['latin1_bin', 'utf8mb3_bin', 'ascii_bin'])(
+  'a %s column compares exactly beside any text',
+  async (collation) => {
+    const door = await openDoor('driver', database);
+    for (const team of ['ops', 'OPS', 'öps', '日本🔑']) await door.management.teams.create({ name: team });
+    await door.rows(
+      `CREATE OR REPLACE TABLE k (v VARCHAR(9) COLLATE ${collation}, id VARCHAR(9)); INSERT INTO k VALUES ('ops', 'ops')`,
+    );
+    const names = (rest) => door.rows(`WITH t AS (SHOW TEAMS) SELECT Name ${rest}`);
+    for (const rest of ['FROM t JOIN k ON k.v = t.Name', 'FROM t WHERE Name IN (SELECT v FROM k)'])
+      expect(await names(rest)).toEqual([{ Name: 'ops' }]);
+    expect(await names(', v FROM t JOIN k ON k.id = t.Name')).toHaveLength(3);
+  },
+);
+
 test('columns of collations that refuse each other still join, with a warning', async () => {
   const door = await openDoor('driver', database);
   await door.rows(`CREATE TABLE mixed (a TEXT COLLATE utf8mb4_unicode_ci, b TEXT COLLATE utf8mb4_general_ci);

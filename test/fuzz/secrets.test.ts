@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { claims, hidesSecret } from '../../src/built-ins/claims.js';
+import { LazyEngine } from '../../src/built-ins/lazy-engine.js';
 import { findSecret } from '../../src/built-ins/secrets.js';
 import { logStatement } from '../../src/connect/statement-log.js';
 import { FusionSession, registry } from '../../src/engine.js';
@@ -86,7 +86,9 @@ const SLIPS = PLACES.flatMap((place) => COMMANDS.flatMap((command) => slipsOf(pl
 const sample = (count) => fc.sample(fc.constantFrom(...SLIPS), { seed, numRuns: count * numRuns });
 const statementWithSecret = (sql) => [...statementsOf(sql, DEFAULT_MODE)].find((each) => each.sql.includes(SECRET)).sql;
 
-const isSent = (sql) => !claims(sql) && !hidesSecret(sql, DEFAULT_MODE);
+const engine = new LazyEngine(true, {}, () => undefined);
+const { claims } = engine;
+const isSent = (sql) => !claims(sql) && !engine.hidesSecret(sql, DEFAULT_MODE);
 
 describe.each(['', '1'])("with hidden commands set to '%s'", (hidden) => {
   beforeAll(() => void vi.stubEnv('SINGLESTOREDB_FUSION_ENABLE_HIDDEN', hidden));

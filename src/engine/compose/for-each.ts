@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { LIMITS, limitExceeded } from '../../sql/limits.js';
+import { RawValue } from '../../sql/value-text.js';
 import { FusionSyntaxError } from '../compiler/index.js';
 import type { SQLHandler } from '../define/registry.js';
 import { sameName, UnknownColumnError } from '../result/columns.js';
@@ -108,8 +109,9 @@ async function statementsFor(
   let length = 0;
   for (let row = 0; row < rows.count; row++) {
     if (host.signal?.aborted) throw cancelled();
+    let values: unknown[] = [];
     try {
-      const values = indexes.map((index) => rows.value(row, index));
+      values = indexes.map((index) => rows.value(row, index));
       const statement = template.bind(values);
       length += statement.length;
       if (length > LIMITS.formLength)
@@ -126,12 +128,17 @@ async function statementsFor(
       statements.push(statement);
     } catch (error) {
       if (!(error instanceof FusionError)) throw error;
-      const reason = error instanceof FusionSyntaxError ? error.summary.replace(/ at line [^:]*/, '') : error.message;
+      const reason = error instanceof FusionSyntaxError ? syntaxReason(error, values) : error.message;
       throw new FusionError(error.code, `Nothing was run, because of row ${statements.length + 1}. ${reason}`);
     }
     await nextTurn();
   }
   return statements;
+}
+
+function syntaxReason({ summary }: FusionSyntaxError, values: readonly unknown[]): string {
+  const hasJson = values.some((value) => value instanceof RawValue && value.text.startsWith('{'));
+  return summary.replace(/ at line [^:]*/, '') + (hasJson ? ' To use JSON as text, select CAST(… AS CHAR).' : '');
 }
 
 function indexOf(column: string, names: string[]): number {

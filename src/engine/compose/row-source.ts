@@ -1,22 +1,18 @@
 // The rows of a FOR EACH: a listing's, or those of SQL that only reads, which may have listings as tables.
+
 import { FusionError } from '../../errors/fusion-error.js';
 import { checkUncut, type ExactReader, tooManyRows, withExactReader } from '../../session/exact-read.js';
 import { describeServer, type Server } from '../../session/server.js';
 import { LIMITS } from '../../sql/limits.js';
 import type { DecodedColumn } from '../../wire/column-definition.js';
-import { TYPE } from '../../wire/constants.js';
 import { dayText } from '../../wire/dates.js';
 import type { RowSet } from '../../wire/result-collector.js';
-import { isComputedTime } from '../../wire/row-times.js';
-import { isServerTime, readServerTime } from '../../wire/server-times.js';
 import { opensWithShow } from '../routing/forms.js';
 import { onlyReads } from '../run/dry-run.js';
 import { connectionOf, type FormHost, type Listed, runListing, sessionOf } from './form-host.js';
-import { jsonTable } from './json-table.js';
-import { literalTable, type Table } from './literal-table.js';
 import { checkNumberComparisons } from './number-comparisons.js';
 import { outlineOf } from './outline.js';
-import { offsetZone } from './table-times.js';
+import { type OffsetFinder, offsetFinder } from './time-offsets.js';
 import { typedValue } from './typed-values.js';
 import { WithListings } from './with-listings.js';
 
@@ -53,7 +49,8 @@ export async function readRows(source: string, host: FormHost): Promise<Rows> {
         withExactReader(session, { server, mostRows: LIMITS.formRows, signal }, async (reader) => {
           const { sql, zone } = await write(reader);
           const result = await reader.read(sql.trimStart());
-          return exactRows(result, await offsetFinder(result, zone, server, reader, host));
+          const outline = outlineOf(listings ? listings.skeleton : text, mode);
+          return exactRows(result, await offsetFinder(result, { outline, listingZone: zone, server, reader, mode }));
         }),
       )
     : decodedRows(await write(session), server, host));
@@ -93,8 +90,6 @@ function listingRows(listed: Listed): Rows {
   };
 }
 
-type OffsetFinder = (time: string, column: DecodedColumn) => number;
-
 function exactRows({ columns, rows }: RowSet, offsetOf: OffsetFinder): Omit<Rows, 'listings'> {
   return {
     names: columns.map(({ name }) => String(name)),
@@ -103,43 +98,6 @@ function exactRows({ columns, rows }: RowSet, offsetOf: OffsetFinder): Omit<Rows
       const column = columns[index] as DecodedColumn;
       return typedValue(rows[row]?.[index] ?? null, column, (time) => offsetOf(time, column));
     },
-  };
-}
-
-/**
- * A table's DATETIME has no zone, and stays as it is. A TIMESTAMP is in the session's zone. So is a computed time,
- * unless the listings' times were written in another.
- */
-async function offsetFinder(
-  { columns, rows }: RowSet,
-  listingZone: string | undefined,
-  server: Server,
-  reader: ExactReader,
-  { mode }: FormHost,
-): Promise<OffsetFinder> {
-  const isInSession = (column: DecodedColumn): boolean =>
-    isComputedTime(column) ? listingZone === undefined : column.type === TYPE.TIMESTAMP;
-  const seconds = new Map<unknown, number>();
-  // The offset then differs from time to time, by rules that only the server has.
-  if (server.hasSummerTime && columns.some(isInSession)) {
-    const texts = rows.flatMap((row) =>
-      row.filter((cell, index) => cell && isInSession(columns[index] as DecodedColumn)),
-    );
-    const table: Table = {
-      columns: [{ name: 't', type: 'STRING' }],
-      rows: [...new Set(texts.map(String))].map((t) => [t]),
-    };
-    const style = { collation: 'utf8mb4_bin', forcesCollation: true, timezone: 'Z' };
-    const times = server.isSingleStore ? jsonTable(table, style, mode) : literalTable(table, style);
-    for (const [time, unix] of await reader.rows(`SELECT t, UNIX_TIMESTAMP(t) FROM (${times}) AS times`))
-      if (Number(unix) > 0) seconds.set(time, Number(unix));
-  }
-  return (time, column) => {
-    if (!isServerTime(time) || !(isInSession(column) || isComputedTime(column))) return 0;
-    const zone = isInSession(column) ? offsetZone(server.offsetMinutes) : listingZone;
-    const instant =
-      isInSession(column) && seconds.has(time) ? 1000 * Number(seconds.get(time)) : +readServerTime(time, zone);
-    return Math.round((+readServerTime(time) - instant) / 60_000) || 0;
   };
 }
 

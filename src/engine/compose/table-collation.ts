@@ -1,9 +1,11 @@
 // Chooses the collation of a listing's text. It should rank as a real column's does, so that a binary column compares
 // exactly. But two such collations may refuse to meet, and only the server knows which columns a statement compares.
+
 import { type Server, utf8Collation } from '../../session/server.js';
 import { isRefusal } from '../../session/sql-session.js';
 import { cellText } from '../result/cells.js';
 import { isText, type Table, type TableStyle } from './literal-table.js';
+import type { StoredColumn } from './stored-columns.js';
 
 export type Collating = Omit<TableStyle, 'timezone'>;
 
@@ -25,10 +27,25 @@ export function nativeCollation({ collation }: Server, tables: readonly Table[])
   return charset && tables.every(fits) ? collation : utf8Collation(collation);
 }
 
+/** The character sets of the binary columns that stand beside a comparison. */
+export function exactCharsetsIn(outline: readonly string[], stored: readonly StoredColumn[]): string[] {
+  const isCompared = (name: string, at: number): boolean => {
+    const start = outline[at - 1] === '.' ? at - 2 : at;
+    const [before, after] = [outline.slice(Math.max(0, start - 3), start).join(' '), outline[at + 1] ?? ''];
+    return (
+      outline[at] === name && (/([=>]|LIKE|USING \(|IN \( SELECT)$/.test(before) || /^([=<!]|IN|NOT|LIKE)$/.test(after))
+    );
+  };
+  return stored.flatMap(({ name, collation }) =>
+    collation?.endsWith('_bin') && outline.some((_, at) => isCompared(name, at)) ? collation.replace(/_.*/, '') : [],
+  );
+}
+
 /** `explain` has the server plan the statement with empty listings. */
 export async function chooseCollation(
   server: Server,
   tables: readonly Table[],
+  exactCharsets: readonly string[],
   explain: (collating: Collating) => Promise<unknown>,
   warn: (message: string) => void,
 ): Promise<Collating> {
@@ -40,7 +57,10 @@ export async function chooseCollation(
       (error) => (isRefusal(error) ? error : Promise.reject(error)),
     );
 
-  const candidates = new Set([nativeCollation(server, tables), fallback]);
+  const native = nativeCollation(server, tables);
+  // A binary column of another character set would be converted, and then compared in the listing's collation.
+  const losesExactness = exactCharsets.some((charset) => charset !== 'utf8mb4' && !native.startsWith(`${charset}_`));
+  const candidates = new Set([losesExactness ? 'utf8mb4_bin' : native, fallback]);
   for (const collation of candidates) {
     const refusal = await refusalOf({ collation });
     // MySQL takes no COLLATE in a CAST. Any other fault shows when the statement itself is sent.

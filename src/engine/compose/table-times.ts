@@ -1,26 +1,36 @@
 // Chooses the zone in which a listing's times are written into SQL. They are instants, and SQL's times are clock
 // readings. NOW() and a TIMESTAMP are in the session's zone. What the client writes and reads is in the client's.
+
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Server } from '../../session/server.js';
-import type { SqlSession } from '../../session/sql-session.js';
 import { clockText, isStorable, wallClock } from '../../wire/dates.js';
 import type { TimeShift } from '../../wire/row-times.js';
 import { readServerTime, serverTextOf } from '../../wire/server-times.js';
 import type { Table } from './literal-table.js';
 import { type TableHead, takesAllColumns } from './outline.js';
+import type { StoredColumn } from './stored-columns.js';
 
 const SESSION_CLOCK =
   /^(NOW|SYSDATE|CUR(DATE|TIME)|CURRENT_(DATE|TIME|TIMESTAMP)|LOCALTIME(STAMP)?|UNIX_TIMESTAMP|FROM_UNIXTIME|@)$/;
 const UTC_CLOCK = /^UTC_(TIMESTAMP|DATE|TIME)$/;
-const TYPED_TIME = /^'\d{4}-\d\d?-\d\d?/;
-const MOST_NAMES = 500;
+const TYPED_TIME = /^'\d{4}-\d\d?-\d\d?[ T]\d[\d:.]* ?(Z|[+-]\d\d:\d\d)?$/;
+const UTC = '+00:00';
+const SESSION = "the session's clock";
 
 export interface TimeUse {
   /** The SQL around the listings, without the Dates that were bound into it. */
   outline: readonly string[];
+  storedColumns(): Promise<StoredColumn[]>;
   clientZone: string;
-  /** `unknown` where Dates arrive as text, so that any typed time may be one. */
-  boundDates: 'none' | 'some' | 'unknown';
+  hasBoundDates: boolean;
+  /** A loop acts on the rows, so a guess about a zone is not good enough. */
+  inLoop: boolean;
+}
+
+/** Something in a statement that is right in only one zone. */
+interface Demand {
+  what: string;
+  zone: string;
 }
 
 export function offsetZone(minutes: number): string {
@@ -42,32 +52,61 @@ function isSameZone(left: string, right: string): boolean {
   return seasons.every((time) => wallClock(time, left).getTime() === wallClock(time, right).getTime());
 }
 
-/** Gives a fixed offset where it can: then no hour is repeated, and differences are exact across summer time. */
-export async function chooseZone(
-  { outline, clientZone, boundDates }: TimeUse,
-  server: Server,
-  session: Pick<SqlSession, 'rows'>,
-  warn: (message: string) => void,
-): Promise<string> {
-  const sessionZone = offsetZone(server.offsetMinutes);
-  const readsUtc = outline.some((word) => UTC_CLOCK.test(word));
-  if (isSameZone(sessionZone, clientZone) && !server.hasSummerTime && !readsUtc) return sessionZone;
-
-  const stored = await storedTimeTypes(outline, session);
-  const hasTypedTime = outline.some((word) => TYPED_TIME.test(word));
-  const readsSession = stored.includes('timestamp') || outline.some((word) => SESSION_CLOCK.test(word));
-  // A DATETIME column has no zone, so it is taken to hold what this client would store there.
-  const isClients = !readsSession && !readsUtc && (hasTypedTime || stored.includes('datetime'));
-  if (isClients) return clientZone;
-
-  const zone = readsUtc ? offsetZone(0) : sessionZone;
-  if (readsSession && zone !== sessionZone) throw mixedZones('UTC_TIMESTAMP()', 'UTC', sessionZone);
-  // A bound Date follows the listings into their zone, where it would no longer suit a DATETIME column.
-  const isClientsToo = boundDates === 'unknown' ? hasTypedTime : boundDates === 'some' && stored.includes('datetime');
+function agreeToday(left: string, right: string): boolean {
   const now = new Date();
-  if (isClientsToo && wallClock(now, zone).getTime() !== wallClock(now, clientZone).getTime())
-    throw mixedZones('a time from the client', clientZone === 'Z' ? 'UTC' : `its timezone, ${clientZone}`, zone);
-  if (server.hasSummerTime && (stored.length > 0 || outline.some((word) => /UNIX/.test(word)))) {
+  return wallClock(now, left).getTime() === wallClock(now, right).getTime();
+}
+
+function demandsOf(
+  outline: readonly string[],
+  stored: StoredColumn[],
+  sessionZone: string,
+  clientZone: string,
+): Demand[] {
+  const inSession = { what: SESSION, zone: sessionZone };
+  const demands = stored.some(({ type }) => type === 'timestamp') ? [inSession] : [];
+  for (const word of new Set(outline)) {
+    if (SESSION_CLOCK.test(word)) demands.push(inSession);
+    if (UTC_CLOCK.test(word)) demands.push({ what: `${word}()`, zone: UTC });
+    const typed = TYPED_TIME.exec(word);
+    if (!typed) continue;
+    // The server drops a typed zone. A time without one may be the client's Date as text, or be meant as SQL means it.
+    demands.push({ what: 'a typed time', zone: typed[1] ?? clientZone });
+    if (!typed[1] && !isSameZone(clientZone, UTC)) demands.push(inSession);
+  }
+  return demands;
+}
+
+/** Gives a fixed offset where it can: then no hour is repeated, and differences are exact across summer time. */
+export async function chooseZone(use: TimeUse, server: Server, warn: (message: string) => void): Promise<string> {
+  const { outline, clientZone } = use;
+  const sessionZone = offsetZone(server.offsetMinutes);
+  const isAllUtc = sessionZone === UTC && !server.hasSummerTime && isSameZone(clientZone, UTC);
+  const stored = isAllUtc ? [] : (await use.storedColumns()).filter(({ collation }) => collation === null);
+  const demands = demandsOf(outline, stored, sessionZone, clientZone);
+  const zonesAgree = agreeToday(sessionZone, clientZone);
+
+  // A DATETIME column has no zone. It may hold the client's Dates, or the session's NOW().
+  const hasZoneless = stored.some(({ type }) => type === 'datetime');
+  const inClient = { what: "a DATETIME column that holds the client's times", zone: clientZone };
+  if (hasZoneless && (zonesAgree || use.inLoop || use.hasBoundDates || demands.length === 0)) demands.push(inClient);
+  if (hasZoneless && use.inLoop) demands.push({ what: "one that holds the session's", zone: sessionZone });
+
+  const [first = { what: '', zone: zonesAgree ? sessionZone : UTC }] = demands;
+  const other = demands.find(({ zone }) => !agreeToday(zone, first.zone));
+  if (other) throw mixedZones(first, other);
+  const isSummerShared = zonesAgree && server.hasSummerTime && !isSameZone(clientZone, sessionZone);
+  const zone = isSummerShared && stored.length > 0 && agreeToday(first.zone, clientZone) ? clientZone : first.zone;
+
+  if (hasZoneless && !zonesAgree) {
+    warn(
+      `A DATETIME column has no zone, and the client's is not the session's. The listings' times are written in ${nameOf(zone)}.`,
+    );
+  } else if (
+    server.hasSummerTime &&
+    zone !== clientZone &&
+    (stored.length > 0 || outline.some((word) => /UNIX/.test(word)))
+  ) {
     warn(
       `The listings' times are written at today's offset, ${zone}, so they are an hour off the server's own times ` +
         "from the other season. To avoid that, SET time_zone = '+00:00'.",
@@ -76,24 +115,24 @@ export async function chooseZone(
   return zone;
 }
 
-/** Which of `datetime` and `timestamp` the statement may take from tables, or put into them. */
-async function storedTimeTypes(outline: readonly string[], session: Pick<SqlSession, 'rows'>): Promise<string[]> {
-  const names = [...new Set(outline)].filter((word) => /^[\p{L}_$][\p{L}\p{N}_$ -]*$/u.test(word)).slice(0, MOST_NAMES);
-  const list = `(${names.map((name) => `'${name}'`)})`;
-  const takesAny = takesAllColumns(outline) || outline.includes('INSERT') || outline.includes('REPLACE');
-  const rows = await session.rows(
-    `SELECT DISTINCT LOWER(DATA_TYPE) FROM information_schema.COLUMNS WHERE DATA_TYPE IN ('datetime', 'timestamp')
-      AND (TABLE_SCHEMA = DATABASE() OR UPPER(TABLE_SCHEMA) IN ${list}) AND UPPER(TABLE_NAME) IN ${list}
-      ${takesAny ? '' : `AND UPPER(COLUMN_NAME) IN ${list}`} LIMIT 2`,
-  );
-  return rows.map(([type]) => String(type));
+/** Whether the times that a loop's source computes, with no listing's among them, are in the session's zone or as typed. */
+export function computesInSession(outline: readonly string[], stored: StoredColumn[], server: Server): boolean {
+  const sessionZone = offsetZone(server.offsetMinutes);
+  const demands = demandsOf(outline, stored, sessionZone, UTC);
+  if (stored.some(({ type }) => type === 'datetime')) demands.push({ what: 'a DATETIME column', zone: UTC });
+  const [first] = demands;
+  const other = demands.find(({ zone }) => first && !agreeToday(zone, first.zone));
+  if (first && other) throw mixedZones(first, other);
+  return !first || first.what === SESSION;
 }
 
-function mixedZones(what: string, itsZone: string, sessionZone: string): FusionError {
+const nameOf = (zone: string): string => (zone === 'local' ? 'local time' : isSameZone(zone, UTC) ? 'UTC' : zone);
+
+function mixedZones(first: Demand, other: Demand): FusionError {
   return new FusionError(
     'FUSION_NOT_SUPPORTED',
-    `A listing's times cannot suit both ${what}, which is in ${itsZone}, and the server's clock, which is at ` +
-      `${sessionZone}. Give the client and the session one zone, or filter with the listing's own WHERE.`,
+    `This statement's times cannot suit both ${first.what} (${nameOf(first.zone)}) and ${other.what} (${nameOf(other.zone)}). ` +
+      "Give the client and the session one zone, bind a Date in place of a typed time, or filter with the listing's own WHERE.",
   );
 }
 

@@ -7,6 +7,7 @@ import { COLLATION, NUMBER_TYPES, TYPE } from '../../wire/constants.js';
 import { offsetZone } from './table-times.js';
 
 const NUMERAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+const TEMPORAL: number[] = [TYPE.DATE, TYPE.TIME, TYPE.DATETIME, TYPE.TIMESTAMP];
 
 /** `offsetOf` says how many minutes a time is ahead of UTC, which is the zone of a typed time. */
 export function typedValue(cell: Buffer | null, column: DecodedColumn, offsetOf: (time: string) => number): unknown {
@@ -15,11 +16,9 @@ export function typedValue(cell: Buffer | null, column: DecodedColumn, offsetOf:
   if (type === TYPE.BIT) return BigInt(`0x0${cell.toString('hex')}`);
   if (NUMBER_TYPES.includes(type) || type === TYPE.NEWDECIMAL || type === TYPE.DECIMAL) return numeral(String(cell));
   if (column.isJson) return jsonValue(String(cell), column);
-  if (type === TYPE.DATETIME || type === TYPE.TIMESTAMP) {
-    const offset = offsetOf(String(cell));
-    return offset ? `${cell}${offsetZone(offset)}` : String(cell);
-  }
-  const isBytes = column.characterSet === COLLATION.BINARY && type !== TYPE.DATE && type !== TYPE.TIME;
+  const offset = offsetOf(String(cell));
+  if (offset) return `${cell}${offsetZone(offset)}`;
+  const isBytes = column.characterSet === COLLATION.BINARY && !TEMPORAL.includes(type);
   // Bytes are checked for UTF-8 when they are bound.
   return isBytes || String(cell).includes('\ufffd') ? cell : String(cell);
 }

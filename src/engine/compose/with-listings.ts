@@ -1,4 +1,5 @@
 // WITH: runs a statement's listings, and writes their rows into it as SQL for the server that will get it.
+
 import { FusionError } from '../../errors/fusion-error.js';
 import { describeServer, type Server } from '../../session/server.js';
 import type { SqlSession } from '../../session/sql-session.js';
@@ -11,7 +12,8 @@ import { type FormHost, inPlace, type Listed, runListing, sessionOf } from './fo
 import { jsonTable } from './json-table.js';
 import { literalTable, type Table, type TableStyle } from './literal-table.js';
 import { headOf, outlineOf, type TableHead } from './outline.js';
-import { type Collating, chooseCollation, nativeCollation } from './table-collation.js';
+import { storedColumnsOf } from './stored-columns.js';
+import { type Collating, chooseCollation, exactCharsetsIn, nativeCollation } from './table-collation.js';
 import { chooseZone, shiftBetween, type TimeUse, usesInstants } from './table-times.js';
 
 /** What a door sends in place of a WITH. */
@@ -34,8 +36,10 @@ export class WithListings {
   readonly tables: readonly ListedTable[];
   readonly #sql: string;
   readonly #host: FormHost;
+  readonly #inLoop: boolean;
 
-  private constructor(sql: string, tables: readonly ListedTable[], host: FormHost) {
+  private constructor(sql: string, tables: readonly ListedTable[], host: FormHost, inLoop: boolean) {
+    this.#inLoop = inLoop;
     this.#sql = sql;
     this.tables = tables;
     this.#host = host;
@@ -70,7 +74,7 @@ export class WithListings {
       }
       tables.push({ ...listed, head, index });
     }
-    return new WithListings(sql, tables, host);
+    return new WithListings(sql, tables, host, inLoop);
   }
 
   /** The statement with a stand-in for each listing. */
@@ -82,11 +86,11 @@ export class WithListings {
   async write(server: Server, session: Pick<SqlSession, 'rows'>): Promise<{ sql: string; zone: string | undefined }> {
     const { mode, withDates, timezone: clientZone = 'Z' } = this.#host;
     const warn = (message: string): void => this.#host.onWarning?.(message);
-    const use = this.#timeUse();
+    const use = this.#timeUse(session);
     const hasInstants = this.tables.some((table) => usesInstants(table, table.head, use.outline));
-    const zone = hasInstants ? await chooseZone(use, server, session, warn) : undefined;
+    const zone = hasInstants ? await chooseZone(use, server, warn) : undefined;
     const timezone = zone ?? clientZone;
-    const sql = (zone && use.boundDates === 'some' && withDates?.((date) => clockText(date, zone))) || this.#sql;
+    const sql = (zone && use.hasBoundDates && withDates?.((date) => clockText(date, zone))) || this.#sql;
 
     const explain = (collating: Collating): Promise<unknown> => {
       const empty = ({ columns }: Table): string => literalTable({ columns, rows: [] }, { ...collating, timezone });
@@ -95,7 +99,13 @@ export class WithListings {
     };
     const collating = server.isSingleStore
       ? { collation: nativeCollation(server, this.tables) }
-      : await chooseCollation(server, this.tables, explain, warn);
+      : await chooseCollation(
+          server,
+          this.tables,
+          exactCharsetsIn(use.outline, await use.storedColumns()),
+          explain,
+          warn,
+        );
 
     let length = 0;
     const style: TableStyle = { ...collating, timezone };
@@ -108,15 +118,21 @@ export class WithListings {
     return { sql: parts.join(''), zone };
   }
 
-  #timeUse(): TimeUse {
+  #timeUse(session: Pick<SqlSession, 'rows'>): TimeUse {
     const { mode, withDates, timezone: clientZone = 'Z' } = this.#host;
-    let boundDates: TimeUse['boundDates'] = withDates ? 'none' : 'unknown';
+    let hasBoundDates = false;
     const blanked = withDates?.(() => {
-      boundDates = 'some';
+      hasBoundDates = true;
       return '';
     });
     const outline = outlineOf(this.#assemble(blanked ?? this.#sql, () => 'SELECT NULL').join(''), mode);
-    return { outline, clientZone, boundDates };
+    return {
+      outline,
+      storedColumns: storedColumnsOf(outline, session),
+      clientZone,
+      hasBoundDates,
+      inLoop: this.#inLoop,
+    };
   }
 
   /** What comes before WITH, such as EXPLAIN; any INSERT, which servers take only before the list; and the rest. */

@@ -31,10 +31,10 @@ describe('SHOW STAGE FILES', () => {
   });
 
   test('EXTENDED describes the entries of the folder that AT names', async () => {
-    const time = expect.any(Date);
+    const common = { Writable: 1, CreatedAt: expect.any(Date), LastModifiedAt: expect.any(Date) };
     expect(await fusion.rows("SHOW STAGE FILES AT 'dir' EXTENDED LIMIT 2")).toEqual([
-      { Name: 'b.txt', Type: 'file', Size: 2, Writable: 1, CreatedAt: time, LastModifiedAt: time },
-      { Name: 'empty/', Type: 'directory', Size: 0, Writable: 1, CreatedAt: time, LastModifiedAt: time },
+      { Name: 'b.txt', Type: 'file', Size: 2, ...common, Path: 'dir/b.txt' },
+      { Name: 'empty/', Type: 'directory', Size: 0, ...common, Path: 'dir/empty/' },
     ]);
   });
 

@@ -169,7 +169,7 @@ export class Link {
     const unlessRefused = (error: unknown): undefined => {
       if (!isRefusal(error)) throw error;
     };
-    const [[client, results] = []] = (await this.raw(CHARSETS_QUESTION).then(asciiRows, unlessRefused)) ?? [];
+    const [[client, results] = []] = (await this.#sendAscii(CHARSETS_QUESTION).catch(unlessRefused)) ?? [];
     const isUtf8 = [client, results, asked ?? client].every((name) => name?.startsWith(UTF8.name));
     const session = { ...this.session, rows: (sql: string) => this.#sendAscii(sql) };
     if (!isUtf8 && (await isSingleStore(session).catch(unlessRefused))) {
@@ -203,7 +203,7 @@ export class Link {
 
   /** Works even in a character set that mysql2 cannot write. */
   #sendAscii(sql: string): Promise<TextRow[]> {
-    return speakingUtf8(this.#core as unknown as Internals, () => this.session.rows(sql));
+    return speakingUtf8(this.#core as unknown as Internals, () => this.raw(sql).then(asciiRows));
   }
 
   query<Rows>(sql: string, values?: unknown[]): Promise<[Rows, unknown]> {
