@@ -16,18 +16,25 @@ const KEEP_IMPORT = { 'apache-arrow': '#apache-arrow', bson: 'bson' };
 const isOurs = (id) => id.startsWith(DIST);
 const isPackage = (name) => !name.startsWith('.') && !isAbsolute(name);
 const external = (name, importer) =>
-  importer !== undefined && isOurs(importer) && isPackage(name) && !COPIED_IN.includes(name);
+  importer !== undefined && isOurs(importer) && isPackage(name) && !COPIED_IN.includes(name) && !(name in KEEP_IMPORT);
 
-/** Jest refuses `import()`. Bundlers do not follow `createRequire`, so they take one copy of the package. */
-const lazyPackages = {
-  name: 'lazy-packages',
-  renderChunk: (code) =>
-    code.replace(/\bimport\("([^"]+)"\)/g, (_, name) =>
-      name in KEEP_IMPORT
-        ? `import("${KEEP_IMPORT[name]}").catch(() => require("node:module").createRequire(__filename)("${name}"))`
-        : `Promise.resolve().then(() => require("${name}"))`,
-    ),
+const importerOf = (name) => join(DIST, `import-${name}.js`);
+
+const keptImports = {
+  name: 'kept-imports',
+  resolveDynamicImport: (name) => (name in KEEP_IMPORT ? { id: importerOf(name), external: 'relative' } : null),
 };
+
+/**
+ * Jest refuses `import()`, so the bundler turns each into a `require`. For these packages it requires a module that is
+ * a thenable, and tries `import()` first. Bundlers do not follow `createRequire`, so they take one copy of the package.
+ */
+function writeImporters() {
+  for (const [name, specifier] of Object.entries(KEEP_IMPORT)) {
+    const loading = `import('${specifier}').catch(() => require('node:module').createRequire(__filename)('${name}'))`;
+    writeFileSync(importerOf(name), `exports.then = (resolve, reject) => ${loading}.then(resolve, reject);\n`);
+  }
+}
 
 /** The driver's entries export one plain object. Node reads the names for `import` from the line that never runs. */
 const plainExports = {
@@ -38,31 +45,6 @@ const plainExports = {
     const all = [...exports, ...Object.keys(createRequire(import.meta.url)(theirs))];
     const names = new Set(all.filter((name) => /^\w+$/.test(name) && name !== 'default'));
     return `${code}\nmodule.exports = exports.default;\n0 && (module.exports = { ${[...names].join(', ')} });\n`;
-  },
-};
-
-const EXPORT_GETTER =
-  /^Object\.defineProperty\(exports, "([\w$]+)", \{\s+enumerable: true,\s+get: .*\s+return ([\w$]+);\s+\}\s+\}\);\n/gm;
-
-/** A getter for each export costs a function and a shape, and is needed only where the variable may change. */
-function withPlainExports(code) {
-  const members = [];
-  const rest = code.replace(EXPORT_GETTER, (_, name, local) => {
-    if (code.includes(`\nlet ${local} `) || code.includes(`\nlet ${local};`)) throw new Error(`${name} may change.`);
-    members.push(name === local ? name : `${name}: ${local}`);
-    return '';
-  });
-  if (/^(exports\.|Object\.defineProperty\(exports)/m.test(rest)) throw new Error('An export has an unknown form.');
-  return `${rest}\nmodule.exports = {\n${members.join(',\n')}\n};\n`;
-}
-
-/** What loads with the driver stays on the heap. So does its source, at two bytes a character if even one needs them. */
-const leanStartup = {
-  name: 'lean-startup',
-  generateBundle(_, bundle) {
-    const chunks = Object.values(bundle).filter(({ name }) => name.startsWith('startup-'));
-    const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    for (const chunk of chunks) chunk.code = withPlainExports(chunk.code).replace(/[\u0100-\uffff]/g, escaped);
   },
 };
 
@@ -99,7 +81,8 @@ function writeManifests() {
   writeFileSync(join(DIST, 'webpack-arrow/index.js'), "module.exports = __non_webpack_require__('apache-arrow');\n");
   const arrow = { webpack: './webpack-arrow', default: 'apache-arrow' };
   const { imports } = JSON.parse(readFileSync(inProject('package.json'), 'utf8'));
-  writeJson('package.json', { type: 'commonjs', imports: { ...imports, '#apache-arrow': arrow } });
+  const own = { '#apache-arrow': arrow, '#string-width': './src/cli/output/string-width.js' };
+  writeJson('package.json', { type: 'commonjs', imports: { ...imports, ...own } });
 }
 
 export async function buildCommonJs() {
@@ -108,18 +91,21 @@ export async function buildCommonJs() {
     input: Object.fromEntries(files.map((path) => [path.replace(/\.js$/, ''), join(DIST, path)])),
     platform: 'node',
     external,
-    plugins: [lazyPackages, plainExports, leanStartup],
+    plugins: [keptImports, plainExports],
     preserveEntrySignatures: 'strict',
     experimental: { attachDebugInfo: 'none' },
     output: {
       dir: DIST,
       format: 'cjs',
       strict: true,
+      dynamicImportInCjs: false,
       exports: 'named',
       esModule: false,
       chunkFileNames: 'chunks/[name].js',
       minifyInternalExports: false,
       keepNames: true,
+      // Source stays on the heap, at two bytes a character if even one needs them.
+      minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
       comments: { legal: true, annotation: false, jsdoc: false },
       codeSplitting: {
         groups: [
@@ -130,5 +116,6 @@ export async function buildCommonJs() {
     },
   });
   writeFileSync(join(DIST, 'THIRD-PARTY-LICENSES.txt'), licencesOf(output.flatMap((chunk) => chunk.moduleIds ?? [])));
+  writeImporters();
   writeManifests();
 }

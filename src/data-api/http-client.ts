@@ -46,7 +46,7 @@ export class HttpClient {
     this.#origin = `${driver}://${formatAddress(host, port)}`;
     this.#credential = credentialType === 'password' ? Buffer.from(`${user}:${password}`).toString('base64') : password;
     const connect = { ...tlsPolicy(settings).options, port, timeout: settings.connectTimeout };
-    this.#channel = openChannel({ connect, isDirect: isLoopback(host) });
+    this.#channel = openChannel({ connect, isDirect: isLoopback(host), hasRequest: true });
     // The first request reports a failure.
     this.#channel.catch(() => {});
   }

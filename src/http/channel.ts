@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import type { ConnectionOptions } from 'node:tls';
-import type { Dispatcher, ProxyAgent } from 'undici';
+import type { Dispatcher, EnvHttpProxyAgent, ProxyAgent } from 'undici';
 import { proxyUrl } from './proxy-variables.js';
 import { checkWebAssembly } from './webassembly.js';
 
@@ -20,23 +20,37 @@ export interface ChannelOptions {
   isDirect?: boolean;
   /** Lifts undici's limit of 10 s on connecting. */
   hasOwnClock?: boolean;
+  /** Whether the dispatcher needs `request` as well as `dispatch`. */
+  hasRequest?: boolean;
 }
 
-let undici: typeof import('undici') | undefined;
+let Agent: typeof EnvHttpProxyAgent | undefined;
+
+/** The agent's own module is a third of undici. Bun answers the bare name with a stand-in that has no dispatchers. */
+async function loadAgent(): Promise<typeof EnvHttpProxyAgent> {
+  checkWebAssembly();
+  return import('undici/lib/dispatcher/env-http-proxy-agent.js').then(
+    (module) => module.default,
+    async () => (await import('undici/index.js')).EnvHttpProxyAgent,
+  );
+}
 
 /** Sets no time-out on a reply: a statement may take any time, and the management client keeps its own clock. */
-export async function openChannel({ connect, isDirect, hasOwnClock }: ChannelOptions = {}): Promise<Channel> {
-  if (!undici) {
-    checkWebAssembly();
-    // Bun answers the bare name with a stand-in of its own, which has no dispatchers.
-    undici = await import('undici/index.js');
-  }
+export async function openChannel({
+  connect,
+  isDirect,
+  hasOwnClock,
+  hasRequest,
+}: ChannelOptions = {}): Promise<Channel> {
+  Agent ??= await loadAgent();
+  // This adds the method to every dispatcher.
+  if (hasRequest) await import('undici/index.js');
   // Destroying a dispatcher closes only the sockets that have connected. The signal reaches the others.
   const connecting = new AbortController();
   const { signal } = connecting;
   const limits = { signal, ...(hasOwnClock && { timeout: 0 }) };
   const toServer = { ...connect, ...limits } as ProxyAgent.Options['requestTls'];
-  const dispatcher = new undici.EnvHttpProxyAgent({
+  const dispatcher = new Agent({
     httpProxy: isDirect ? '' : proxyUrl('HTTP_PROXY'),
     httpsProxy: isDirect ? '' : proxyUrl('HTTPS_PROXY'),
     connect: toServer,

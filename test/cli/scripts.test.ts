@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { SessionCharset } from '../../src/cli/shell/backend/charsets.js';
+import { sessionCharset } from '../../src/cli/shell/backend/named-charsets.js';
 import { describeClient } from '../support/clients.js';
 import { useDatabase } from '../support/database.js';
 import { besideMariadb, hasMariadbTools, loginFlags, utf8 } from './beside-mariadb.js';
@@ -142,7 +142,7 @@ test('each character set of single bytes is read as the server reads it, or refu
   const sets = await askServer(database, "SHOW CHARACTER SET WHERE Maxlen = 1 AND Charset <> 'binary'");
   expect(sets.length).toBeGreaterThan(20);
   for (const { Charset: name } of sets) {
-    const charset = new SessionCharset(name);
+    const charset = sessionCharset(name);
     const converted = `CONVERT(CAST(CHAR(seq) AS CHAR CHARACTER SET ${name}) USING utf8mb4)`;
     const rows = await askServer(database, `SELECT seq, ${converted} AS text FROM seq_128_to_255 HAVING text <> '?'`);
     const differing = rows.filter(

@@ -6,7 +6,6 @@ import { messageOf } from '../../errors/fusion-error.js';
 import type { GuardedSettings } from '../../session/safe-updates.js';
 import { expandHome } from '../files.js';
 import type { ConnectionFlags } from '../flags.js';
-import { loginCharset } from '../shell/backend/charsets.js';
 import { askPassword } from '../shell/prompt/questions.js';
 import type { SavedFlags, SavedPassword } from './saved-flags.js';
 import { savedTlsChoice, tlsChoice } from './tls-flags.js';
@@ -37,12 +36,13 @@ function readArgument(argument: string | undefined, { host, socket }: Connection
   return isUrl ? parseUrl(argument) : { database: argument };
 }
 
-function settingsOf(flags: ConnectionFlags): CheckedSettings {
+async function settingsOf(flags: ConnectionFlags): Promise<CheckedSettings> {
   const { host, port, user, database, sslCipher, localInfile, connectTimeout, defaultCharacterSet } = flags;
   const [sslCa, sslCert, sslKey] = [flags.sslCa, flags.sslCert, flags.sslKey].map((path) => path && expandHome(path));
   return definedIn({
     ...{ host, port, user, database, sslCa, sslCert, sslKey, sslCipher, localInfile },
-    charset: defaultCharacterSet && loginCharset(defaultCharacterSet),
+    charset:
+      defaultCharacterSet && (await import('../shell/backend/named-charsets.js')).loginCharset(defaultCharacterSet),
     connectTimeout: connectTimeout === undefined ? undefined : (connectTimeout || A_YEAR_IN_SECONDS) * 1000,
   });
 }
@@ -101,7 +101,7 @@ export async function chooseDatabase(
   const given = givenSettings({
     ...(socket !== undefined && flags.protocol !== 'tcp' && { host: 'localhost' }),
     ...readArgument(argument, flags),
-    ...settingsOf(flags),
+    ...(await settingsOf(flags)),
     ...tlsChoice(flags),
   });
   // Option files describe a server that speaks the MySQL protocol.
@@ -110,7 +110,7 @@ export async function chooseDatabase(
   const socketPath = isMysql ? socketOf(flags, saved, given) : undefined;
   const address = {
     ...(socketPath && { host: 'localhost', socketPath }),
-    ...settingsOf(saved),
+    ...(await settingsOf(saved)),
     ...savedTlsChoice(saved, given),
     ...given,
     ...driverSettingsOf({ ...saved, ...definedIn(flags) }),

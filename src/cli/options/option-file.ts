@@ -1,9 +1,10 @@
 // Reads MySQL's dialect of the INI format. No error quotes a line, which may hold a password.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import iconv from 'iconv-lite';
+import type { Encoding } from 'iconv-lite';
 import { configError } from '../../config/environment.js';
 import { END_OF_FILE_MARK, expandHome, sniffEncoding, unreadableFile } from '../files.js';
+import { iconv } from '../lazy-packages.js';
 import { warn } from '../output/messages.js';
 
 export interface OptionLine {
@@ -42,7 +43,7 @@ function textOf(file: string, isRequired: boolean): string {
       return '';
     }
     const bytes = readFileSync(file);
-    return iconv.decode(bytes, (sniffEncoding(bytes) ?? 'utf-8') as iconv.Encoding);
+    return iconv().decode(bytes, (sniffEncoding(bytes) ?? 'utf-8') as Encoding);
   } catch (error) {
     if (isRequired) throw unreadableFile(file, error);
     const { code } = error as NodeJS.ErrnoException;

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import picocolors from 'picocolors';
-import stringWidth from 'string-width';
+import { stringWidth } from '../lazy-packages.js';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
@@ -27,7 +27,7 @@ export function escapeToOneLine(text: string): string {
 
 /** The terminal columns that one line of uncoloured text takes. */
 export function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text, { countAnsiEscapeCodes: true });
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth().default(text, { countAnsiEscapeCodes: true });
 }
 
 export function visibleWidth(coloured: string): number {
@@ -38,11 +38,13 @@ export function padding(text: string, width: number): string {
   return ' '.repeat(Math.max(0, width - widthOf(text)));
 }
 
-const segmenter = new Intl.Segmenter();
+let segmenter: Intl.Segmenter | undefined;
 
 /** What a reader takes for single characters: an accented letter or a flag is one. */
 export function charactersOf(text: string): string[] {
-  return /^[\t-~]*$/.test(text) ? text.split('') : Array.from(segmenter.segment(text), ({ segment }) => segment);
+  if (/^[\t-~]*$/.test(text)) return text.split('');
+  segmenter ??= new Intl.Segmenter();
+  return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
 
 export function truncate(text: string, width: number): string {

@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors/fusion-error.js';
 import { colorsFor, escapeToOneLine } from '../output/text.js';
 import type { Link } from './backend/link.js';
-import { type ShellConnection, serverName } from './backend/shell-connection.js';
+import type { ShellConnection } from './backend/shell-connection.js';
 import type { Shell } from './shell.js';
 
 type Facts = Record<string, string | number | undefined>;
@@ -28,7 +28,7 @@ async function databaseFacts(database: ShellConnection, signal: AbortSignal): Pr
   const { driver, database: name } = database.settings;
   const transport = driver === 'mysql' ? 'MySQL protocol' : `Data API over ${driver.toUpperCase()}`;
   return {
-    Connection: `${serverName(database.settings)} (${transport})`,
+    Connection: `${database.serverName} (${transport})`,
     ...server,
     ...linkFacts(database.link),
     Database: name ?? 'none',

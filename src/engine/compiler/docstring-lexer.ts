@@ -45,5 +45,6 @@ export const docstringLexer = new Lexer(
       rules: [Space, Continuation, LineBreak, ...elements, ...brackets],
     },
   },
-  { positionTracking: 'onlyOffset', recoveryEnabled: false },
+  // Safe mode leaves out the tables of first characters, which take longer to build than they save on short texts.
+  { positionTracking: 'onlyOffset', recoveryEnabled: false, safeMode: true, skipValidations: true },
 );

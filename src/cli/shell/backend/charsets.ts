@@ -1,20 +1,21 @@
 import { isUtf8 } from 'node:buffer';
-import mysql2 from '#mysql2';
 import { FusionError } from '../../../errors/fusion-error.js';
-import { type Charset, charsetNamed } from '../../../proxy/protocol/charset.js';
-import { COLLATION } from '../../../wire/constants.js';
 
 /** Bytes as a string with one character for each, which is how the lexer reads them. */
 export type ByteText = string;
 
 const NOT_ASCII = /[^\0-\x7f]/;
-const WIDER_THAN_ASCII = /^(?:ucs2|utf16|utf32)/;
-const WINDOWS = charsetNamed('latin1');
 
 /** The server's latin1 is Windows-1252, with control characters in that code page's five gaps. */
-const LATIN1_UPPER = Array.from({ length: 32 }, (_, index) =>
-  WINDOWS.decode(Buffer.of(0x80 + index)).replace('\ufffd', String.fromCharCode(0x80 + index)),
-).join('');
+const LATIN1_UPPER = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+export interface Codec {
+  encode(text: string): Buffer;
+  decode(bytes: Buffer): string;
+  doubleBytes?: RegExp | undefined;
+}
+
+export const LATIN1: Codec = { encode: toLatin1, decode: (bytes) => fromLatin1(bytes.toString('latin1')) };
 
 export function fromLatin1(bytes: ByteText): string {
   return bytes.replace(/[\x80-\x9f]/g, (byte) => LATIN1_UPPER.charAt(byte.charCodeAt(0) - 0x80));
@@ -36,18 +37,12 @@ export function isValidUtf8(bytes: ByteText): boolean {
 export class SessionCharset {
   readonly name: string;
   readonly doubleBytes: RegExp | undefined;
-  readonly #codec: Pick<Charset, 'encode' | 'decode'>;
+  readonly #codec: Codec;
 
-  /** A collation stands for its character set. */
-  constructor(name: string) {
-    this.name = name.toLowerCase().replace(/_.*/, '');
-    const named = charsetNamed(this.name === 'eucjpms' ? 'ujis' : this.name);
-    // Of a character set for which there is no table, such as dec8, only ASCII is certain.
-    const isUnknown = named.collation === COLLATION.UTF8MB4 && !this.isUtf8 && this.name !== 'binary';
-    const charset = isUnknown ? charsetNamed('ascii') : named;
-    this.doubleBytes = charset.doubleBytes;
-    this.#codec =
-      this.name === 'latin1' ? { encode: toLatin1, decode: (bytes) => fromLatin1(bytes.toString('latin1')) } : charset;
+  constructor(name: string, codec: Codec) {
+    this.name = name;
+    this.doubleBytes = codec.doubleBytes;
+    this.#codec = codec;
   }
 
   get isUtf8(): boolean {
@@ -90,15 +85,4 @@ export class SessionCharset {
   }
 }
 
-/** The name under which both a login and SET NAMES know a character set. */
-export function loginCharset(given: string): string {
-  const name = given.toLowerCase().replace(/^utf8mb3/, 'utf8');
-  if (name === 'auto') return UTF8.name;
-  if (Object.hasOwn(mysql2.Charsets, name.toUpperCase()) && !WIDER_THAN_ASCII.test(name)) return name;
-  throw new FusionError(
-    'FUSION_INVALID_VALUE',
-    `${given} is not a character set that a session can use. Examples: utf8mb4, latin1, binary.`,
-  );
-}
-
-export const UTF8 = new SessionCharset('utf8mb4');
+export const UTF8 = new SessionCharset('utf8mb4', { encode: (text) => Buffer.from(text), decode: String });

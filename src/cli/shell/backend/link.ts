@@ -14,7 +14,8 @@ import { identifyThread, type Thread } from '../../../session/thread.js';
 import { COLLATION, STATUS } from '../../../wire/constants.js';
 import type { RowLimit, RowSet } from '../../../wire/result-collector.js';
 import type { TimeShift } from '../../../wire/row-times.js';
-import { type ByteText, isValidUtf8, SessionCharset, UTF8 } from './charsets.js';
+import { type ByteText, isValidUtf8, type SessionCharset, UTF8 } from './charsets.js';
+import { sessionCharset } from './named-charsets.js';
 import { type ReplySink, streamReply } from './reply.js';
 
 /** What a server says just before it hangs up: that it is shutting down, or that the connection was killed or idle. */
@@ -64,7 +65,7 @@ export class Link {
   #charsetNumber: unknown;
 
   private constructor(connection: SingleStoreConnection, charsetName: string) {
-    const charset = connection.transport === 'mysql' ? new SessionCharset(charsetName) : UTF8;
+    const charset = connection.transport === 'mysql' ? sessionCharset(charsetName) : UTF8;
     this.#charsets = { client: charset, results: charset };
     this.#connection = connection;
     this.#core = (connection as unknown as { connection: CoreConnection }).connection;
@@ -180,8 +181,8 @@ export class Link {
       if (asked) this.#ignoredCharset = /^(utf8|binary)/i.test(asked) ? undefined : asked;
     } else if (client) {
       this.#charsets = {
-        client: new SessionCharset(client),
-        results: results ? new SessionCharset(results) : undefined,
+        client: sessionCharset(client),
+        results: results ? sessionCharset(results) : undefined,
       };
       this.#ignoredCharset = asked ? undefined : this.#ignoredCharset;
     }

@@ -11,12 +11,12 @@ import { selectValue } from '../../../session/sql-session.js';
 import { killQuery } from '../../../session/thread.js';
 import { changesEveryRow } from '../../../sql/destructive.js';
 import { warn } from '../../output/messages.js';
-import { loginCharset } from './charsets.js';
 import { Link, type ServerStatement } from './link.js';
+import { loginCharset } from './named-charsets.js';
 import type { ReplySink } from './reply.js';
 import { mayChangeCharset, mayChangeDatabase, namedCharset } from './session-changes.js';
 
-export function serverName({ socketPath, host, port }: ResolvedSettings): string {
+function serverName({ socketPath, host, port }: ResolvedSettings): string {
   return socketPath ?? formatAddress(host, port);
 }
 
@@ -57,6 +57,10 @@ export class ShellConnection implements HostConnection {
   /** Where the shell is now, the current database included. */
   get settings(): Readonly<ResolvedSettings> {
     return this.#settings;
+  }
+
+  get serverName(): string {
+    return serverName(this.#settings);
   }
 
   get link(): Link {

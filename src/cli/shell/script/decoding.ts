@@ -1,9 +1,10 @@
-import iconv from 'iconv-lite';
+import type { Encoding } from 'iconv-lite';
 import { FusionError } from '../../../errors/fusion-error.js';
 import { tokensOf } from '../../../sql/lexer.js';
 import { DEFAULT_MODE } from '../../../sql/sql-mode.js';
 import { countLineBreaks } from '../../../sql/text.js';
 import { END_OF_FILE_MARK, SNIFF_BYTES, sniffEncoding } from '../../files.js';
+import { iconv } from '../../lazy-packages.js';
 import { type ByteText, isValidUtf8 } from '../backend/charsets.js';
 
 type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
@@ -25,7 +26,7 @@ export interface ReadingOptions {
 type Decoder = (bytes?: Buffer) => { text: string; valid: boolean };
 
 export function checkEncoding(encoding: string): void {
-  if (!iconv.encodingExists(encoding) || /^(hex|base64)$/i.test(encoding)) {
+  if (!iconv().encodingExists(encoding) || /^(hex|base64)$/i.test(encoding)) {
     throw new FusionError(
       'FUSION_CONFIG_ERROR',
       `--encoding does not know "${encoding}". Examples: utf-8, utf-16le, windows-1252, latin1, shift_jis, gbk.`,
@@ -51,7 +52,7 @@ export function utf8Error(bytes: ByteText, firstLine: number, name: string): Fus
 const keepBytes: Decoder = (bytes) => ({ text: bytes?.toString('latin1') ?? '', valid: true });
 
 function converterFrom(encoding: string): Decoder {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv().getDecoder(encoding as Encoding);
   const replacementIsText = /^utf-?(16|32)/i.test(encoding);
   return (bytes) => {
     const text = bytes ? decoder.write(bytes) : (decoder.end() ?? '');
