@@ -2,7 +2,7 @@
 // there is, whether it says `import` or `require`, and Jest can read it.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, relative } from 'node:path';
 import { build } from 'rolldown';
 import { inProject } from './project.mjs';
 
@@ -48,16 +48,53 @@ const plainExports = {
   },
 };
 
-/** Node takes its time over each file, and the driver has some fifty. Each leaves a forwarder in its place. */
-function startupChunk(id, graph) {
-  const reachedFrom = (...ids) => {
-    const reached = new Set(ids);
-    for (const each of reached) for (const next of graph.getModuleInfo(each)?.importedIds ?? []) reached.add(next);
-    return reached;
+/**
+ * Node takes its time over each file, so modules that always load together share a chunk, and each leaves a forwarder in
+ * its place. Gives the function that names a module's chunk. The driver's fifty go into two.
+ */
+function chunkNamer(ids) {
+  const manifest = JSON.parse(readFileSync(inProject('package.json'), 'utf8'));
+  const entries = [...Object.values(manifest.exports), ...Object.values(manifest.bin)].map(inProject);
+  let names;
+
+  function nameAll(graph) {
+    const reachedFrom = (...starts) => {
+      const reached = new Set(starts);
+      for (const each of reached) for (const next of graph.getModuleInfo(each)?.importedIds ?? []) reached.add(next);
+      return reached;
+    };
+    // A module that finds files by its own path must stay there.
+    const isRoot = (id) =>
+      entries.includes(id) ||
+      graph.getModuleInfo(id).dynamicImporters.length > 0 ||
+      readFileSync(id, 'utf8').includes('import.meta');
+    const roots = ids.filter(isRoot);
+    const reaches = roots.map((root) => reachedFrom(root));
+    const inDriver = reachedFrom(...Object.keys(DRIVER_ENTRIES));
+    const byRoots = new Map();
+    function nameOf(id) {
+      if (id in DRIVER_ENTRIES) return null;
+      // The command line, the engine and the sandbox use the base without loading mysql2.
+      const needsMysql2 = () => reachedFrom(id).has('#mysql2') || reachedFrom(id).has('#mysql2/promise');
+      if (inDriver.has(id)) return needsMysql2() ? 'startup-driver' : 'startup-base';
+      const key = reaches.map((reached) => Number(reached.has(id))).join('');
+      if (roots.includes(id) || !key.includes('1')) return null;
+      if (!byRoots.has(key))
+        byRoots.set(
+          key,
+          relative(DIST, id)
+            .replace(/^src.|\.js$/g, '')
+            .replace(/\W/g, '-'),
+        );
+      return byRoots.get(key);
+    }
+    return new Map(ids.map((id) => [id, nameOf(id)]));
+  }
+
+  return (id, graph) => {
+    names ??= nameAll(graph);
+    return names.get(id) ?? null;
   };
-  if (id in DRIVER_ENTRIES || !reachedFrom(...Object.keys(DRIVER_ENTRIES)).has(id)) return null;
-  // The command line, the engine and the sandbox use the base without loading mysql2.
-  return reachedFrom(id).has('#mysql2') || reachedFrom(id).has('#mysql2/promise') ? 'startup-driver' : 'startup-base';
 }
 
 function licencesOf(ids) {
@@ -92,7 +129,7 @@ export async function buildCommonJs() {
     platform: 'node',
     external,
     plugins: [keptImports, plainExports],
-    preserveEntrySignatures: 'strict',
+    preserveEntrySignatures: 'allow-extension',
     experimental: { attachDebugInfo: 'none' },
     output: {
       dir: DIST,
@@ -108,9 +145,14 @@ export async function buildCommonJs() {
       minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
       comments: { legal: true, annotation: false, jsdoc: false },
       codeSplitting: {
+        includeDependenciesRecursively: false,
         groups: [
-          { name: startupChunk, debugName: 'startup' },
-          ...COPIED_IN.map((name) => ({ name, test: new RegExp(`node_modules.${name}`) })),
+          { name: chunkNamer(files.map((path) => join(DIST, path))), debugName: 'together' },
+          ...COPIED_IN.map((name) => ({
+            name,
+            test: new RegExp(`node_modules.${name}`),
+            includeDependenciesRecursively: true,
+          })),
         ],
       },
     },

@@ -1,4 +1,5 @@
 // Each action imports what it needs, so that --help and --version load no more than the argument parser.
+
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { messageOf } from '../errors/fusion-error.js';
@@ -17,6 +18,7 @@ import { respell } from './options/spelling.js';
 import { exitCodeOf, onSignals } from './signals.js';
 import type { FunctionsFlags } from './subcommands/functions-command.js';
 import type { ProxyFlags } from './subcommands/proxy-command.js';
+import { keepCompiledCode } from './tuning.js';
 
 const EXIT_GRACE_MS = 2000;
 
@@ -144,6 +146,7 @@ function refuseShellFlags(program: Command, subcommand: Command): void {
 
 /** Runs the command line and gives its exit code. */
 export async function main(args: string[]): Promise<number> {
+  keepCompiledCode();
   const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
   let exitCode = 0;
   // A message that nobody can read is no reason to stop halfway through a script, or to drop the proxy's clients.

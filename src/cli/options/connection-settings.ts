@@ -6,7 +6,6 @@ import { messageOf } from '../../errors/fusion-error.js';
 import type { GuardedSettings } from '../../session/safe-updates.js';
 import { expandHome } from '../files.js';
 import type { ConnectionFlags } from '../flags.js';
-import { askPassword } from '../shell/prompt/questions.js';
 import type { SavedFlags, SavedPassword } from './saved-flags.js';
 import { savedTlsChoice, tlsChoice } from './tls-flags.js';
 
@@ -68,6 +67,10 @@ function driverSettingsOf(flags: ConnectionFlags): object {
 
 function mayReach({ host }: SavedPassword, target: string): boolean {
   return host === undefined || parseUrl(host).host?.toLowerCase() === target.toLowerCase();
+}
+
+async function askPassword(): Promise<string> {
+  return (await import('../shell/prompt/questions.js')).askPassword();
 }
 
 function loginAdvice(password: unknown, withheld: SavedPassword | undefined): string {

@@ -77,7 +77,8 @@ export function wrapWidthOf(stream: NodeJS.WriteStream): number {
 }
 
 export function countOf(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  // toLocaleString would load the locale data, which takes longer than most statements.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function formatDuration(milliseconds: number): string {

@@ -1,13 +1,15 @@
 import { addAbortSignal } from 'node:stream';
 import { warn } from '../output/messages.js';
 import { exitCodeOf, onSignals } from '../signals.js';
-import { Keyboard } from './prompt/keyboard.js';
-import { confirm } from './prompt/questions.js';
 import { readLines } from './script/decoding.js';
 import { OUTPUT_CLOSED, Script } from './script/script.js';
 import { cancellation, type Shell } from './shell.js';
 
 async function confirmOnce(warning: string, sql: string): Promise<boolean> {
+  const [{ Keyboard }, { confirm }] = await Promise.all([
+    import('./prompt/keyboard.js'),
+    import('./prompt/questions.js'),
+  ]);
   const keyboard = new Keyboard(process.stdin);
   try {
     return await confirm(keyboard, warning, sql);

@@ -89,7 +89,8 @@ export class DocstringParser extends EmbeddedActionsParser {
   });
 
   constructor() {
-    super(tokens.docstringTokens, { errorMessageProvider, maxLookahead: 1 });
+    // Chevrotain's checks of this fixed grammar would run in every process.
+    super(tokens.docstringTokens, { errorMessageProvider, maxLookahead: 1, skipValidations: true });
     this.performSelfAnalysis();
   }
 
