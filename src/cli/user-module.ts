@@ -19,7 +19,8 @@ export async function importUserModule(path: string): Promise<Record<string, unk
     hasHooks = true;
   }
   try {
-    return await import(pathToFileURL(path).href);
+    // The build turns an `import()` into a `require`, unless it has options.
+    return await import(pathToFileURL(path).href, {});
   } catch (cause) {
     if (!(cause instanceof SyntaxError) || isTypeScript(path)) throw cause;
     // Node keeps the place of a module's syntax error to itself.

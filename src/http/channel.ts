@@ -43,16 +43,18 @@ export async function openChannel({
   hasRequest,
 }: ChannelOptions = {}): Promise<Channel> {
   Agent ??= await loadAgent();
-  // This adds the method to every dispatcher.
-  if (hasRequest) await import('undici/index.js');
+  const httpProxy = isDirect ? '' : proxyUrl('HTTP_PROXY');
+  const httpsProxy = isDirect ? '' : proxyUrl('HTTPS_PROXY');
+  // Only undici's main module gives dispatchers `request`, and the `connect` that a tunnel needs.
+  if (hasRequest || httpProxy || httpsProxy) await import('undici/index.js');
   // Destroying a dispatcher closes only the sockets that have connected. The signal reaches the others.
   const connecting = new AbortController();
   const { signal } = connecting;
   const limits = { signal, ...(hasOwnClock && { timeout: 0 }) };
   const toServer = { ...connect, ...limits } as ProxyAgent.Options['requestTls'];
   const dispatcher = new Agent({
-    httpProxy: isDirect ? '' : proxyUrl('HTTP_PROXY'),
-    httpsProxy: isDirect ? '' : proxyUrl('HTTPS_PROXY'),
+    httpProxy,
+    httpsProxy,
     connect: toServer,
     requestTls: toServer,
     proxyTls: limits as ProxyAgent.Options['proxyTls'],
