@@ -8,15 +8,23 @@ import { inProject } from './project.mjs';
 
 const DIST = inProject('dist');
 const DRIVER_ENTRIES = { [join(DIST, 'src/index.js')]: 'mysql2', [join(DIST, 'src/promise.js')]: 'mysql2/promise' };
-/** These come only as ES modules, which Jest cannot require. They are copied in, with what they import. */
-const COPIED_IN = ['chevrotain', 'string-width'];
+/**
+ * These are copied in, with what they import. The first two come only as ES modules, which Jest cannot require. Most of
+ * zod's files are translations, and the part that we use loads in a fraction of the time.
+ */
+const COPIED_IN = ['chevrotain', 'string-width', 'zod'];
 /** Programs get objects of these packages' classes, and `require` would load a second copy of each class. */
 const KEEP_IMPORT = { 'apache-arrow': '#apache-arrow', bson: 'bson' };
 
 const isOurs = (id) => id.startsWith(DIST);
 const isPackage = (name) => !name.startsWith('.') && !isAbsolute(name);
-const external = (name, importer) =>
-  importer !== undefined && isOurs(importer) && isPackage(name) && !COPIED_IN.includes(name) && !(name in KEEP_IMPORT);
+
+function external(name, importer) {
+  if (importer === undefined || !isOurs(importer) || !isPackage(name)) return false;
+  // This entry exports all of zod to handlers' authors. Schemas of two copies work together.
+  if (importer === join(DIST, 'src/engine.js')) return true;
+  return !COPIED_IN.includes(name) && !(name in KEEP_IMPORT);
+}
 
 const importerOf = (name) => join(DIST, `import-${name}.js`);
 

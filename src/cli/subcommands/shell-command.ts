@@ -17,6 +17,7 @@ import type { ShellConnection } from '../shell/backend/shell-connection.js';
 import { runBatch } from '../shell/batch.js';
 import { checkEncoding } from '../shell/script/decoding.js';
 import { Shell } from '../shell/shell.js';
+import { leaveHttpParserUnoptimized } from '../tuning.js';
 
 async function describeApi(): Promise<string> {
   try {
@@ -47,6 +48,7 @@ export async function runShellCommand(
   given: CommandLineFlags,
   version: string,
 ): Promise<number> {
+  leaveHttpParserUnoptimized();
   const saved = readSavedFlags(given, SHELL_GROUPS);
   const flags = shellFlags(given, saved);
   if (flags.encoding !== undefined) checkEncoding(flags.encoding);
