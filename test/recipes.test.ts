@@ -21,19 +21,16 @@ async function openShell() {
 }
 
 const CHECKS = {
-  async 'What is running, across all groups'([running, sleepless], { run }) {
+  async 'See what you have'([groups, running, sleepless], { run }) {
+    expect(column(await run(groups), 'Name')).toEqual(['prod', 'staging', 'analytics']);
     expect(column(await run(running), 'Name')).toEqual(['ingest', 'dev', 'reporting']);
     expect(column(await run(sleepless), 'Name')).toEqual(['ingest', 'dev']);
-    expect(column(await run(sleepless.replace('WORKSPACES IN ALL GROUPS', 'CLUSTERS')), 'Name')).toEqual([
-      'ingest',
-      'dev',
-    ]);
   },
 
-  async 'Suspend everything in staging'([evening, morning], { run, client }) {
+  async 'Suspend everything outside production'([evening, morning], { run, client }) {
     const asleep = async () =>
       column(
-        (await client.workspaces.listAll()).filter(({ state }) => state === 'SUSPENDED'),
+        (await client.clusters.list()).filter(({ state }) => state === 'SUSPENDED'),
         'name',
       );
     await run(evening);
@@ -66,11 +63,9 @@ const CHECKS = {
 
   async 'Move an office to a new address'([swap, open], { run, client }) {
     expect(column(await run(swap), 'Outcome')).toEqual(['OK']);
-    expect((await client.workspaceGroups.find('analytics')).firewallRanges).toEqual([
-      '198.51.100.0/24',
-      '203.0.113.8/32',
-    ]);
-    expect(column(await run(open), 'Name')).toEqual(['staging']);
+    expect((await client.workspaceGroups.find('prod')).firewallRanges).toEqual(['203.0.113.8/32']);
+    expect(await run(swap)).toEqual([]);
+    expect(column(await run(open), 'Name')).toEqual(['dev']);
   },
 
   async 'Connect to a starter'([script], { run }) {

@@ -48,7 +48,10 @@ describe.each(DOORS)('through the %s', (name) => {
 
   test.each([true, false])("the README's examples run (SingleStore: %s)", async (singleStore) => {
     const door = await open({ singleStore });
-    expect((await door.rows(JOIN)).map(({ Name }) => Name)).toEqual(['ingest', 'reporting', 'dev']);
+    expect(await door.rows(JOIN)).toEqual([
+      { Region: 'us-east-1', Total: 2 },
+      { Region: 'us-west-2', Total: 1 },
+    ]);
     expect((await door.rows(LOOP)).map(({ Outcome }) => Outcome)).toEqual(['OK']);
     expect(door.refusals).toEqual([]);
   });
