@@ -4,13 +4,15 @@ import type { Cursor, RowPlan } from './row-plan.js';
 import type { RowWindow } from './row-window.js';
 
 /**
- * The converted cells of one window, as generated row builders read them. A cell is named by its entry in the kernel's
- * tables: its row's head plus its column plus one.
+ * The converted cells of one window of rows, for the generated row builders to read. In the kernel's tables each row
+ * has one header entry, whose index is `head`, and then an entry for each cell. So a cell's index is `head + column +
+ * 1`.
  */
 export class Batch<C extends Cursor> {
   spans: Int32Array;
   numbers: Float64Array<ArrayBuffer>;
   words: Int32Array;
+  /** All of the window's one-byte text as one string, from which cells are sliced. `#wide` has the two-byte text. */
   narrow = '';
   origin = 0;
   /** The row that a `typeCast` function is being called for. */
@@ -64,7 +66,7 @@ export class Batch<C extends Cursor> {
     }
   }
 
-  /** Takes the tables out of the shared kernel, for rows that are built after other code has used it. */
+  /** Copies the tables out of the shared kernel, so that rows can still be built after other code has used it. */
   detach(): void {
     this.#kernel.occupant = undefined;
     const spanWords = 2 * this.#entryCount;
@@ -114,7 +116,7 @@ export class Batch<C extends Cursor> {
     return this.readAtCursor(column);
   }
 
-  /** Text that is not in the narrow page. */
+  /** A text cell that is not in `narrow`: NULL, two-byte text, or one left to mysql2's reader. */
   otherText(entry: number, column: number): unknown {
     const tag = this.words[2 * entry + 1] as number;
     if (tag === TAG_NULL) return null;
@@ -127,7 +129,7 @@ export class Batch<C extends Cursor> {
     return isInWidePage ? JSON.parse(this.otherText(entry, column) as string) : this.deferred(entry, column);
   }
 
-  /** The second conversion of a cell in the current row, if there is one and the cursor is there. */
+  /** A date cell of the current row as text, if the kernel prepared it and the cursor is at that cell. */
   takeDateText(column: number): string | undefined {
     const entry = this.head + column + 1;
     const word = 2 * (entry + this.#entryCount);

@@ -15,14 +15,16 @@ interface KernelExports {
   ): number;
 }
 
-/** The kernel's functions and views of its memory, which never grows. native/layout.ts explains the areas. */
+/** The WebAssembly row decoder: its functions, and views of its memory, which never grows. See native/layout.ts. */
 export interface Kernel extends Omit<KernelExports, 'memory'> {
   bytes: Buffer<ArrayBuffer>;
   status: Int32Array;
   spans: Int32Array;
   numbers: Float64Array<ArrayBuffer>;
   words: Int32Array;
-  /** Whoever is reading the tables while a program's code runs. It must detach before they are written again. */
+  /**
+   * The batch that is using the kernel's output while user code runs. Call its `detach` before overwriting that output.
+   */
   occupant: { detach(): void } | undefined;
 }
 

@@ -6,15 +6,15 @@ const PREFIX_SIZES: Record<number, number> = { 252: 3, 253: 4, 254: 9 };
 
 export interface LongRow {
   condensedLength: number;
-  /** The row's real spans, laid out as the kernel's. */
+  /** The offsets of the cells in the original row, in the layout of the kernel's SPANS table. */
   spans: Int32Array;
   /** The columns that the kernel saw as empty. */
   omitted: number[];
 }
 
 /**
- * Copies a row into the kernel's window with its long cells emptied. The kernel has nothing to add to those, and
- * leaving them out keeps its memory fixed whatever the size of a row. Gives undefined for a malformed row.
+ * Copies a row into the kernel's memory with its long cells emptied. The kernel would not read those any faster, and
+ * leaving them out lets a row of any size fit its fixed memory. Returns undefined for a malformed row.
  */
 export function condenseRow(row: Buffer, { binary, plan }: RowFormat, memory: Buffer): LongRow | undefined {
   const columnCount = plan.length / 4;

@@ -37,7 +37,7 @@ function cellCode(plan: RowPlan<never>, value: CellValue, column: number | strin
 
   switch (value) {
     case 'integer':
-      // Straight from a Float64Array, even a small integer would be stored in a box of its own.
+      // `| 0` lets V8 store a small integer inline. Read straight from a Float64Array, it would be a heap number.
       return `((value = ${number}) | 0) === value ? value | 0 : value === value ? value : batch.deferred(${entry}, ${column})`;
     case 'number':
       return ifNumber(number, 'value');
@@ -97,7 +97,7 @@ function plainSource(plan: RowPlan<never>): string {
   return [...readers, builderCode(plan, calls)].join('\n');
 }
 
-/** Each column's `next` is made once a result, where mysql2 makes one a cell. */
+/** Creates each column's `next` function once for the result. mysql2 creates one for every cell. */
 function castingSource(plan: RowPlan<never>): string {
   const readers = plan.columns.map(
     ({ value }, column) => `const field${column} = fields[${column}];

@@ -12,12 +12,12 @@ export interface RowFormat {
   plan: Uint8Array;
 }
 
-/** A position in a row. mysql2's packet is one, and brings the readers for the cells that the kernel defers. */
+/** A position in a row. mysql2's Packet is one, and its methods read the cells that the kernel cannot convert. */
 export interface Cursor extends PacketBytes {
   offset: number;
 }
 
-/** The JavaScript value that is made of what the kernel gives. */
+/** The kind of JavaScript value that a cell becomes. A `deferred` cell is always read by `ColumnPlan.read`. */
 export type CellValue = 'integer' | 'number' | 'number as text' | 'text' | 'json' | 'date' | 'bytes' | 'deferred';
 
 export interface ColumnPlan<C extends Cursor> {

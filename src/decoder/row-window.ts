@@ -5,10 +5,10 @@ import type { Kernel } from './kernel.js';
 import { condenseRow, type LongRow } from './long-row.js';
 import type { PacketBytes, RowFormat } from './row-plan.js';
 
-/** A run of whole rows from one buffer, copied into the kernel and scanned. */
+/** Consecutive whole rows from one buffer, copied into the WebAssembly kernel's memory and scanned for their cells. */
 export class RowWindow {
   source: Buffer = Buffer.alloc(0);
-  /** Where in the source the rows begin and end. Spans count from the origin. */
+  /** Where the rows begin and end in `source`. The kernel's cell offsets (spans) are relative to `origin`. */
   origin = 0;
   end = 0;
   rowCount = 0;

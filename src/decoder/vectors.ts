@@ -41,7 +41,7 @@ function halfToNumber(bits: number): number {
   return bits & 0x8000 ? -magnitude : magnitude;
 }
 
-export function misfitVector({ element, dimension }: VectorType): FusionError {
+export function invalidVector({ element, dimension }: VectorType): FusionError {
   return new FusionError(
     'FUSION_PROTOCOL_ERROR',
     `The server sent a value that is no VECTOR(${dimension}, ${element}).`,
@@ -55,7 +55,7 @@ export function packVector({ buffer, byteOffset, byteLength }: ArrayBufferView):
 
 function unpack(cell: Buffer, type: VectorType): Vector {
   const Elements = ELEMENT_ARRAYS[type.element];
-  if (cell.length !== type.dimension * Elements.BYTES_PER_ELEMENT) throw misfitVector(type);
+  if (cell.length !== type.dimension * Elements.BYTES_PER_ELEMENT) throw invalidVector(type);
   // A copy, because a cell may start at any byte.
   const elements = new Elements(new Uint8Array(cell).buffer);
   return elements instanceof Uint16Array ? Float32Array.from(elements, halfToNumber) : elements;
@@ -68,9 +68,9 @@ function parse(text: string, type: VectorType): Vector {
     if (type.element === 'I64') vector = BigInt64Array.from(text.trim().slice(1, -1).split(','), BigInt);
     else vector = ELEMENT_ARRAYS[type.element === 'F16' ? 'F32' : type.element].from(JSON.parse(text) as number[]);
   } catch {
-    throw misfitVector(type);
+    throw invalidVector(type);
   }
-  if (vector.length !== type.dimension) throw misfitVector(type);
+  if (vector.length !== type.dimension) throw invalidVector(type);
   return vector;
 }
 

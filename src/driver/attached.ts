@@ -4,7 +4,7 @@ import type { Connection, State, Statement } from './mysql2/internals.js';
 import type { Wiring } from './mysql2/sockets.js';
 import type { DriverSettings } from './options.js';
 
-/** An attachment, as the modules that it loads on demand see it. */
+/** The part of `Attachment` that its lazily loaded modules use. A separate interface avoids an import cycle. */
 export interface Attached {
   readonly connection: Connection;
   readonly settings: DriverSettings;
@@ -12,7 +12,7 @@ export interface Attached {
   /** The statement that is being answered on the client, if any. */
   readonly held: HeldStatement | undefined;
   readonly engine: LazyEngine;
-  /** Whether the statement's text may hold several. */
+  /** Whether the text may contain several statements. */
   allowsScript(statement: Statement): boolean;
 }
 

@@ -74,6 +74,7 @@ export class Attachment implements Attached {
     return this.settings.extendedTypes || this.settings.nanAsNull || this.settings.infAsNull;
   }
 
+  /** Whether the SQL must stay on the client: it is a command, or looks like a mistyped one with a secret in it. */
   #keeps(sql: unknown): boolean {
     return this.engine.keeps(sql, this.#mode);
   }

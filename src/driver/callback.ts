@@ -14,7 +14,7 @@ export function createConnection(urlOrOptions: string | ConnectionOptions): Conn
   return created;
 }
 
-/** Not a listener, which the program could remove or put its own before. */
+/** Overrides `emit`, because the program could remove a listener or add its own ahead of ours. */
 export function attachToPool(pool: EventEmitter, settings: DriverSettings): void {
   override(pool, 'emit', (inherited) => (event: string | symbol, ...values: unknown[]) => {
     const [connection] = values;

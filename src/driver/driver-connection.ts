@@ -30,7 +30,7 @@ async function openDonor(attachment: Attached, changes: object, signal: AbortSig
   const donor = new core.Connection({ config });
   const donorWiring = wiringOf(donor);
   const session = queuedSession(donor);
-  // mysql2 tells nobody of a connection that was closed on purpose.
+  // mysql2 does not fail the queries of a connection that was closed on purpose, so they race against this promise.
   const failure = new Promise<never>((_, reject) => donor.on('error', reject));
   failure.catch(() => {});
   const discard = (): void => {
@@ -55,7 +55,7 @@ async function openDonor(attachment: Attached, changes: object, signal: AbortSig
     negotiatesTypes: settings.extendedTypes,
     discard,
     async adopt(): Promise<void> {
-      // After a change of character set, mysql2 has a question of its own for the server.
+      // After a change of character set, mysql2 sends a query of its own. The ping waits for that to finish.
       ping();
       await idle();
       signal.throwIfAborted();
@@ -85,7 +85,7 @@ function rawSession(attachment: Attached): RawSession {
   };
 }
 
-/** The busy connection cannot send it, so a second one does. */
+/** Sends KILL QUERY on a second connection, because the first one is busy. */
 async function kill(attachment: Attached, target: Thread): Promise<void> {
   const { stream, connectTimeout } = attachment.connection.config;
   if (stream && typeof stream !== 'function') return;

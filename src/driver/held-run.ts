@@ -1,4 +1,4 @@
-// Runs a statement that needs the client's help. Loaded when the first one comes.
+// Runs a statement that may contain a command, or that must wait for apache-arrow to load. Imported on first use.
 
 import { loadKernel } from '../decoder/kernel.js';
 import type { Expansion } from '../engine/compose/with-listings.js';
@@ -49,7 +49,10 @@ function piecesIn(attachment: Attached, template: string, { claimed, mode }: Par
   return piecesToBind(template, attachment.engine.formOf(template) !== undefined, mode);
 }
 
-/** Lets a value that a later command cannot take stop a script before it starts, as far as the mode is sure to last. */
+/**
+ * Binds a script's values in advance, so that a bad one fails before anything runs. Stops where the SQL mode may
+ * change.
+ */
 async function checkValues(attachment: Attached, held: HeldStatement, sql: string, values: unknown): Promise<void> {
   const binder = new ValueBinder(held, values);
   for await (const part of partsOfStatement(attachment, held, sql)) {
@@ -92,13 +95,13 @@ async function runFusion(
   const result = await session
     .run(sql, runOptions, mode)
     .catch((error: unknown) => {
-      if (error instanceof PartialResultError) held.salvage(error.result);
+      if (error instanceof PartialResultError) held.attachToError(error.result);
       throw error;
     })
     .finally(() => {
       held.expectsResult = false;
     });
-  held.salvage(result);
+  held.attachToError(result);
   const encode = (): Buffer[] =>
     encodeResult(result, {
       binary: isExecute(statement),
@@ -140,7 +143,7 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
     else if (attachment.engine.hidesSecret(template, part.mode))
       await runFusion(attachment, held, () => template, part);
     else await held.send({ sql: template === sql ? undefined : bind()(), last: part.isLast });
-    // A failure has ended the statement, and reading on could ask the server.
+    // If this part failed, stop now: splitting the next one could send a query to the server.
     held.signal.throwIfAborted();
   }
 }

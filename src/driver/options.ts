@@ -40,10 +40,10 @@ export interface DriverSettings extends Required<Omit<DriverOptions, 'resultsTyp
 }
 
 /**
- * mysql2 reads each option that it knows by name, and warns of other names only if they are the object's own. So a copy
- * passes what it lacks on to the original, whose getters then run just when they would in mysql2.
+ * Makes `copy` fall back to `given` for options that it lacks. mysql2 warns only about unknown own properties, so it
+ * does not see ours, and getters on the original still run when they would with plain mysql2.
  */
-function backedBy(given: string | object, copy: object): GivenOptions {
+function withFallback(given: string | object, copy: object): GivenOptions {
   const get = (_: object, name: string | symbol): unknown =>
     name === 'uri' ? undefined : Reflect.get(Object(given), name);
   return Object.setPrototypeOf(copy, new Proxy({}, { get }));
@@ -54,7 +54,7 @@ function expandUrl(given: string | object): GivenOptions {
   const { parseUrl } = core.ConnectionConfig;
   if (typeof given === 'string') return parseUrl(given);
   const { uri, ...own } = given as GivenOptions;
-  const options = backedBy(given, own);
+  const options = withFallback(given, own);
   const isUnaccelerated = options.accelerate === false;
   const { fusion, ...inUrl }: GivenOptions = uri ? parseUrl(uri as string) : {};
   for (const [name, value] of Object.entries(inUrl)) options[name] ||= value;
@@ -89,7 +89,7 @@ export function splitOptions<Options extends object>(given: string | Options): [
   }
   const rowShape = readResultsType(resultsType);
   if (rowShape === 'arrays') Object.assign(mysql2Options, { rowsAsArray: true });
-  const options = backedBy(given, mysql2Options);
+  const options = withFallback(given, mysql2Options);
   const isAccelerated = readSwitch('accelerate', accelerate) ?? true;
   const settings: DriverSettings = {
     fusion: sessionOptions,

@@ -4,7 +4,7 @@ import type { DriverSettings } from './options.js';
 
 type NumericArray = ArrayBufferView & Iterable<number | bigint>;
 
-/** Bytes stay bytes. */
+/** A Uint8Array or a Buffer is binary data, not a vector. */
 const isVector = (value: unknown): value is NumericArray =>
   ArrayBuffer.isView(value) && !(value instanceof Uint8Array) && !(value instanceof DataView);
 

@@ -31,7 +31,7 @@ export function createPool(urlOrOptions: string | PoolOptions): Pool {
 export function createPoolCluster(options?: PoolClusterOptions): PoolCluster {
   const cluster = mysql2.createPoolCluster(options);
   const inner = attachToCluster((cluster as unknown as { poolCluster: CallbackCluster }).poolCluster);
-  // mysql2's wrapper would call the prototype's method, past ours.
+  // mysql2's promise wrapper would call the prototype's `add`, and bypass our override.
   override(cluster, 'add', () => inner.add);
   return cluster;
 }

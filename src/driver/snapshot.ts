@@ -3,14 +3,14 @@ import { LIMITS } from '../sql/limits.js';
 import { isPlainObject } from './parameters.js';
 
 /**
- * Bound values as they are now. mysql2 reads a query's values during the call, so programs reuse their arrays, whereas
- * a command reads them when its turn comes. An instance of any other class is kept as it is.
+ * Deep-copies bound values. mysql2 reads them during the call, so programs may reuse their arrays, but a command reads
+ * them later, when it reaches the head of the queue. Instances of other classes are not copied.
  */
 export function snapshot(values: unknown): unknown {
   const copies = new Map<unknown, unknown>();
 
   function copyOf(value: unknown, depth: number): unknown {
-    // What is nested too deeply or contains itself stays so, and is refused when it is bound.
+    // Values that are too deep or circular are left as they are. Binding rejects them later.
     if (typeof value !== 'object' || depth > LIMITS.jsonDepth) return value;
     if (!copies.has(value)) copies.set(value, value).set(value, duplicate(value, depth + 1));
     return copies.get(value);

@@ -10,10 +10,16 @@ import { withDateTexts } from '../wire/server-times.js';
 import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
 
-/** Gives the text with its values. It can do so again, with other text for the Dates in its SQL. */
+/**
+ * Returns the statement with its values bound. It can be called again with `write`, which formats the Dates in server
+ * SQL.
+ */
 export type Binding = (write?: (date: Date) => string) => string;
 
-/** Deals a statement's values out to its pieces, in order. They are bound after the split, so none can end a statement. */
+/**
+ * Assigns a statement's values to its pieces, in order. Binding comes after splitting, so a value cannot end a
+ * statement.
+ */
 export class ValueBinder {
   readonly #connection: Connection;
   readonly #values: unknown;
@@ -52,14 +58,17 @@ export class ValueBinder {
   #format(piece: Piece, own: unknown[], mode: SqlMode, dated: (value: unknown) => unknown): string {
     const hasOwnFormat = typeof this.#connection.config.queryFormat === 'function';
     if (piece.isCommand && !hasOwnFormat) return bindValues(piece.text, own.map(untyped), mode);
-    // A program's own format may have another kind of placeholder, and then picks from all the values.
+    // A custom `queryFormat` may use other placeholders than `?`. It then gets all of the values.
     const picksItself = hasOwnFormat && (this.#used === 0 || !Array.isArray(this.#values));
     const values = picksItself ? this.#values : own;
     return this.#connection.format(piece.text, piece.isCommand ? values : dated(values), false);
   }
 }
 
-/** mysql2 has its own view of hints and of comments that are code, so it is left to show how many values it takes. */
+/**
+ * mysql2 has its own rules for `?` in hints and versioned comments. So format the text with 7s, and count how many it
+ * used.
+ */
 function placeholdersForMysql2(template: string, mode: SqlMode): number {
   const count = (text: string, char: string): number => text.split(char).length - 1;
   const marks = count(template, '?');

@@ -1,7 +1,7 @@
 import { FusionError } from '../errors/fusion-error.js';
 import { isRefusal, literalOf, readSystemVariable, type SqlSession } from './sql-session.js';
 
-/** A setting's names, of which a server may know only one. */
+/** Alternative names for one setting. A server may support only one of them. */
 type Names = readonly [string, ...string[]];
 
 const TYPE_METADATA = 'enable_extended_types_metadata';
@@ -19,7 +19,7 @@ const COMMON_SETTINGS: Names[] = [
 ];
 
 export interface NewSession extends SqlSession {
-  /** Whether its driver has asked for extended types itself, and does without them where the server has none. */
+  /** Whether its driver requests extended types itself, and falls back if the server lacks them. */
   readonly negotiatesTypes: boolean;
 }
 
@@ -30,7 +30,7 @@ export async function carrySettings(from: SqlSession, to: NewSession): Promise<v
     const wanted = await find(from, names);
     if (!wanted) continue;
     const present = await find(to, names);
-    // A variable that only the old server has is no loss, unless this session chose its value.
+    // If only the old server has the variable, it matters only when this session changed it from the global value.
     const given = present ? present.value : await readSystemVariable(from, `GLOBAL.${wanted.name}`);
     if (wanted.value !== given) await assign(to, (present ?? wanted).name, wanted.value);
   }

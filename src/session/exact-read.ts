@@ -1,4 +1,5 @@
-// Reads rows that the engine will act on. A session's display settings must not choose what gets dropped.
+// Reads the rows that a FOR EACH will act on. A session's character set or row limit could alter or cut them, and the
+// loop would then change the wrong objects.
 import { FusionError, limitExceeded } from '../errors/fusion-error.js';
 import type { RowSet } from '../wire/result-collector.js';
 import { type RawSession, type Server, utf8Collation } from './server.js';
@@ -9,7 +10,7 @@ const MOST_BYTES = 64 * 1024 * 1024;
 export interface ExactReader {
   /** For a small query of the engine's own. */
   rows(sql: string): Promise<TextRow[]>;
-  /** For the user's query. Gives every row or fails, and fails if the server warns. */
+  /** For the user's query. Returns all of its rows or throws, and also throws if the server gives a warning. */
   read(sql: string): Promise<RowSet>;
 }
 
@@ -33,7 +34,7 @@ export async function withExactReader<Result>(
     signal.throwIfAborted();
     let stopping: Promise<unknown> | undefined;
     let isTooLarge = false;
-    // If the server cannot be told, the reply is read to its end and dropped.
+    // If the query cannot be killed, its reply is read to the end and discarded.
     const stop = (): void => {
       stopping ??= interrupt().catch(() => {});
     };
@@ -42,7 +43,7 @@ export async function withExactReader<Result>(
       stop();
     };
     signal.addEventListener('abort', stop);
-    // One row more than the limit is what the server sends when it can be told to stop by itself.
+    // `sql_select_limit` is set to one more than our limit, so the server usually stops there without a KILL.
     const [outcome] = await Promise.allSettled([session.raw(sql, { rows: mostRows + 1, bytes: MOST_BYTES, onExcess })]);
     signal.removeEventListener('abort', stop);
     // A KILL that is still on its way would hit the next statement.
@@ -71,7 +72,7 @@ export async function withExactReader<Result>(
   await set('exact');
   const [outcome] = await Promise.allSettled([work({ rows, read })]);
   const [restoring] = await Promise.allSettled([set('own')]);
-  // If the connection was lost, the first error says more.
+  // If the connection was lost, both failed, and the error from `work` is the more useful one.
   if (outcome.status === 'rejected') throw outcome.reason;
   if (restoring.status === 'rejected') throw restoring.reason;
   return outcome.value;
@@ -93,7 +94,7 @@ export function tooManyRows(mostRows: number): FusionError {
   return limitExceeded('FOR EACH has too many rows', mostRows, `rows, of ${MOST_BYTES / 2 ** 20} MiB in all`);
 }
 
-/** For a session whose limit cannot be lifted. */
+/** Throws if `sql_select_limit` may have cut the rows. For sessions where we cannot raise it. */
 export function checkUncut(rowCount: number, { selectLimit }: Server): void {
   if (rowCount !== Number(selectLimit)) return;
   throw new FusionError(

@@ -1,4 +1,4 @@
-// What it means to move a session to another endpoint or database, behind every door.
+// Moves a session to another endpoint or database. The driver, the shell and the proxy all use these rules.
 import { type Address, endpointAddress } from '../config/endpoint.js';
 import { FusionError } from '../errors/fusion-error.js';
 import { quoteName } from '../sql/text.js';
@@ -19,7 +19,7 @@ export interface Arrival extends NewSession {
   discard(): void;
 }
 
-/** A door's part in a move. */
+/** What the driver, the shell or the proxy provides for a move. */
 export interface Mover {
   current: SqlSession;
   /** A `stateless` session is the Data API's, which has no transaction and no settings. */

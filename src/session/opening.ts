@@ -19,7 +19,7 @@ export async function openWherePossible<Name, Session>(
   }
 }
 
-/** Says why a login failed, and where. Our own errors do that already. */
+/** Wraps a connection failure in an error that names the address. A FusionError is returned unchanged. */
 export function openingError(cause: unknown, { host, port }: Address): FusionError {
   if (cause instanceof FusionError) return cause;
   const { code } = cause as NodeJS.ErrnoException;

@@ -9,7 +9,7 @@ export interface SafeUpdates {
 
 export type GuardedSettings = ResolvedSettings & { safeUpdates?: SafeUpdates };
 
-/** False on SingleStore, which has only the limit on rows. */
+/** Returns false on SingleStore, which supports only `sql_select_limit`. */
 export async function setSafeUpdates(session: SqlSession, { selectLimit, maxJoinSize }: SafeUpdates): Promise<boolean> {
   const isSupported = !(await isSingleStore(session));
   const others = isSupported ? `, sql_safe_updates = 1, max_join_size = ${maxJoinSize}` : '';

@@ -2,19 +2,21 @@
 import type { RowLimit, RowSet } from '../wire/result-collector.js';
 import { readSystemVariable, type SqlSession, type TextRow } from './sql-session.js';
 
-/** A session whose door can also give a reply undecoded. */
+/** A session that can also return rows as undecoded bytes. */
 export interface RawSession extends SqlSession {
   /** The Data API keeps no settings between statements, and reports no warnings. */
   readonly isStateless: boolean;
-  /** Sends `sql` in UTF-8, whatever the door believes the session's character set to be. */
+  /** Sends `sql` in UTF-8, whatever character set the client has recorded for the session. */
   raw(sql: string, limit?: RowLimit): Promise<RowSet>;
-  /** Call it while the session is idle. The function that it gives stops the statement that is running by then. */
+  /**
+   * Call it while the session is idle. Returns a function that stops whichever statement is running when it is called.
+   */
   interrupter(): Promise<() => Promise<unknown>>;
 }
 
 export interface Server {
   isSingleStore: boolean;
-  /** The current database's. */
+  /** The current database's collation. */
   collation: string;
   /** How far NOW() is ahead of UTC. */
   offsetMinutes: number;

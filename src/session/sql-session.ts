@@ -3,19 +3,19 @@ import { STATUS } from '../wire/constants.js';
 
 export type TextRow = (string | null)[];
 
-/** A session on a database, as any door can lend it. */
+/** A database session, in the shape that the driver, the shell and the proxy all provide. */
 export interface SqlSession {
   /** Runs `sql` as it stands, and gives its cells as text whatever row options the user has chosen. */
   rows(sql: string): Promise<TextRow[]>;
   /** The status flags of the last reply that had any. */
   status(): number;
-  /** Stands for the connection beneath, and is another object once the session has moved. */
+  /** Identifies the underlying connection, for use as a cache key. It changes when the session moves or reconnects. */
   link(): object;
 }
 
 const UNKNOWN_VARIABLE = 1193;
 
-/** Whether the database said no, and is still there. */
+/** Whether this is an SQL error from the server, after which the connection is still usable. */
 export function isRefusal(error: unknown): error is Error & { errno: number } {
   return error instanceof Error && 'sqlState' in error && !(error instanceof FusionError) && !('fatal' in error);
 }
@@ -25,7 +25,9 @@ export async function selectValue(session: SqlSession, expression: string): Prom
   return (await session.rows(`SELECT ${expression} LIMIT 1`))[0]?.[0];
 }
 
-/** Undefined if the server has no such variable. The question leaves nothing for SHOW WARNINGS to list. */
+/**
+ * Undefined if the server has no such variable. In that case the error is cleared, so SHOW WARNINGS does not list it.
+ */
 export async function readSystemVariable(session: SqlSession, name: string): Promise<string | null | undefined> {
   try {
     return await selectValue(session, `@@${name}`);
@@ -38,7 +40,8 @@ export async function readSystemVariable(session: SqlSession, name: string): Pro
 }
 
 export async function isInTransaction(session: SqlSession): Promise<boolean> {
-  // An error has no status, though it may have begun or ended a transaction. This reply has, and changes nothing.
+  // An error packet has no status flags, though the statement may have begun or ended a transaction. So refresh them
+  // with a harmless query.
   await session.rows('SHOW WARNINGS');
   return (session.status() & STATUS.IN_TRANSACTION) !== 0;
 }

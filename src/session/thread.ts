@@ -4,7 +4,7 @@ import { isRefusal, readSystemVariable, type SqlSession } from './sql-session.js
 
 export interface Thread {
   id: number;
-  /** Absent on a server that has no aggregators, or would not say. */
+  /** Undefined if the server has no aggregators, or refused the query. */
   aggregator: number | undefined;
 }
 

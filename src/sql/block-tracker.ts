@@ -25,7 +25,7 @@ export class BlockTracker {
   #depth = 0;
   #parentheses = 0;
   #previous = '';
-  /** A BEGIN or END whose meaning the next token settles. */
+  /** A BEGIN or END that may be a keyword or a column name. The next token decides. */
   #undecided: 'BEGIN' | 'END' | undefined;
   /** In SingleStore's routines, declarations and their semicolons come before the BEGIN. */
   #declaring = false;

@@ -1,11 +1,11 @@
-// The server statements that deserve a question before they run.
+// Recognizes SQL that destroys data, so that the shell can ask before running it.
 import { codeOf } from './lexer.js';
 import type { SqlMode } from './sql-mode.js';
 import { statementsOf } from './statement-splitter.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
-/** These run a statement that comes later: `WITH … DELETE`, `ANALYZE DELETE`, `SET STATEMENT … FOR DELETE`, blocks. */
+/** These can wrap another statement: `WITH … DELETE`, `ANALYZE DELETE`, `SET STATEMENT … FOR DELETE`, and blocks. */
 const WRAPPERS = words('WITH ANALYZE PROFILE SET BEGIN IF ELSEIF ELSE CASE WHEN WHILE REPEAT LOOP FOR DO');
 /** TABLE is here for `ANALYZE TABLE t UPDATE HISTOGRAM`. */
 const VERBS = words('SELECT INSERT REPLACE UPDATE DELETE DROP TRUNCATE CREATE ALTER GRANT REVOKE TABLE');
@@ -31,7 +31,7 @@ function outlinesOf(sql: string, mode: SqlMode): string[][] {
   return outlines;
 }
 
-/** From the verb of the statement that is run. */
+/** Drops a wrapper such as `WITH …`, so that the tokens start at the verb of the statement that runs. */
 function unwrap(outline: string[]): string[] {
   const [first = '', second] = outline;
   const isAnalysis = /^(EXPLAIN|DESC|DESCRIBE)$/.test(first) && second === 'ANALYZE';
@@ -55,7 +55,7 @@ function lossOf([verb, ...rest]: string[]): string | undefined {
   return TABLE.has(object) ? 'This deletes the table and all its rows.' : undefined;
 }
 
-/** The statements that the SQL runs, each from its verb on. */
+/** The tokens of each statement that the SQL runs, starting at its verb. */
 function* actionsOf(sql: string, mode: SqlMode): Generator<string[], void> {
   for (const statement of statementsOf(sql, mode)) {
     const outlines = outlinesOf(statement.sql, mode);

@@ -19,16 +19,19 @@ export interface Token {
 export interface LexerOptions {
   /**
    * Whether this is a Fusion command, in which no comment is code, `[` quotes nothing, and `"…"` inside `{ }` is JSON.
-   * Asked only at those.
+   * Called only at tokens where that matters.
    */
   isCommand?(offset: number): boolean;
-  /** Whether that command has server SQL in it, whose comments and brackets are then the server's. */
+  /**
+   * Whether the command is a WITH or FOR EACH. It contains server SQL, so comments and brackets follow the server's
+   * rules.
+   */
   isForm?(offset: number): boolean;
-  /** Whether to look out for an `ambiguity`. Either way, what the mode leaves unknown is read as servers do by default. */
+  /** Whether to report an `ambiguity`. Either way, unknown parts of the mode take the servers' defaults. */
   findsAmbiguity?: boolean;
 }
 
-/** A token that has an opener and a closer, and so may go on in the next piece of text. */
+/** A string, quoted name or block comment. It may continue in the next chunk of text. */
 interface Enclosure {
   readonly kind: TokenKind;
   readonly opener: string;
@@ -41,7 +44,7 @@ interface Enclosure {
 export const IN_COMMAND: LexerOptions = { isCommand: () => true };
 export const IN_FORM: LexerOptions = { ...IN_COMMAND, isForm: () => true };
 
-const LONGEST_WEIGHED = 64 * 1024;
+const LONGEST_CHECKED = 64 * 1024;
 const CODE_MARK = /\/\*M?!(\d{5,6})?/y;
 const COMMENT_MARK = /\/\*|\*\//g;
 
@@ -52,7 +55,7 @@ export class Lexer {
   end = 0;
   /** Whether a comment that the server runs as code is open. */
   inCode = false;
-  /** The opener of the first token that a fact missing from the mode could give another end or, in a command, value. */
+  /** The opener of the first token whose end (or, in a command, whose value) depends on an unknown part of the mode. */
   ambiguity: string | undefined;
   readonly #mode: SqlMode;
   readonly #options: LexerOptions;
@@ -80,7 +83,7 @@ export class Lexer {
     return { kind, text, start, open: this.#isOpen || isOpenLineComment, escapes };
   }
 
-  /** Gives it the text, or the next piece of it. Every piece but the last must end at the end of a line. */
+  /** Sets the text, or its next chunk. Every chunk but the last must end with a line break. */
   read(text: string, from = 0): this {
     this.#text = text;
     this.end = this.#bracketsCheckedTo = from;
@@ -143,9 +146,9 @@ export class Lexer {
     return !this.#isCommand() || (this.#options.isForm?.(this.start) ?? false);
   }
 
-  /** Whether a fact is both missing and wanted. */
-  #lacks(fact: boolean | undefined): boolean {
-    return fact === undefined && this.#options.findsAmbiguity === true && this.ambiguity === undefined;
+  /** Whether this part of the mode is unknown, and the caller is still looking for an ambiguity. */
+  #lacks(setting: boolean | undefined): boolean {
+    return setting === undefined && this.#options.findsAmbiguity === true && this.ambiguity === undefined;
   }
 
   #wordEnd(): number {
@@ -171,7 +174,7 @@ export class Lexer {
     if (bracketQuotes && this.#hasSql()) return this.#enclose({ kind: 'name', opener: '[' }, start + 1);
     if (start >= this.#bracketsCheckedTo && this.#lacks(bracketQuotes) && this.#hasSql()) {
       const end = quoteEnd(this.#text, start + 1, ']', false, doubleBytes);
-      if (end < 0 || !this.#standsAlone(start, end, this.#mode, ';')) this.ambiguity = '[';
+      if (end < 0 || !this.#isSelfContained(start, end, this.#mode, ';')) this.ambiguity = '[';
       this.#bracketsCheckedTo = end;
     }
     return this.#take('symbol', start + 1);
@@ -188,7 +191,7 @@ export class Lexer {
     if (runs === false) return this.#enclose(skipped, inside);
     if (this.#lacks(runs)) {
       const end = this.#blockCommentEnd(skipped, inside);
-      const endsAlike = end > 0 && !this.inCode && this.#standsAlone(inside, end - 2, this.#mode, '');
+      const endsAlike = end > 0 && !this.inCode && this.#isSelfContained(inside, end - 2, this.#mode, '');
       if (!endsAlike || this.#text.indexOf('*/', inside) !== end - 2) this.ambiguity = mark;
     }
     this.inCode = true;
@@ -205,17 +208,18 @@ export class Lexer {
     this.#enclosure = enclosure;
     this.#isOpen = end < 0;
     this.#take(kind, end < 0 ? text.length : end);
-    if (opener === '"' && escapes && !enclosure.isJson && this.#lacks(this.#mode.ansiQuotes)) this.#weighAsName(from);
+    if (opener === '"' && escapes && !enclosure.isJson && this.#lacks(this.#mode.ansiQuotes))
+      this.#checkAnsiQuotes(from);
     return true;
   }
 
-  /** Notes an ambiguity if a string in double quotes would come out differently as a name. */
-  #weighAsName(from: number): void {
+  /** Reports an ambiguity if this double-quoted string would be read differently under ANSI_QUOTES. */
+  #checkAnsiQuotes(from: number): void {
     const { start, end } = this;
     const inside = this.#text.slice(from, end);
     if (!inside.includes('\\')) return;
     const isWhole = from > start && !this.#isOpen;
-    const endsAlike = isWhole && this.#standsAlone(start, end, { ...this.#mode, ansiQuotes: true }, ';[');
+    const endsAlike = isWhole && this.#isSelfContained(start, end, { ...this.#mode, ansiQuotes: true }, ';[');
     if (!endsAlike || this.#isCommand()) this.ambiguity = '"';
   }
 
@@ -235,10 +239,13 @@ export class Lexer {
     return -1;
   }
 
-  /** Whether a stretch, read as SQL, leaves nothing open and has none of these symbols. A long one is not looked at. */
-  #standsAlone(start: number, end: number, mode: SqlMode, symbols: string): boolean {
-    if (end - start > LONGEST_WEIGHED) return false;
-    // The star stands for what closes the stretch, which a slash before it would make into the start of a comment.
+  /**
+   * Whether the range, read as SQL, leaves no quote or comment open and has none of `symbols`. False if it is very
+   * long.
+   */
+  #isSelfContained(start: number, end: number, mode: SqlMode, symbols: string): boolean {
+    if (end - start > LONGEST_CHECKED) return false;
+    // The star stands in for the closing `*/`. After a trailing slash, it would open a new comment.
     for (const { kind, text, open } of tokensOf(`${this.#text.slice(start, end)}*`, mode)) {
       if (open || kind === 'mark' || (kind === 'symbol' && symbols.includes(text))) return false;
     }

@@ -2,7 +2,7 @@ const OPENING_LENGTH = 200;
 const MAX_EDITS = 3;
 const LETTERS_PER_EDIT = 6;
 
-/** How many letters are lost, added, changed or swapped. Texts whose lengths differ by over `most` are not compared. */
+/** Counts insertions, deletions, substitutions and swaps. Infinity if the lengths differ by more than `most`. */
 export function editDistance(left: string, right: string, most: number): number {
   if (Math.abs(left.length - right.length) > most) return Number.POSITIVE_INFINITY;
   let twoBack: number[] = [];
@@ -22,14 +22,14 @@ export function editDistance(left: string, right: string, most: number): number 
   return cell(previous, right.length);
 }
 
-/** The edits from what was typed to what may have been meant, or undefined if they are too many for its length. */
-export function slipsFrom(meant: string, typed: string): number | undefined {
+/** The edit distance, or undefined if it is too large to be a typo in a text of this length. */
+export function typoDistance(meant: string, typed: string): number | undefined {
   const allowed = Math.min(MAX_EDITS, Math.round(meant.length / LETTERS_PER_EDIT));
   const edits = editDistance(meant, typed, allowed);
   return edits <= allowed ? edits : undefined;
 }
 
-/** The key that these upper-case words come closest to, and how many of them stand for it. */
+/** The command key closest to these upper-case words, and how many of the words it covers. */
 export function nearestKey(
   words: readonly string[],
   keys: Iterable<string>,
@@ -37,10 +37,10 @@ export function nearestKey(
   let best: { key: string; count: number; score: number } | undefined;
   for (const key of keys) {
     const length = key.split(' ').length;
-    // One word fewer or more catches a space that is missing or astray.
+    // Also try one word fewer and one more, to catch a missing or an extra space.
     for (const count of [length, length - 1, length + 1]) {
-      const edits = slipsFrom(key, words.slice(0, count).join(' '));
-      // Of two keys that are about as near, the one that explains more of the statement wins.
+      const edits = typoDistance(key, words.slice(0, count).join(' '));
+      // Among keys that are about equally close, prefer the longest.
       const score = edits === undefined ? 0 : key.length - 2 * edits;
       if (score > (best?.score ?? 0)) best = { key, count, score };
     }

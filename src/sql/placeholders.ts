@@ -33,7 +33,7 @@ export function countPlaceholders(sql: string, mode: SqlMode): number {
   return count;
 }
 
-/** What keeps a value from running into the character beside it. After `--`, a space would start a comment. */
+/** The text that stops a bound value from merging with its neighbour. After `--`, a space would start a comment. */
 function separator(neighbour: string | undefined, identifier: boolean): string {
   if (neighbour === undefined || /[\s,;=<>()[\]{}]/.test(neighbour) || (identifier && neighbour === '.')) return '';
   return neighbour === '-' ? '/**/' : ' ';

@@ -1,4 +1,4 @@
-// Writes a prepared statement's values into its text, for SQL that the client sends in the statement's place.
+// Inlines a prepared statement's values into its SQL, for when the client has to send it as plain text.
 import { FusionError } from '../errors/fusion-error.js';
 import { Lexer } from './lexer.js';
 import { quoteString } from './quoting.js';
@@ -14,7 +14,7 @@ interface Piece {
   takesCount: boolean;
 }
 
-/** The protocol's limit. One more is enough for the caller to refuse. */
+/** The protocol's limit. Scanning stops just past it, which is enough for the caller to refuse the statement. */
 const MOST_PARAMETERS = 0xffff;
 
 /** Server SQL, cut at the placeholders that the server would find. */

@@ -19,7 +19,7 @@ const ESCAPES: Record<string, string> = {
 
 const ESCAPES_BY_CODE = Array.from({ length: 0x80 }, (_, code) => ESCAPES[String.fromCharCode(code)]);
 
-/** Builds a text outside the heap. Joining or replacing millions of pieces would take 100 MB of it. */
+/** Builds a string in a Buffer. Joining or replacing millions of pieces would take 100 MB of heap. */
 class CodeUnits {
   readonly #bytes: Buffer;
   #size = 0;
@@ -86,7 +86,7 @@ export function unquote(text: string, mode: SqlMode = DEFAULT_MODE): string {
   return value.toString();
 }
 
-/** Whether the inside of a string has a backslash before a character that needs none, where the server drops it. */
+/** Whether a string's content has an unknown escape, such as `\d`, whose backslash the server drops. */
 export function dropsBackslash(inside: string): boolean {
   for (let at = inside.indexOf('\\'); at >= 0; at = inside.indexOf('\\', at + 2)) {
     if (ESCAPES_BY_CODE[inside.charCodeAt(at + 1)] === undefined) return true;
@@ -94,7 +94,7 @@ export function dropsBackslash(inside: string): boolean {
   return false;
 }
 
-/** Doubling, unlike `\'`, keeps the text inside its quotes even in a mode other than the one given. */
+/** Escapes quotes by doubling them. Unlike `\'`, that stays safe if the session's real mode differs from `mode`. */
 export function quoteString(text: string, mode: SqlMode = DEFAULT_MODE, quote = "'"): string {
   const escapes = takesEscapes(quote, mode);
   if (!text.includes(quote) && !(escapes && text.includes('\\'))) return quote + text + quote;

@@ -1,5 +1,5 @@
-// Server SQL, JSON and URLs have no grammar here to mark their secrets, so they are known by the words before them.
-// These patterns ignore quotes and comments, which prove nothing in a statement that does not parse.
+// Server SQL, JSON and URLs have no grammar that marks their secrets, so secrets are found by the words before them.
+// The patterns also look inside quotes and comments, whose bounds are unreliable in a statement that does not parse.
 
 const STEMS = 'passw(?:or)?d|passphrase|secret|credential|(?:access|api|private|account)[-_. ]?key';
 
@@ -11,7 +11,7 @@ const ASSIGNED = new RegExp(
   `(?:${WORD}|token)(?=\\\\?["'\`]?\\s{0,64}[=:])|://(?=[^\\s/@:]{0,256}:[^\\s/@]{1,256}@)`,
   'i',
 );
-/** What follows `ON SECRET` says which secret is meant. */
+/** `ON SECRET 'x'` names a secret, so what follows is not its value. */
 const NOT_NAMING = `(?!(?=secret[\\s'"])(?<=\\bon\\s{1,64}))`;
 const BEFORE_VALUE = new RegExp(`${NOT_NAMING}${WORD}(?=\\s{0,64}(?:\\(|['"][^\\s;,)]))|\\bidentified(?=\\s)`, 'i');
 const ANYWHERE = new RegExp(WORD, 'i');
@@ -30,7 +30,7 @@ export function afterSecretLabel(text: string): number | undefined {
   return endOfFirst(text, [ASSIGNED, BEFORE_VALUE]);
 }
 
-/** In a statement that changes something, the value may also come much later: `INSERT INTO t (password) VALUES (…)`. */
+/** Like `afterSecretLabel`, but in a write the value may come much later: `INSERT INTO t (password) VALUES (…)`. */
 export function afterSecretWord(sql: string): number | undefined {
   const word = READING.test(sql) && !/;\s*\S/.test(sql) ? undefined : endOfFirst(sql, [ANYWHERE]);
   return word !== undefined && /['"]/.test(sql.slice(word))
@@ -38,7 +38,7 @@ export function afterSecretWord(sql: string): number | undefined {
     : afterSecretLabel(sql);
 }
 
-/** Stars out all from an offset on, and keeps the layout. */
+/** Replaces everything from the offset on with asterisks, except whitespace. */
 export function maskFrom(sql: string, offset: number | undefined): string {
   return offset === undefined ? sql : sql.slice(0, offset) + sql.slice(offset).replace(/\S/g, '*');
 }

@@ -2,23 +2,23 @@ import { FusionError } from '../errors/fusion-error.js';
 
 /** What decides where a session's strings, names and comments end. */
 export interface SqlMode {
-  /** Every reply of the server tells this. */
+  /** Always known, because the server's status flags carry it. */
   readonly noBackslashEscapes: boolean;
   /** Whether `"…"` is a name, in which a backslash is a plain character. Undefined until the server is asked. */
   readonly ansiQuotes?: boolean;
   /** Whether `[…]` is a name, as in MariaDB's MSSQL mode. */
   readonly bracketQuotes?: boolean;
-  /** By opener, such as `/*!50700`, whether the server runs the comment as code. */
+  /** Whether the server executes a versioned comment, keyed by its opening, such as `/*!50700`. */
   readonly codeComments?: ReadonlyMap<string, boolean>;
-  /** For bytes, which are read as Latin-1 text: see `doubleBytesOf`. */
+  /** Set when the text is raw bytes, decoded as Latin-1, in a double-byte character set. See `doubleBytesOf`. */
   readonly doubleBytes?: RegExp;
 }
 
-/** A session's mode, as a door knows it. */
+/** How to find out a session's mode. */
 export interface ModeSource {
   /** What is known without a round trip. */
   known(): SqlMode;
-  /** The one value that a SELECT gives. Absent when there is no server. */
+  /** Runs a SELECT and returns its single value. Absent when there is no server. */
   ask?: ((sql: string) => Promise<unknown>) | undefined;
 }
 
@@ -34,7 +34,7 @@ const DOUBLE_BYTES = new Map([
   ['cp932', JAPANESE],
 ]);
 
-/** Matches a character, in the character sets where its second byte can look like a backslash or a backtick. */
+/** Matches one two-byte character, for the character sets whose second byte can look like a backslash or a backtick. */
 export function doubleBytesOf(charset: string): RegExp | undefined {
   return DOUBLE_BYTES.get(charset);
 }
@@ -49,17 +49,17 @@ export function parseSqlMode(setting: string): SqlMode {
   };
 }
 
-/** Errs towards yes, which costs only a question to the server. */
+/** Whether the SQL might change the character set. A false positive only costs one extra query. */
 export function maySetCharset(sql: string): boolean {
   return /names|char(?:acter)?[\s_]*set|execute/i.test(sql);
 }
 
-/** Whether the server may read the text after this statement in another way. */
+/** Whether this statement might change how the server tokenizes later ones. */
 export function mayChangeReading(sql: string): boolean {
   return /sql_mode/i.test(sql) || maySetCharset(sql);
 }
 
-/** The mode with one more fact: what an ambiguous opener, such as `"`, means to this server. */
+/** Asks the server how it reads an ambiguous opener, such as `"`, and returns the mode with the answer added. */
 export async function resolveAmbiguity(opener: string, mode: SqlMode, ask: ModeSource['ask']): Promise<SqlMode> {
   async function answerTo(expression: string): Promise<string> {
     // The LIMIT overrides sql_select_limit.

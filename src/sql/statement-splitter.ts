@@ -15,13 +15,13 @@ export interface Statement {
 export interface SplitterOptions {
   /** Whether the statement is a command, which has its own rules for comments and quotes. */
   isFusion?(sql: string, from: number): boolean;
-  /** Whether such a statement also has server SQL in it. */
+  /** Whether the command is a WITH or FOR EACH, which also contains server SQL. */
   isForm?(sql: string, from: number): boolean;
   /** Whether `\g`, `\G` and `\c` end a statement too. */
   backslashCommands?: boolean;
   /** Whether to stop at an `ambiguity`. */
   findsAmbiguity?: boolean;
-  /** Sees each statement at its first character. If it gives a length, that much is a whole statement. */
+  /** Called at the start of each statement. If it returns a length, that many characters are the whole statement. */
   takeWhole?(text: string, start: number): number | undefined;
 }
 
@@ -31,20 +31,20 @@ interface Unfinished {
   readonly blocks: BlockTracker;
   isFusion?: boolean;
   isForm?: boolean;
-  /** What earlier pieces held of it. */
+  /** The statement's text from earlier chunks. */
   text: string;
 }
 
-/** Cuts text into statements where the server would. The text may come in pieces, and is read once. */
+/** Splits text into statements where the server would. The text may arrive in chunks, and is scanned once. */
 export class StatementSplitter {
   /** A change applies from the next statement, or after an `ambiguity` to the statement that raised it. */
   mode: SqlMode;
-  /** Whoever chooses another delimiter marks the ends of routines with it. */
+  /** With any other delimiter, BEGIN … END is not tracked: the script's author marks where a routine ends. */
   delimiter = ';';
-  /** Set when `take` gave nothing because the mode lacks a fact: see `resolveAmbiguity`. */
+  /** Set when `take` stopped because the split depends on an unknown part of the mode. See `resolveAmbiguity`. */
   ambiguity: string | undefined;
   readonly #options: SplitterOptions;
-  /** Whole lines. `#at` is where the unfinished statement's share of them starts, or else the next statement may. */
+  /** The buffered complete lines. `#at` is where the unfinished or the next statement's text starts in them. */
   #text = '';
   #at = 0;
   /** The length of the text that came before `#text`. */
@@ -59,7 +59,7 @@ export class StatementSplitter {
     this.#options = options;
   }
 
-  /** For a text that is all there, from an offset on. */
+  /** A splitter over a complete text, starting at an offset. */
   static over(text: string, from: number, mode: SqlMode, options?: SplitterOptions): StatementSplitter {
     const splitter = new StatementSplitter(mode, options);
     splitter.#text = text;
@@ -99,7 +99,7 @@ export class StatementSplitter {
     this.#ended = true;
   }
 
-  /** The next complete statement, if there is one. A caller that must not block can have it stop at an offset. */
+  /** The next complete statement, if any. `stopAt` pauses the scan, so that the caller can yield to the event loop. */
   take(stopAt = Number.POSITIVE_INFINITY): Statement | undefined {
     this.ambiguity = undefined;
     while (this.#at < this.#text.length) {
@@ -151,7 +151,7 @@ export class StatementSplitter {
     return undefined;
   }
 
-  /** Asked only where it matters, by when even a key of several lines has arrived. */
+  /** Called lazily, at the first token where the answer matters. By then even a key that spans lines has arrived. */
   readonly #isFusion = (offset: number): boolean => {
     const unfinished = this.#unfinished as Unfinished;
     unfinished.isFusion ??= this.#options.isFusion?.(unfinished.text + this.#text.slice(this.#at, offset), 0) ?? false;
@@ -204,7 +204,7 @@ export class StatementSplitter {
     return text[start] === '\\' && this.#options.backslashCommands && /[gGc]/.test(text.charAt(start + 1)) ? start : -1;
   }
 
-  /** Goes back to the statement's start, as a new fact may bear on all of it. */
+  /** Goes back to the statement's start, because the server's answer may change how all of it is read. */
   #rewind({ lexer, text, start }: Unfinished): undefined {
     this.ambiguity = lexer.ambiguity;
     this.#unfinished = undefined;
@@ -222,7 +222,7 @@ export class StatementSplitter {
   }
 }
 
-/** The statements of a whole text, with what the mode leaves unknown read as servers do by default. */
+/** The statements of a complete text. Unknown parts of the mode take the servers' defaults. */
 export function* statementsOf(sql: string, mode: SqlMode, options?: SplitterOptions): Generator<Statement, void> {
   const splitter = StatementSplitter.over(sql, 0, mode, options);
   for (let statement = splitter.take(); statement; statement = splitter.take()) yield statement;

@@ -1,4 +1,4 @@
-// The pieces of SQL that read the same in every mode.
+// Scanning helpers that do not depend on the SQL mode.
 const HASH = 0x23;
 const DASH = 0x2d;
 const DOT = 0x2e;
@@ -37,14 +37,14 @@ function startsDashComment(sql: string, at: number): boolean {
   return code <= 0x20 || code === 0x7f || code === 0xa0;
 }
 
-/** Whether one of Fusion's bare words, which may hold `-` and `.`, goes on at this offset. */
+/** Whether an unquoted word of a command continues at this offset. Such words may contain `-` and `.`. */
 export function continuesBareWord(sql: string, at: number): boolean {
   if (at >= sql.length) return false;
   const code = sql.charCodeAt(at);
   return isAsciiWordCode(code) || code === DOT || (code === DASH && !startsDashComment(sql, at));
 }
 
-/** Whether this word, given in upper case, stands here in any case. */
+/** Whether `word`, given in upper case, is the whole word at this offset, ignoring case. */
 export function opensWithWord(sql: string, at: number, word: string): boolean {
   for (let index = 0; index < word.length; index++) {
     if ((sql.charCodeAt(at + index) & ~0x20) !== word.charCodeAt(index)) return false;
@@ -118,14 +118,14 @@ export function hasNoStatement(sql: string, from: number): boolean {
   return skipInert(sql, skipEmptyStatements(sql, from)) === sql.length;
 }
 
-/** The offset after at most so many bare words, and the comments after them. */
+/** The offset after up to `count` unquoted words and any comments that follow them. */
 export function afterWords(sql: string, from: number, count: number): number {
   let at = skipTrivia(sql, from);
   for (let word = 0; word < count && continuesBareWord(sql, at); word++) at = skipTrivia(sql, bareWordEnd(sql, at));
   return at;
 }
 
-/** Unlike `trimEnd`, this spares the byte A0, which ends many characters of UTF-8. */
+/** Unlike `trimEnd`, this keeps the byte A0, which ends many UTF-8 characters when bytes are read as Latin-1. */
 export function trimSpaceEnd(text: string): string {
   let end = text.length;
   while (end > 0 && isSpace(text.charCodeAt(end - 1))) end--;

@@ -3,10 +3,10 @@ import { quoteString } from './quoting.js';
 import type { SqlMode } from './sql-mode.js';
 import { quoteName } from './text.js';
 
-/** Says why a value has no text in a Fusion statement, without showing the value. */
+/** Says why a value cannot be bound into a command. It never shows the value, which may be a secret. */
 export class UnbindableValue extends Error {}
 
-/** A number or a JSON object whose text is kept, since JavaScript would round it or drop a `.0`. */
+/** A number or a JSON object kept as text, because JavaScript would round it or drop a `.0`. */
 export class RawValue {
   readonly text: string;
   /** Its text inside a JSON value. */

@@ -5,7 +5,9 @@ export function malformedPacket(fault: string): FusionError {
   return new FusionError('FUSION_PROTOCOL_ERROR', `Malformed packet: ${fault}.`);
 }
 
-/** For bytes that are kept. A view holds on to its whole chunk, and `Buffer.from` to a block of Node's pool. */
+/**
+ * Copies bytes for long-term storage. A view would retain its whole chunk, and `Buffer.from` a block of Node's pool.
+ */
 export function ownCopy(bytes: Uint8Array): Buffer {
   const copy = Buffer.allocUnsafeSlow(bytes.length);
   copy.set(bytes);

@@ -1,4 +1,4 @@
-/** Up to here a loop is faster than the calls into Node. */
+/** Up to this length, a JavaScript loop is faster than Buffer's native methods. */
 const SHORT_TEXT = 48;
 
 /** Builds one payload. Integers are little-endian; strings are written as UTF-8. */

@@ -56,7 +56,7 @@ export function fractionDigits(cells: readonly unknown[]): number {
   return cells.reduce<number>((most, cell) => Math.max(most, cell instanceof Date ? digitsOf(cell) : 0), 0);
 }
 
-/** Year, month, day, hour, minute, second and microsecond of such a text, as far as it has them. */
+/** The year, month, day, hour, minute, second and microsecond of a DATE or DATETIME string, as far as it has them. */
 export function clockFields(text: string): number[] {
   const fields: number[] = [];
   let value = 0;
@@ -73,7 +73,7 @@ export function clockFields(text: string): number[] {
   return fields;
 }
 
-/** Writes such a text for the binary protocol. As a server does, it leaves out the parts at the end that are zero. */
+/** Writes a DATE or DATETIME string in the binary protocol. Like a server, it omits trailing parts that are zero. */
 export function writeDateTime(writer: ByteWriter, text: string): void {
   const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0, microsecond = 0] = clockFields(text);
   const length = microsecond ? 11 : hour || minute || second ? 7 : year || month || day ? 4 : 0;

@@ -14,11 +14,13 @@ export const STATEMENT_LIMITS = {
   values: MAX_PACKET_SIZE - 1,
 } as const;
 
-/** What a piece of long data counts beyond its bytes, so that millions of tiny ones cannot fill the heap. */
+/** Added to the size of each piece of long data, so that millions of tiny ones cannot fill the heap. */
 const PIECE_OVERHEAD = 256;
 const PARAMETER_COLUMN = { name: '?', type: TYPE.VAR_STRING, characterSet: COLLATION.BINARY, length: 0 };
 
-/** The protocol's side of a prepared statement that no server knows. Its owner writes the values into the text. */
+/**
+ * The server side of the protocol for a statement that we prepare ourselves. The caller binds the values into the SQL.
+ */
 export class EmulatedStatement {
   readonly #parameterCount: number;
   readonly #longData = new Map<number, Buffer[]>();
@@ -39,7 +41,7 @@ export class EmulatedStatement {
     return this.#parameterCount * 2 + this.#longDataSize;
   }
 
-  /** The reply to COM_STMT_PREPARE. Like that for a CALL, it leaves the columns to the execution. */
+  /** The reply to COM_STMT_PREPARE. As for a CALL, it lists no columns. They are sent with each execution. */
   describe(id: number, { status, deprecateEof, mariadbMetadata }: EncodingOptions): Buffer[] {
     const count = this.#parameterCount;
     const opening = new ByteWriter().uint(MARKER.OK, 1).uint(id, 4).uint(0, 2).uint(count, 2).zeros(3).toBuffer();
@@ -84,7 +86,7 @@ export class EmulatedStatement {
       if (!this.#types) throw this.#mismatch();
       return decodeParameters(payload, this.#types, this.#longData);
     } catch (cause) {
-      // The packet does not say how many values it holds, so a wrong number shows only as one that cannot be read.
+      // The packet has no count of its values, so a wrong count only shows up as a decoding error.
       throw hasCode(cause, 'FUSION_PROTOCOL_ERROR') ? this.#mismatch({ cause }) : cause;
     } finally {
       this.reset();

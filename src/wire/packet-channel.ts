@@ -4,10 +4,12 @@ import { FusionError } from '../errors/fusion-error.js';
 import { framePackets, HEADER_SIZE, MAX_PACKET_SIZE, packetCount } from './framing.js';
 import { connectionClosed, StreamReader } from './stream-reader.js';
 
-/** A peer can send a hundred thousand packets at once, and taking them would never wait for the event loop. */
+/**
+ * Yield to the event loop after this many packets. A peer can send 100,000 at once, and reading them would block it.
+ */
 const PACKETS_IN_A_PASS = 64;
 
-/** One end of a conversation in packets. It keeps the sequence numbers, and its writers wait for a slow peer. */
+/** Reads and writes MySQL packets on a stream. It tracks sequence numbers and applies backpressure. */
 export class PacketChannel<Stream extends Duplex = Duplex> {
   /** The number of the next packet, in either direction. */
   sequenceId = 0;
@@ -28,7 +30,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
     return this.#reader;
   }
 
-  /** Goes on over a stream that wraps the present one, as TLS does. */
+  /** Switches to a stream that wraps the current one, as TLS does. */
   upgrade<Wrapper extends Stream>(wrap: (stream: Stream) => Wrapper): Wrapper {
     this.#reader.release();
     const wrapper = wrap(this.#stream);
@@ -59,7 +61,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
     let total = 0;
     let length: number;
     do {
-      // What has already arrived goes on without an await, since a round trip is waiting for it.
+      // Forward bytes that have already arrived without an `await`, which would add latency to every round trip.
       const header = this.#reader.peekNow(HEADER_SIZE) ?? (await this.#reader.peek(HEADER_SIZE));
       length = this.#acceptHeader(header);
       total += length;
@@ -86,7 +88,7 @@ export class PacketChannel<Stream extends Duplex = Duplex> {
     return this.writeRaw(framed);
   }
 
-  /** Gives a promise only when the peer is behind or gone. It must be awaited. */
+  /** Returns a promise only under backpressure or when the stream is closed. The caller must then await it. */
   writeRaw(bytes: Buffer): Promise<void> | undefined {
     const stream = this.#stream;
     if (!stream.writable) return Promise.reject(connectionClosed());

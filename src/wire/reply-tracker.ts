@@ -7,7 +7,7 @@ export type ReplyShape = 'results' | 'cursor' | 'rows' | 'prepared' | 'single';
 
 export type PacketKind = 'ok' | 'error' | 'file-request' | 'column-count' | 'column' | 'row' | 'end' | 'other';
 
-/** The status flags of the longest OK packet end here. */
+/** Enough bytes to include the status flags of any OK packet. */
 export const HEAD_SIZE = 21;
 
 export interface ReplyOptions {
@@ -42,7 +42,10 @@ export class ReplyTracker {
     return this.#state === 'rows';
   }
 
-  /** `head` is at least the first HEAD_SIZE bytes of a payload of `length`. The options are written into it. */
+  /**
+   * `head` has at least the first HEAD_SIZE bytes of a payload of `length` bytes. It is patched in place to apply the
+   * options.
+   */
   accept(head: Buffer, length: number): PacketKind {
     if (head[0] === MARKER.ERROR) {
       this.done = this.failed = true;

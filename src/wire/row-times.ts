@@ -1,4 +1,4 @@
-// Rewrites the times in a row packet, so that whatever reads the packet afterwards needs no knowledge of it.
+// Shifts the times in a row packet before it is decoded, so that no decoder needs to know about the shift.
 import { ByteReader } from './byte-reader.js';
 import { ByteWriter } from './byte-writer.js';
 import { NULL_CELL, TYPE } from './constants.js';
@@ -14,7 +14,9 @@ export interface ShiftedColumn {
   schema: string;
 }
 
-/** A table's own column is left as any other query would give it. */
+/**
+ * Only computed times are shifted. A column that comes straight from a table stays as any other query would return it.
+ */
 export const isComputedTime = ({ type, schema }: ShiftedColumn): boolean =>
   (type === TYPE.DATETIME || type === TYPE.TIMESTAMP) && schema === '';
 

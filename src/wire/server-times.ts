@@ -1,5 +1,6 @@
-// A server's DATETIME is a clock's reading with microseconds, and a Date is an instant with milliseconds. A Date cannot
-// hold a zero date, or 02:30 on a night when the clocks skip it. So the Dates that handlers get remember their text.
+// A server's DATETIME is a wall-clock time with microseconds, and a Date is an instant with milliseconds. A Date cannot
+// hold a zero date, or 02:30 on a night when the clocks skip it. So the Dates that handlers get remember their original
+// text.
 
 const SERVER_TIME = /^\d{4}-(?:0\d|1[0-2])-(?:[0-2]\d|3[01])(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/;
 

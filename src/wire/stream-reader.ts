@@ -2,12 +2,14 @@ import type { Duplex } from 'node:stream';
 import { setImmediate as nextPass } from 'node:timers/promises';
 import { FusionError } from '../errors/fusion-error.js';
 
-/** Reading goes on this far beyond what is asked for, which is also how a peer's leaving is noticed meanwhile. */
+/**
+ * Buffer up to this much while nobody is waiting. Reading ahead is also how we notice that the peer has disconnected.
+ */
 const READ_AHEAD = 128 * 1024;
 
-/** Runs of more bytes are handed out one in each pass of the event loop. Thirty that end together would hold it up. */
-const LONG_RUN = 512 * 1024;
-let longRuns: Promise<void> = Promise.resolve();
+/** Larger reads resolve one in each turn of the event loop, across all streams. Many at once would block it. */
+const LARGE_READ = 512 * 1024;
+let largeReads: Promise<void> = Promise.resolve();
 
 export function connectionClosed(cause?: Error): FusionError {
   return new FusionError('FUSION_CONNECTION_ERROR', cause?.message ?? 'the connection was closed', { cause });
@@ -69,9 +71,9 @@ export class StreamReader {
     const waiter = this.#waiter;
     if (waiter && this.#buffered >= waiter.size) {
       this.#waiter = undefined;
-      if (waiter.size > LONG_RUN) {
-        longRuns = longRuns.then(() => nextPass());
-        void longRuns.then(() => waiter.resolve(this.#join(waiter.size)));
+      if (waiter.size > LARGE_READ) {
+        largeReads = largeReads.then(() => nextPass());
+        void largeReads.then(() => waiter.resolve(this.#join(waiter.size)));
       } else waiter.resolve(this.#join(waiter.size));
     } else if (!waiter && this.#buffered > READ_AHEAD) {
       this.#stream.pause();

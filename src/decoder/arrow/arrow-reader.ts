@@ -7,7 +7,10 @@ import { RowWindow } from '../row-window.js';
 import { ColumnBuilder } from './column-builder.js';
 import { type ArrowLibrary, planArrowColumn, type WireColumn } from './column-types.js';
 
-/** A socket's usual chunk. Nothing is cut from pages here, so a window can be larger than for row objects. */
+/**
+ * A socket's usual chunk size. Row objects need smaller windows, because their strings share one parent. Arrow does
+ * not.
+ */
 const WINDOW_SIZE = 64 * 1024;
 
 /** apache-arrow merges fields by name, so a second `id` would give its type to the first. It becomes `id_1`. */

@@ -123,7 +123,10 @@ export class ColumnBuilder {
     return new Uint8Array(this.#kernel.bytes.buffer, start, length);
   }
 
-  /** The kernel leaves exponents and twenty or more digits to the runtime. Any other reject does not fit its type. */
+  /**
+   * Handles a cell that the kernel rejected. JavaScript parses floats with an exponent or 20 or more digits. Anything
+   * else is an error.
+   */
   #convertRejected(row: number, at: number): void {
     const { conversion, width, field } = this.#column;
     const value = conversion === ARROW_FLOAT ? Number(this.#cell(row)?.toString('latin1')) : Number.NaN;

@@ -11,7 +11,7 @@ import {
   ARROW_VALIDITY_ONLY,
 } from '../../../native/layout.js';
 import { TYPE } from '../../wire/constants.js';
-import { decodeVector, ELEMENT_ARRAYS, misfitVector, type VectorType } from '../vectors.js';
+import { decodeVector, ELEMENT_ARRAYS, invalidVector, type VectorType } from '../vectors.js';
 
 export type ArrowLibrary = typeof Arrow;
 
@@ -32,9 +32,9 @@ export interface ArrowColumn {
   conversion: number;
   /** Bytes a value; 0 when that varies. */
   width: number;
-  /** Of a decimal, as the kernel takes them. */
+  /** For a decimal, `256 * precision + scale`. Otherwise 0. */
   digits: number;
-  /** For the columns that the kernel only locates: the bytes that Arrow stores for a cell. */
+  /** For columns that the kernel does not convert: turns a cell into the bytes that Arrow stores. */
   transform?: (cell: Buffer) => Uint8Array;
 }
 
@@ -70,14 +70,14 @@ function decimalLayout(arrow: ArrowLibrary, { length, decimals, unsigned }: Wire
 }
 
 function vectorLayout(arrow: ArrowLibrary, type: VectorType): Layout {
-  // Text has no half-float bits to keep.
+  // An F16 vector that arrives as JSON text is parsed into 32-bit floats.
   const element = type.element === 'F16' && !type.packed ? 'F32' : type.element;
   const { Float16: F16, Float32: F32, Float64: F64, Int8: I8, Int16: I16, Int32: I32, Int64: I64 } = arrow;
   const item = new arrow.Field('item', new { F16, F32, F64, I8, I16, I32, I64 }[element](), false);
   const width = type.dimension * ELEMENT_ARRAYS[element].BYTES_PER_ELEMENT;
   const transform = (cell: Buffer): Uint8Array => {
     if (!type.packed) return new Uint8Array(decodeVector(cell, type).buffer);
-    if (cell.length !== width) throw misfitVector(type);
+    if (cell.length !== width) throw invalidVector(type);
     return cell;
   };
   return [new arrow.FixedSizeList(type.dimension, item), ARROW_VALIDITY_ONLY, width, transform];

@@ -1,6 +1,6 @@
 /** Wire bytes in a record batch. Larger batches were slower. */
 export const BATCH_BYTES = 2 ** 20;
-/** Few columns need more, and a much larger buffer would be copied once more when it is handed over. */
+/** Caps growth just above the batch size. Few columns need more, and `take` would have to copy an oversized buffer. */
 const USUAL_MOST = 1.0625 * BATCH_BYTES;
 
 const EMPTY = Buffer.alloc(0);
@@ -14,7 +14,10 @@ export class GrowingBuffer {
   length = 0;
   #expectedLength = 0;
   #lastLength = 0;
-  /** A quarter of all that was handed over may be left unused, before a buffer is copied to a smaller one. */
+  /**
+   * The unused bytes that `take` tolerates before it copies to a smaller buffer: a quarter of all the bytes taken so
+   * far.
+   */
   #allowedSpare = 0;
 
   /** Adds `count` bytes, all of which the caller must write, and gives their position. */
@@ -35,7 +38,10 @@ export class GrowingBuffer {
     this.bytes.set(source, at);
   }
 
-  /** Starts afresh, expecting as much again. Every byte that is allocated brings the next full collection nearer. */
+  /**
+   * Returns the bytes and resets. The next buffer is sized to match, because extra allocation causes more full
+   * collections.
+   */
   take(): Uint8Array<ArrayBuffer> {
     this.#allowedSpare += this.length / 4;
     if (this.bytes.length - this.length > this.#allowedSpare + 8) this.#resize(this.length);

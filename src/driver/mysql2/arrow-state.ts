@@ -9,7 +9,7 @@ import { decodeText, isJson, isUnsigned, rowFormat } from './column-readers.js';
 import { type Connection, type Field, isExecute, type Packet, type State, type Statement } from './internals.js';
 import { delegate, readAheadLimit, skipRows } from './row-states.js';
 
-/** Batches are larger where each of many columns would get only a little. */
+/** Wide results get larger batches, so that each column's buffer is not tiny. */
 const BATCH_BYTES_PER_COLUMN = 8192;
 
 const UTF8_ENCODINGS = ['utf8', 'cesu8', 'ascii', 'binary'];
@@ -40,7 +40,7 @@ export function arrowState(arrow: ArrowLibrary, kernel: Kernel, statement: State
     );
     if (!packet.isEOF()) {
       const rowsBefore = reader.rowCount;
-      // Batches of one size fit the buffers that were sized by the batch before.
+      // Keep batches the same size, because each one's buffers are sized from the previous batch.
       const batchEnd = Math.max(packet.end, packet.start + batchBytes - reader.pendingBytes);
       const end = reader.read(packet, Math.min(batchEnd, readAheadLimit(connection, packet)));
       skipRows(connection, packet, end, reader.rowCount - rowsBefore);

@@ -3,14 +3,14 @@ import { ByteReader } from '../../wire/byte-reader.js';
 import { COLLATION } from '../../wire/constants.js';
 import { type Connection, core, type Field, override, type Statement } from './internals.js';
 
-/** The marker, the number and the SQL state. */
+/** The bytes before an error packet's message: the marker, the error number and the SQL state. */
 const ERROR_HEAD = 9;
 const EOF_LENGTH = 5;
 
 /** What mysql2 drops from a reply, or decodes in the character set of the login. */
 export interface ReplyEnding {
   errorMessage?: Buffer;
-  /** Of the last result set. */
+  /** The warning count of the last result set. */
   warnings?: number;
 }
 

@@ -1,5 +1,5 @@
-// For each column, what the kernel makes of a cell, and the call with which mysql2 itself would read it. The kernel
-// defers every cell it is unsure of to that call, which is why the two decoders agree.
+// Chooses, for each column, the conversion that the WebAssembly kernel applies and the call that mysql2 would make. Any
+// cell that the kernel cannot convert exactly falls back to that call, so both decoders give the same values.
 import mysql2 from '#mysql2';
 import * as kernel from '../../../native/layout.js';
 import type { CellValue, ColumnPlan, RowFormat, RowPlan } from '../../decoder/row-plan.js';
@@ -62,7 +62,9 @@ export function decodeText(sample: Packet, cell: Buffer, encoding: string): stri
   return packet.readLengthCodedString(encoding) as string;
 }
 
-/** In most other character sets the kernel can take the cells that are all ASCII. Trying it shows which. */
+/**
+ * In most other character sets the kernel can still decode all-ASCII cells. This tests whether ASCII decodes to itself.
+ */
 function probeEncoding(sample: Packet, encoding: string): number {
   const ascii = Buffer.from(Array.from({ length: 128 }, (_, byte) => byte));
   try {
@@ -210,7 +212,7 @@ function pathOf(field: Field, nestTables: unknown): ColumnPlan<Packet>['path'] {
   return [typeof nestTables === 'string' ? field.table + nestTables + field.name : field.name];
 }
 
-/** A format whose plan holds only the wire shapes. */
+/** A format that says only how each column is laid out on the wire, with no conversions. */
 export function rowFormat(fields: readonly Field[], binary: boolean): RowFormat {
   const plan = new Uint8Array(4 * fields.length);
   for (const [index, field] of fields.entries()) plan[4 * index] = BINARY_SHAPES[field.columnType] ?? 0;
@@ -235,7 +237,7 @@ export function planRows(
   const { plan } = rowFormat(fields, binary);
   const columns = fields.map((field, index) => {
     const [value, conversion, read] = readerOf(field, settings);
-    // ORMs ask for dates as text, so that is made ready too.
+    // ORMs ask for dates as text in `typeCast`, so the kernel prepares the text too.
     const hasDateText = withTypeCast && isDate(field) && settings.textConversion(field.encoding) !== kernel.TO_NOTHING;
     const second = hasDateText ? dateTextReader(field, settings)[1] : kernel.TO_NOTHING;
     plan.set([conversion, second, field.decimals], 4 * index + 1);

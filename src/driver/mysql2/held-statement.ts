@@ -15,22 +15,23 @@ import {
 import { timeCast } from './time-cast.js';
 
 /**
- * A statement at the head of its connection's queue whose reply is made on the client, in one or more steps. Whatever
- * is queued behind it waits, as it would for the server. Replies go in as packets, so that mysql2 delivers them.
+ * A statement that the client answers itself, in one or more steps, while it stays at the head of the connection's
+ * queue. Later statements wait, as they would for the server. Replies are fed to mysql2 as packets, so that it delivers
+ * them in its usual way.
  */
 export class HeldStatement {
   readonly connection: Connection;
   readonly statement: Statement;
-  /** Set while a command runs that has kept a result, such as a generated password. */
+  /** Set while the running command has a result that must not be lost, such as a generated password. */
   expectsResult = false;
   readonly #inherited: Statement;
   readonly #controller = new AbortController();
   #isOver = false;
   #expectsMore = false;
   #pendingSteps = 0;
-  /** Delivers an error that was held back, or else `instead`. */
+  /** Delivers the error that `#holdBackError` delayed, or `instead` in its place. */
   #release: ((instead?: Error) => void) | undefined;
-  #salvaged: object | undefined;
+  #resultForError: object | undefined;
   /** Ends the step in progress. */
   #onIdle: (() => void) | undefined;
   /** Steps run one at a time, also when a handler starts several queries at once. */
@@ -83,12 +84,13 @@ export class HeldStatement {
   }
 
   /** If mysql2 has failed the statement meanwhile, its error will carry this result. */
-  salvage(result: object | undefined): void {
-    if (this.#release) this.#salvaged = result;
+  attachToError(result: object | undefined): void {
+    if (this.#release) this.#resultForError = result;
   }
 
   fail(error: unknown): Promise<void> {
-    // That error says where a file is, which matters more than why the command was stopped.
+    // This error says what may have changed, such as where a file now is. That matters more than why the command
+    // stopped.
     if (hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) this.#release?.(error);
     return this.#step(() => {
       this.statement._rowError = error;
@@ -123,7 +125,7 @@ export class HeldStatement {
   /** For an execution: prepares `sql`, which has no placeholders, and executes that in its place. */
   async execute(sql: string): Promise<void> {
     const { statement, connection } = this;
-    // mysql2 exports no class for the command, so it is caught on its way to the queue.
+    // mysql2 does not export its Prepare class, so call `prepare` on a fake connection to get an instance.
     const catcher = { addCommand: (command: Command): Command => command };
     const [prepared] = await this.ahead<PreparedStatement>((settle) => connection.prepare.call(catcher, sql, settle));
     Object.assign(statement, { statement: prepared, parameters: [] });
@@ -160,9 +162,9 @@ export class HeldStatement {
   }
 
   /**
-   * mysql2 reports a time-out or a lost connection at once, and the program may then exit while the command is still
-   * putting a file back, or has a password to give. Between steps the client is at work, so the error waits for the
-   * step that follows. A handler's own query is no reason to give up its result.
+   * mysql2 reports a time-out or a lost connection at once. The program might then exit while the command is still
+   * restoring a file, or before it returns a generated password. So delay the error until the next step begins. If a
+   * step is in progress, such as a handler's query, delay it only when `expectsResult` is set.
    */
   #holdBackError(): void {
     if ((this.#pendingSteps > 0 && !this.expectsResult) || this.#isOver || this.#release) return;
@@ -181,7 +183,7 @@ export class HeldStatement {
       this.#release = undefined;
       Object.assign(statement, { onResult, emit });
       if (!held) return;
-      const error = instead ?? withResult(held as Error, this.#salvaged);
+      const error = instead ?? withResult(held as Error, this.#resultForError);
       queueMicrotask(() => (onResult ? onResult.call(statement, error) : statement.emit('error', error)));
     };
   }
@@ -203,7 +205,10 @@ export class HeldStatement {
     return step;
   }
 
-  /** With no payloads of its own, `state` is woken by an OK packet. A paused connection holds that back as any other. */
+  /**
+   * Runs `state` on these packets, or on a dummy OK packet. They go through mysql2's parser, so a paused connection
+   * delays them too.
+   */
   #feed(state: State, payloads = [encodeOk({ status: sessionStatus(this.connection) })]): void {
     this.statement.next = state;
     this.connection.sequenceId = 0;
@@ -225,7 +230,9 @@ export class HeldStatement {
   }
 }
 
-/** Makes a copy, because a lost connection gives one error to all of its statements. A log does not show `result`. */
+/**
+ * Copies the error, because a lost connection gives the same one to all its statements. `result` is hidden from logs.
+ */
 function withResult(error: Error, result: object | undefined): Error {
   if (!result) return error;
   const copy = Object.assign(new Error(error.message), error, { stack: error.stack });

@@ -46,7 +46,7 @@ export interface Packet extends Cursor {
 export interface PacketParser {
   /** The payload length of the packet being handled. The parser moves on by this much afterwards. */
   length: number;
-  /** What a packet is handed over in while the parser is still in its chunk. */
+  /** The one Packet object that the parser reuses for packets that lie within its current chunk. */
   _reusablePacket: Packet;
   execute(chunk: Buffer): void;
   hasPendingData(): boolean;
@@ -76,7 +76,7 @@ export interface CastField {
 
 export interface TypeCast {
   (field: CastField, next: () => unknown): unknown;
-  /** Ours: it does nothing but copy these columns into vectors. */
+  /** Added by fusion-sql. Set if the function does nothing but decode these columns as vectors. */
   vectors?: readonly (VectorType | undefined)[];
 }
 
@@ -93,7 +93,7 @@ export interface RowParser {
 /** Takes a command's next packet and gives the state for the one after, or null when the command is over. */
 export interface State {
   (this: Statement, packet: Packet, connection: Connection): State | null;
-  /** Ours: it reads rows, keeps none of their bytes and runs none of the program's code. */
+  /** Added by fusion-sql. True if this state reads rows, keeps no views of their bytes and runs no user code. */
   copiesRows?: boolean;
 }
 
@@ -137,7 +137,7 @@ export interface Statement extends Command {
   _failed(): boolean;
   _setTimeout(): void;
   _handleTimeoutError(): void;
-  /** Ours: stands between the packets and the state that reads a result's rows. */
+  /** Added by fusion-sql. Wraps the state that reads a result's rows, to change their packets first. */
   wrapRows?: ((rows: State) => State) | undefined;
   // Only a Query has these.
   _queryOptions?: StatementOptions;
@@ -226,7 +226,7 @@ export function untyped(parameter: unknown): unknown {
   return isTyped ? (parameter as { value: unknown }).value : parameter;
 }
 
-/** The options that the caller gave with this statement, in a copy of mysql2's. */
+/** mysql2's copy of the options that the caller passed with this statement. */
 export const ownOptions = (statement: Statement): StatementOptions =>
   (statement._queryOptions ?? statement._executeOptions) as StatementOptions;
 

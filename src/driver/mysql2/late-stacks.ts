@@ -14,7 +14,10 @@ interface Wrapper extends Record<'query' | 'execute', Method> {
   getConnection?(): Promise<Wrapper>;
 }
 
-/** V8 follows the promises that wait for this one, so it first lets the statement's own promise join them. */
+/**
+ * V8 builds an async stack from the promises that wait for this one. The two awaits let the statement's promise attach
+ * first.
+ */
 async function failure(error: Error): Promise<never> {
   await undefined;
   await undefined;
@@ -69,7 +72,7 @@ const POOL_METHODS = {
 };
 
 export function useLateStacks<Target extends object>(wrapper: Target): Target {
-  // Bun's engine knows less of who awaits a promise.
+  // Bun's async stack traces are less complete, so it keeps mysql2's.
   return process.versions.bun ? wrapper : Object.defineProperties(wrapper, 'pool' in wrapper ? POOL_METHODS : METHODS);
 }
 

@@ -18,18 +18,18 @@ import {
   type Statement,
 } from './internals.js';
 
-/** No server gives this ID. It marks a statement that was prepared on the client, or on a server that has been left. */
+/** No server gives this ID. It marks a statement prepared on the client, or on the server before a USE WORKSPACE. */
 const NO_SERVER_ID = 0;
 
 export interface QueueHooks {
   /** Sees each query and execution before it is queued. */
   onStatement(statement: Statement): void;
-  /** The number of parameters of a text that is prepared on the client; undefined sends it to the server. */
+  /** The parameter count if the client prepares this SQL itself. Undefined if the server should. */
   localParameterCount(sql: string): number | undefined;
   rowState(statement: Statement, firstPacket: Packet): State;
   /** After a reset or a change of user, before the next command. */
   onSessionReset(): void;
-  /** `lost` says that mysql2 reports an error to every statement itself. */
+  /** `lost` is true if the connection failed. mysql2 then reports the error to every statement itself. */
   onClose(lost: boolean): void;
 }
 
@@ -52,7 +52,7 @@ export function templateOf(connection: Connection, statement: Statement): { sql:
   return template;
 }
 
-/** The text that says what kind of statement this is. No bound value is part of it. */
+/** The SQL to route by. It has no bound values in it, so a value can never turn it into a command. */
 export function textOf(statement: Statement): unknown {
   const { sql, values } = ownOptions(statement);
   return (values === undefined ? statement.sql : sql) ?? statement.statement?.query;
@@ -68,16 +68,21 @@ export function runNext(connection: Connection, statements: readonly Statement[]
   for (const statement of statements.toReversed()) connection._commands.unshift(statement);
 }
 
-/** Without a callback, so that a lost connection is still reported to the program. */
+/**
+ * An internal query. It has no callback, because one would stop mysql2 from reporting a lost connection to the program.
+ */
 export function ownStatement(sql: string, onError: (error: Error) => void): Statement {
-  // If `onError` fails the connection, the statement hears of that too.
+  // If `onError` fails the connection, the statement emits a second error, which needs a listener too.
   return core
     .createQuery({ sql })
     .once('error', onError)
     .on('error', () => {});
 }
 
-/** Holds back a reply's next packets. `pause()` cannot serve, since the program may call `resume()` at any time. */
+/**
+ * Delays a reply's next packets until `ready`. `pause()` would not do, because the program may call `resume()` at any
+ * time.
+ */
 export function holdReplyUntil(connection: Connection, ready: Promise<void>): void {
   const { handlePacket } = connection;
   const held: Packet[] = [];
@@ -123,13 +128,16 @@ function onCloseStatement(connection: Connection, command: Command & { id: unkno
   else openStatements.get(connection)?.delete(command.id as number);
 }
 
-/** An execution that waits for its statement to be prepared is left out: mysql2 passes it the failure of that. */
+/**
+ * Emits the error on a statement without a callback. Skips an `execute` that is still being prepared, which mysql2
+ * fails itself.
+ */
 function failListener(command: Command, error: Error): void {
   if (!isStatement(command) || command.onResult || (isExecute(command) && !command.statement)) return;
   if (command.listenerCount('error') > 0) command.emit('error', error);
 }
 
-/** mysql2 tells only callbacks that the connection is lost, which leaves a stream waiting for ever. */
+/** mysql2 reports a lost connection only to callbacks, so a stream would wait for ever. */
 function failListeners(connection: Connection, error: Error): void {
   if (connection._fatalError) return;
   const hasWholeReply = connection._paused_packets.peekBack()?.isEOF() && connection._protocolError === error;
@@ -170,7 +178,8 @@ export function hookQueue(connection: Connection, hooks: QueueHooks): void {
   });
 
   override(connection, '_addCommandClosedState', (inherited) => (command) => {
-    // The refusal goes to a callback or else to the connection, and the caller has yet to add its listeners.
+    // mysql2 gives this error to a callback, or else to the connection. Pass it to the statement's listeners too, on
+    // the next tick, when the caller has added them.
     const tellListeners = (error: Error): void => process.nextTick(failListener, command, error);
     connection.once(errorMonitor, tellListeners);
     try {

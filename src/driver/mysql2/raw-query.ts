@@ -17,7 +17,10 @@ import {
 } from './internals.js';
 import { takeOver } from './queue.js';
 
-/** Sends `sql` in UTF-8. mysql2 reads only an error, so it does not learn of a character set that the statement sets. */
+/**
+ * Sends `sql` in UTF-8 and returns undecoded rows. mysql2 sees the reply only if it is an error, so it does not notice
+ * when the statement changes the character set.
+ */
 export function rawQuery(
   connection: Connection,
   sql: string,

@@ -1,5 +1,5 @@
-// Puts the kernel beneath a statement by replacing the state in which it reads rows. Framing, TLS, compression, pausing
-// and the end of a result stay mysql2's.
+// Decodes a statement's rows with the WebAssembly kernel, by replacing the row state in mysql2's state machine. mysql2
+// still handles framing, TLS, compression, pausing and the end of a result.
 import { PAGE_BYTES } from '../../../native/layout.js';
 import type { Batch } from '../../decoder/batch.js';
 import { loadKernel } from '../../decoder/kernel.js';
@@ -34,7 +34,7 @@ const compiledPlans = new WeakMap<object, CompiledPlan<Packet> | null>();
 
 let parserCanSkip: boolean | undefined;
 
-/** Tries the one thing that is asked of mysql2's packet parser: to move past rows that have been read ahead. */
+/** Checks that mysql2's packet parser skips ahead when its `length` is raised. Reading rows in bulk relies on that. */
 function probeParser(Parser: new (onPacket: (packet: Packet) => void) => PacketParser): boolean {
   const seen: unknown[] = [];
   try {
@@ -59,7 +59,7 @@ export function kernelServes(connection: Connection): boolean {
   return !debug && !disableEval && typeof ROW_STATE === 'function' && canSkip(connection) && loadKernel() !== null;
 }
 
-/** How far rows may be read ahead. A packet that waited while the connection was paused stands alone. */
+/** How far rows may be read ahead. A packet that was queued during a pause has no following rows to read. */
 export function readAheadLimit(connection: Connection, packet: Packet): number {
   const isInChunk = canSkip(connection) && packet === parserOf(connection)._reusablePacket;
   return isInChunk && connection.config.maxAllowedPacket >= LARGEST_UNCHECKED_PACKET
@@ -94,7 +94,7 @@ function castingFor(statement: Statement, plan: RowPlan<Packet>): Casting {
   };
 }
 
-/** Serves `string()` of a date from the batch. */
+/** Makes a date field's `string()` return the text that the kernel has already decoded. */
 function serveDateTexts(parser: RowParser, plan: RowPlan<Packet>, batch: Batch<Packet>): void {
   plan.columns.forEach((_, column) => {
     if (!plan.plan[4 * column + 2]) return;
@@ -143,7 +143,10 @@ function longRowState(reader: LongRowReader, copiesRows: boolean): State {
   return state;
 }
 
-/** Which columns are vectors, if the rows are collected with none of the program's code. */
+/**
+ * Which columns are vectors. Undefined if user code runs for each row, as with a stream or the program's own
+ * `typeCast`.
+ */
 function collectedVectors({ onResult, options: { typeCast } }: Statement): TypeCast['vectors'] {
   if (!onResult) return undefined;
   return typeof typeCast === 'function' ? typeCast.vectors : [];

@@ -1,6 +1,6 @@
-// Node allocates a buffer for every read, and mysql2 another for every packet that spans two. Here all sockets read into
-// one buffer, and mysql2 gets whole packets: copied for it to keep or, if they are rows of which it is known to keep no
-// bytes, lent where they lie.
+// Node allocates a buffer for every read, and mysql2 another for every packet that spans two reads. To avoid both, all
+// sockets read into one shared buffer, and mysql2 is given whole packets. They are copied, since mysql2 may keep views
+// of them. Rows skip the copy when their decoder is known to keep no such views (see `State.copiesRows`).
 import type { Duplex } from 'node:stream';
 import { MARKER } from '../../wire/constants.js';
 import { HEADER_SIZE, MAX_PACKET_SIZE } from '../../wire/framing.js';
@@ -8,28 +8,33 @@ import { endOfRows, packetEnd } from '../../wire/packet-runs.js';
 import type { Connection } from './internals.js';
 import { type Reader, redirectReads } from './socket-target.js';
 
-/** That of Node's own chunks, so that a kept cell holds on to no more than it does in mysql2. */
+/**
+ * The size of Node's own chunks, so that a cell that the program keeps retains no more memory than with plain mysql2.
+ */
 const CHUNK_SIZE = 64 * 1024;
 /**
- * For short rows that are lent. Other reads are of a chunk: a connection that pauses keeps all that it has read, and long
- * rows are copied faster while they are still in the processor's cache.
+ * The read size while short rows are passed without a copy. Other reads use CHUNK_SIZE, because a paused connection
+ * keeps all that it has read, and long rows copy faster while they are still in the CPU's cache.
  */
 const LONG_READ = 1024 * 1024;
 const SHORT_ROW = 2048;
-/** A shorter reply is handed over in one piece. */
-const WORTH_LENDING = 4096;
+/** If fewer bytes than this follow a result's first row, they are copied along with it. */
+const MIN_ZERO_COPY = 4096;
 
-/** A read lands after the first CHUNK_SIZE bytes, which are room for the start of a packet from the read before. */
+/** Reads start at offset CHUNK_SIZE. The space before it is for the partial packet left by the previous read. */
 let shared: Buffer | undefined;
 
-/** The end of a chunk of whole packets. It stops after a result's first row, which shows if the rest can be lent. */
+/**
+ * Where the next chunk of whole packets ends. It stops after a result's first row, because that row selects the
+ * decoder, and so decides whether the other rows need copying.
+ */
 function endOfChunk(bytes: Buffer, start: number, limit: number): number {
   let at = start;
   let followsEof = false;
   while (at + HEADER_SIZE <= limit) {
     const end = packetEnd(bytes, at);
     if (end > limit || (end - start > CHUNK_SIZE && at > start)) break;
-    if (followsEof && limit - end > WORTH_LENDING) return end;
+    if (followsEof && limit - end > MIN_ZERO_COPY) return end;
     followsEof = bytes[at + HEADER_SIZE] === MARKER.EOF;
     at = end;
   }
@@ -47,10 +52,10 @@ class SocketReader implements Reader {
   readonly #connection: Connection;
   readonly #socket: Duplex;
   readonly #bytes: Buffer;
-  /** Opens with the `#held` bytes of a packet that is not whole yet. One longer than a chunk is put together here. */
+  /** Holds the first `#held` bytes of an incomplete packet. A packet longer than a chunk is assembled here. */
   #unfinished: Buffer | undefined;
   #held = 0;
-  #lentShortRow = false;
+  #passedShortRow = false;
 
   constructor(connection: Connection, bytes: Buffer) {
     this.#connection = connection;
@@ -61,12 +66,12 @@ class SocketReader implements Reader {
   readonly onRead = (length: number): boolean => {
     const bytes = this.#bytes;
     const limit = CHUNK_SIZE + length;
-    let start = this.#held > 0 ? this.#takeUp(limit) : this.#passOn(limit);
+    let start = this.#held > 0 ? this.#continuePacket(limit) : this.#feedPendingPacket(limit);
     while (start < limit) {
-      const rowsEnd = this.#mayLend() ? endOfRows(bytes, start, limit, this.#connection.sequenceId) : start;
+      const rowsEnd = this.#canSkipCopy() ? endOfRows(bytes, start, limit, this.#connection.sequenceId) : start;
       const end = rowsEnd > start ? rowsEnd : endOfChunk(bytes, start, limit);
       if (end === start) break;
-      this.#lentShortRow = rowsEnd > start && packetEnd(bytes, start) - start <= SHORT_ROW;
+      this.#passedShortRow = rowsEnd > start && packetEnd(bytes, start) - start <= SHORT_ROW;
       this.#socket.emit('data', rowsEnd > start ? bytes.subarray(start, end) : copyOf(bytes, start, end));
       start = end;
     }
@@ -76,11 +81,11 @@ class SocketReader implements Reader {
   };
 
   wantsLongRead(): boolean {
-    return this.#lentShortRow && this.#mayLend();
+    return this.#passedShortRow && this.#canSkipCopy();
   }
 
   /** Continues the unfinished packet, and gives the position of the first packet that is still to be handed over. */
-  #takeUp(limit: number): number {
+  #continuePacket(limit: number): number {
     const unfinished = this.#unfinished as Buffer;
     const held = this.#held;
     if (unfinished.length <= CHUNK_SIZE) {
@@ -96,8 +101,8 @@ class SocketReader implements Reader {
     return CHUNK_SIZE + taken;
   }
 
-  /** mysql2 may hold the start of a packet from before the change of reader. It also joins packets of 16 MiB. */
-  #passOn(limit: number): number {
+  /** Feeds mysql2 while its parser has a partial packet: one from before we took over, or one of 16 MiB or more. */
+  #feedPendingPacket(limit: number): number {
     let start = CHUNK_SIZE;
     while (start < limit && this.#connection.packetParser.hasPendingData()) {
       const end = Math.min(start + CHUNK_SIZE, limit);
@@ -113,7 +118,7 @@ class SocketReader implements Reader {
     this.#held = this.#bytes.copy(this.#unfinished, 0, start, limit);
   }
 
-  #mayLend(): boolean {
+  #canSkipCopy(): boolean {
     const connection = this.#connection;
     return (
       connection._command?.next?.copiesRows === true &&

@@ -1,5 +1,5 @@
-// Node's `onread` option, for a socket that is open already. The option itself cannot serve: mysql2 opens the socket,
-// and Node ignores the option for TLS that starts on an existing one, as MySQL's does.
+// Emulates Node's `onread` option on a socket that is already open. We cannot pass the option: mysql2 opens the socket,
+// and Node ignores it when TLS starts on an existing socket, as MySQL's does.
 import { Socket } from 'node:net';
 
 type OpenSocket = Socket & { _handle?: { useUserBuffer?(buffer: Uint8Array): void } | null };
@@ -14,8 +14,8 @@ export interface Reader {
 const SLOTS = ['kBuffer', 'kBufferCb', 'kBufferGen'];
 
 /**
- * Makes a socket read into `target` and emit no `data`, if it can. Only the length of a read ever changes, never its
- * place: Node would miss the change if a `nextTick` threw during the read before.
+ * Makes a socket read into `target` instead of emitting `data`, where the runtime allows. Reads vary in length but
+ * always start at the same address, because Node would miss a new one if a `nextTick` threw during the previous read.
  */
 export function redirectReads(stream: object, target: Uint8Array, usualLength: number, reader: Reader): void {
   if (!(stream instanceof Socket) || stream.readableLength > 0 || process.versions.bun || process.versions.deno) return;

@@ -1,4 +1,4 @@
-// Moves a live connection object to another server, so that everything that holds the object follows.
+// Moves a live connection to another server by swapping its socket, so that references to the connection stay valid.
 import type { Duplex } from 'node:stream';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Mover } from '../../session/move.js';
@@ -8,8 +8,8 @@ import { invalidatePreparedStatements } from './queue.js';
 const EVENTS = ['data', 'error', 'end', 'close'] as const;
 const EVENTS_OF_TLS = ['data', 'error'] as const;
 
-/** What the handshake taught a connection about its server. */
-const SERVER_FACTS = [
+/** The connection's fields that belong to one server session, and so move with the socket. */
+const SESSION_FIELDS = [
   'stream',
   'threadId',
   'connectionId',
@@ -52,7 +52,10 @@ export function sessionKind(connection: Connection): Mover['kind'] {
   return connection.threadId === 0 ? 'stateless' : 'own';
 }
 
-/** Gives `connection` the socket of `donor`, which is logged in and idle, and says goodbye on its old one. */
+/**
+ * Gives `connection` the socket of `donor`, which is logged in and idle. Sends COM_QUIT on the old socket and closes
+ * it.
+ */
 export function adoptSocket(connection: Connection, wiring: Wiring, donor: Connection, donorWiring: Wiring): void {
   const isCompressed = connection._inflatedPacketsParser !== undefined;
   if (isCompressed !== (donor._inflatedPacketsParser !== undefined)) {
@@ -73,7 +76,7 @@ export function adoptSocket(connection: Connection, wiring: Wiring, donor: Conne
   }
   if (donor.stream !== wiring.socket) donor.stream.on('error', wiring.listeners.error);
 
-  for (const name of SERVER_FACTS) Reflect.set(connection, name, Reflect.get(donor, name));
+  for (const name of SESSION_FIELDS) Reflect.set(connection, name, Reflect.get(donor, name));
   Object.assign(connection.config, donor.config);
   invalidatePreparedStatements(connection);
 }

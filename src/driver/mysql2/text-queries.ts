@@ -1,4 +1,4 @@
-// The driver's own questions, which the program's queryFormat and row options must not touch.
+// The driver's internal queries, which must ignore the program's `queryFormat` and row options.
 import type { SqlSession, TextRow } from '../../session/sql-session.js';
 import type { HeldStatement } from './held-statement.js';
 import { type Connection, core, type TypeCast } from './internals.js';

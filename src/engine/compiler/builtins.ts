@@ -22,7 +22,7 @@ import {
 } from './terminals.js';
 import { CONDITION } from './where.js';
 
-/** A builtin is a rule of its own, a token whose value belongs to the rule that mentions it, or the comma. */
+/** A `<name>` that any grammar can use: a whole clause such as `<like>`, a value such as `<integer>`, or the comma. */
 export interface Builtin {
   readonly meaning: Rule | Terminal;
   /** How the syntax text shows it, if not by its name. */

@@ -27,7 +27,7 @@ function checkNames({ text, rules }: SyntaxTree, { name, offset, body }: Definit
   }
 }
 
-/** Follows what each rule can open with. A rule that can open with itself would never read any text. */
+/** Rejects a rule that can start with itself, which would recurse for ever without consuming text. */
 function checkLeftRecursion({ text, rules }: SyntaxTree): void {
   const canBeEmpty = new Map<string, boolean>();
   const path: string[] = [];

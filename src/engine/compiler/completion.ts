@@ -21,7 +21,7 @@ export interface Slot {
   /** The rule that holds it; undefined in the statement itself. */
   readonly rule: string | undefined;
   readonly kind: SlotKind;
-  /** The values before the cursor, left to right, in the reading that leads here. */
+  /** The values before the cursor, left to right, as parsed on the way to this slot. */
   readonly matched: readonly MatchedValue[];
 }
 

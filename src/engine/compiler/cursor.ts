@@ -17,7 +17,7 @@ export interface Match {
   readonly outer: Match | undefined;
   readonly start: number;
   end: number;
-  /** The members of a run that have been taken. */
+  /** The members of an unordered group that have already matched. */
   used: Set<number> | undefined;
 }
 
@@ -28,9 +28,9 @@ export interface Production {
 }
 
 export interface Observer {
-  /** From this offset on, the parser takes no short cuts, and so looks for every token that would be valid. */
+  /** From this offset on, the parser skips its optimizations, so that `see` is called for every valid token. */
   readonly from: number;
-  /** Hears of a token that the parser looks for at the cursor's offset. */
+  /** Called for each token that the parser tries at the cursor's offset. */
   see(token: Token, cursor: Cursor): void;
 }
 

@@ -11,7 +11,7 @@ function displayName({ kind, label }: Terminal): string {
   return kind === 'string' ? `'${label}'` : label;
 }
 
-/** Mistakes that can be told from the text alone. */
+/** Explains mistakes that do not depend on the grammar, such as an unclosed quote. */
 function lexicalReason(sql: string, offset: number, mode: SqlMode, wantsString: boolean): string | undefined {
   if (commentEnd(sql, offset) < 0) return 'The comment is never closed.';
   if (isQuote(sql.charCodeAt(offset))) {
@@ -45,7 +45,7 @@ function furthestAttempt(parser: StatementParser, sql: string, mode: SqlMode): {
   return { offset, tokens };
 }
 
-/** For the statement that the parser has just failed on. Parses it again, for all that could come where it stopped. */
+/** Call right after a failed parse. It parses again, to collect every token that was valid where the parser stopped. */
 export function diagnose(parser: StatementParser, sql: string, mode: SqlMode): SyntaxFailure {
   const { offset, tokens } = furthestAttempt(parser, sql, mode);
   const terminals = [...tokens].filter((token) => token.role !== 'hidden').map((token) => token.terminal);

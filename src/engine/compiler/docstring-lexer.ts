@@ -19,7 +19,7 @@ export const OpenChoice = token('OpenChoice', '{', '"{"');
 export const CloseChoice = token('CloseChoice', '}', '"}"');
 export const Semicolon = createToken({ name: 'Semicolon', pattern: ';', label: '";"', push_mode: 'rules' });
 
-// A line break takes the blank lines and comment lines after it along, as a comment can only start a line.
+// A line break includes any blank lines and comment lines after it, because a comment can only start a line.
 const LINE_BREAK = /(?:\n[ \t]*(?:#[^\n]*(?![^\n]))?)+/;
 export const LineBreak = token('LineBreak', LINE_BREAK, 'the end of the line');
 

@@ -8,13 +8,13 @@ export type Expression =
   /** The first alternative that matches. With `needsText`, matching no text does not count. */
   | { readonly kind: 'choice'; readonly alternatives: readonly Expression[]; readonly needsText: boolean }
   /** Any of the members, each at most once, in any order. */
-  | { readonly kind: 'run'; readonly members: readonly Expression[] }
+  | { readonly kind: 'unordered'; readonly members: readonly Expression[] }
   | { readonly kind: 'optional' | 'many'; readonly body: Expression };
 
 export interface Token {
   readonly kind: 'token';
   readonly terminal: Terminal;
-  /** A `value` becomes an item of its rule. A `hidden` token is not even listed among those expected. */
+  /** A `value` is passed to its rule's `build`. A `hidden` token is left out of a syntax error's expected tokens. */
   readonly role: 'value' | 'syntax' | 'hidden';
   /** The rule that completion reports for it. */
   readonly owner: string | undefined;
@@ -28,7 +28,10 @@ export interface Rule {
   body: Expression;
   /** Makes the rule's value from its items. */
   build(items: unknown[]): unknown;
-  /** Whether a lone item is the value as it stands. The match is then not kept, which long lists notice. */
+  /**
+   * Whether a single item is the rule's value, unchanged. The match node is then dropped, which saves memory in long
+   * lists.
+   */
   readonly passesLoneItem?: boolean;
   /** Makes the value for a rule that matched nowhere. */
   readonly fallback?: (() => unknown) | undefined;
@@ -72,7 +75,9 @@ export function commaSeparated(item: Expression): Expression {
   return sequence(filled, many(sequence(syntax(symbol(',')), filled)));
 }
 
-/** A list that the user may wrap. Bare comes first, so that brackets which belong to an item stay with the item. */
+/**
+ * A list with optional brackets around it. The bare list is tried first, so that an item's own brackets stay with it.
+ */
 export function wrappableList(item: Expression): Expression {
   const items = commaSeparated(item);
   const wrapped = (open: string, close: string): Expression =>

@@ -3,10 +3,12 @@ import { jsonObjectEnd } from '../../sql/json-end.js';
 const sources = new WeakMap<object, string>();
 
 const WORTH_KEEPING = 64 * 1024;
-/** The latest long text that was found valid. It is kept only until the parse is over, as it may hold a password. */
+/**
+ * Caches the last long valid JSON, to avoid parsing it twice. Cleared after the parse, because it may hold a password.
+ */
 let checked: { text: string; value: object } | undefined;
 
-/** Where JSON.parse finds fault with the text: -1 if nowhere, and 0 if it does not say. */
+/** The offset of the JSON syntax error: -1 if the text is valid, and 0 if JSON.parse gives no position. */
 export function jsonFault(text: string): number {
   if (text === checked?.text) return -1;
   try {

@@ -28,7 +28,7 @@ function inheritCandidates(node: WordNode): void {
   }
 }
 
-/** Undefined if an observer wants to hear why the other alternatives fail. */
+/** The alternatives worth trying at the cursor. Undefined if an observer needs all of them to be tried. */
 function candidatesAt(root: WordNode, { sql, offset, observer }: Cursor): number[] | undefined {
   let node = root;
   let at = offset;

@@ -1,7 +1,7 @@
 import type { Expression } from './expression.js';
 import type { Terminal } from './terminals.js';
 
-/** With more to look for, looking costs about as much as trying. */
+/** With more first tokens than this, checking them costs about as much as trying the rule. */
 const MAX_OPENERS = 6;
 
 interface Opening {
@@ -10,13 +10,13 @@ interface Opening {
 }
 
 /**
- * Finds the few keywords and symbols, one of which must come first in an expression. Most of what may follow an operand
- * in a condition does not, and seeing that without entering its rules more than halves the time of a long condition.
+ * Computes small FIRST sets: the keywords and symbols that an expression can start with. The parser uses them to skip
+ * rules that cannot match, which more than halves the time to parse a long condition.
  */
 export class Openers {
   readonly #known = new Map<Expression, Opening | undefined>();
 
-  /** Undefined if the expression can open with a value, with too many things, or with nothing. */
+  /** Undefined if the expression can start with a value, has too many first tokens, or can be empty. */
   of(expression: Expression): readonly Terminal[] | undefined {
     const opening = this.#opening(expression);
     return opening?.mayBeEmpty ? undefined : opening?.terminals;
@@ -43,7 +43,7 @@ export class Openers {
         return opening && expression.needsText ? { ...opening, mayBeEmpty: false } : opening;
       }
       default: {
-        const opening = this.#union(expression.kind === 'run' ? expression.members : [expression.body], false);
+        const opening = this.#union(expression.kind === 'unordered' ? expression.members : [expression.body], false);
         return opening && { ...opening, mayBeEmpty: true };
       }
     }

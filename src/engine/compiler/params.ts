@@ -10,7 +10,7 @@ export interface ParamsShape {
   readonly defaulted: readonly Rule[];
 }
 
-/** The item that a named rule gives. A class, so that a JSON value is never taken for one. */
+/** The value that a named rule produced. A class, so that it cannot be confused with a JSON value. */
 class RuleItem {
   readonly rule: Rule;
   readonly key: string;
@@ -45,7 +45,7 @@ export function combineItems(items: unknown[]): unknown {
   return merged;
 }
 
-/** Turns the matches of the accepted reading into values, so that no work goes into readings that were given up. */
+/** Builds values from the final parse tree, so that no work is spent on alternatives that backtracking dropped. */
 class Evaluation {
   readonly matched = new Set<Rule>();
   readonly #maxEmptyMatches: number;
@@ -56,7 +56,7 @@ class Evaluation {
   }
 
   collect(match: Match, items: unknown[]): unknown[] {
-    // Rules that match no text can double at each level, while the statement stays short.
+    // Empty matches can double with each level of rules, even in a short statement, so they have their own limit.
     if (match.start === match.end && ++this.#emptyMatches > this.#maxEmptyMatches) {
       throw limitExceeded('Too many rules match no text', this.#maxEmptyMatches, 'matches');
     }

@@ -33,8 +33,8 @@ function isLoneKeyword(alternative: readonly Element[]): boolean {
   return alternative.length === 1 && alternative[0]?.kind === 'keyword';
 }
 
-function simplifyRun(part: Expression): Expression {
-  return part.kind === 'run' && part.members.length === 1 ? optional(sequenceOf(part.members)) : part;
+function simplifyUnordered(part: Expression): Expression {
+  return part.kind === 'unordered' && part.members.length === 1 ? optional(sequenceOf(part.members)) : part;
 }
 
 /** An author's rule, as yet without its body. */
@@ -64,29 +64,29 @@ class Reducer {
     this.#owner = owner;
   }
 
-  /** `opens` is true for a whole body, whose first keywords give no items. */
+  /** `opens` is true for a definition's whole body. Its leading keywords are only syntax, and produce no values. */
   sequence(elements: readonly Element[], opens = false): Expression {
     const parts: Expression[] = [];
     let opening = opens;
-    let run: Expression[] | undefined;
+    let unordered: Expression[] | undefined;
     for (const [index, element] of elements.entries()) {
       opening &&= element.kind === 'keyword';
       if (element.kind === 'optional') {
-        if (!run) {
-          run = [];
-          parts.push({ kind: 'run', members: run });
+        if (!unordered) {
+          unordered = [];
+          parts.push({ kind: 'unordered', members: unordered });
         }
-        for (const member of this.#members(element.alternatives)) run.push(member);
+        for (const member of this.#members(element.alternatives)) unordered.push(member);
         continue;
       }
-      run = undefined;
+      unordered = undefined;
       if (opening && element.kind === 'keyword') parts.push(syntax(keyword(element.text)));
       else {
         const parenthesised = isSymbol(elements[index - 1], '(') && isSymbol(elements[index + 1], ')');
         parts.push(this.#element(element, parenthesised, secretClauseAt(elements, index)));
       }
     }
-    return sequenceOf(parts.map(simplifyRun));
+    return sequenceOf(parts.map(simplifyUnordered));
   }
 
   #members(alternatives: readonly (readonly Element[])[]): Expression[] {

@@ -34,7 +34,7 @@ function describeStray(rest: string): string {
   return `unexpected ${JSON.stringify(char)}${advice[char] ? `: ${advice[char]}` : ''}`;
 }
 
-/** Runs before the parser, which could neither point at the bracket left open nor survive any depth. */
+/** Runs before the parser, which cannot say which bracket is unclosed and would overflow the stack on deep nesting. */
 function checkBrackets(group: IToken[], fail: (offset: number, problem: string) => FusionError): void {
   const open: IToken[] = [];
   for (const token of group) {

@@ -1,6 +1,6 @@
 import { hasCode } from '../../errors/fusion-error.js';
 import { LIMITS } from '../../sql/limits.js';
-import { slipsFrom } from '../../sql/near-miss.js';
+import { typoDistance } from '../../sql/near-miss.js';
 import { SECRET_NAME } from '../../sql/secret-words.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { bareWordEnd, hasNoStatement } from '../../sql/text.js';
@@ -13,19 +13,21 @@ import type { Element } from './syntax-tree.js';
 /** What a statement holds in the secret slots of its grammar. */
 export interface SecretReading {
   readonly parses: boolean;
-  /** Where the first secret begins. In a statement that does not parse, where one may. */
+  /** Where the first secret starts. If the statement does not parse, the first place where one might. */
   readonly offset: number | undefined;
-  /** False if only a syntax error is the reason for `offset`. */
+  /** False if `offset` is only where the syntax error is, and not a known secret slot. */
   readonly isCertain: boolean;
   readonly values: readonly unknown[];
   /** Where each of the values stands. */
   readonly spans: readonly Span[];
 }
 
-/** Such a slot says which secret is meant, and is none itself. */
+/** A slot with such a label identifies a secret, and does not hold its value. */
 const NAMING_LABEL = /(?:name|id|pattern|path)>?'$/i;
 
-/** The keywords before the element at this index, if it is a secret slot: one marked with `!`, or plainly named as one. */
+/**
+ * The keywords before the element at `index`, if it is a secret slot: marked with `!`, or named like a password or key.
+ */
 export function secretClauseAt(elements: readonly Element[], index: number): string | undefined {
   const element = elements[index];
   const slot = element?.kind === 'repeat' ? element.item : element;
@@ -90,10 +92,10 @@ function read(parser: StatementParser, secrets: ReadonlyMap<Token, string>, sql:
       },
     });
   }
-  // The word at which it went wrong is left to be seen if it is a misspelt keyword.
+  // If the parse failed at a misspelt keyword, leave that word unmasked so that the user can see the typo.
   const wordEnd = bareWordEnd(sql, furthest);
   const word = sql.slice(furthest, wordEnd).toUpperCase();
-  const isKeyword = [...keywords].some((keyword) => slipsFrom(keyword, word) !== undefined);
+  const isKeyword = [...keywords].some((keyword) => typoDistance(keyword, word) !== undefined);
   const offset = Math.min(firstSlot, isKeyword ? wordEnd : furthest);
   const hasRest = secrets.size > 0 && !hasNoStatement(sql, offset);
   return {

@@ -111,12 +111,14 @@ export class StatementParser extends EmbeddedActionsParser {
     return parserRule;
   }
 
-  /** A choice or a run fills a rule of its own, as the lookahead expects at most one alternation in each. */
+  /**
+   * Each choice or unordered group gets its own rule, because the lookahead expects at most one alternation in a rule.
+   */
   #body(expression: Expression): Step {
     if (expression.kind === 'choice') {
       return this.#firstOf(expression.alternatives.map((part) => this.#alternative(part, expression.needsText)));
     }
-    if (expression.kind !== 'run') return this.#step(expression);
+    if (expression.kind !== 'unordered') return this.#step(expression);
     return this.#repeated(this.#firstOf(expression.members.map((part, index) => this.#member(part, index))));
   }
 
@@ -154,7 +156,7 @@ export class StatementParser extends EmbeddedActionsParser {
     return false;
   }
 
-  /** Backtracking in Chevrotain's manner, by a gate that tries the alternative. What it matched is kept, not redone. */
+  /** Backtracks with a Chevrotain gate that tries the alternative. The gate's match is reused, not parsed twice. */
   #alternative(expression: Expression, needsText: boolean): Alternative {
     if (expression.kind === 'token') {
       const tokenType = this.#tokenTypeOf(expression.terminal);

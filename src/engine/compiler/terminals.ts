@@ -12,7 +12,7 @@ export interface Fault {
   readonly reason: string;
 }
 
-/** One kind of token. The same text reads differently by place (`1.5` is a string, a number or two names), so the parser asks. */
+/** One kind of token. `1.5` can be a string, a number or two names, so the parser asks for the kind that it expects. */
 export interface Terminal {
   readonly kind: SlotKind | 'keyword' | 'symbol';
   readonly label: string;
@@ -51,10 +51,10 @@ export function quotedEnd(sql: string, start: number, mode: SqlMode): number {
   return quote === '`' && end === start + 2 ? NO_MATCH : end;
 }
 
-/** How mysql2's `escape` writes a text with backslashes under NO_BACKSLASH_ESCAPES: around a string with `\%` for each. */
+/** Under NO_BACKSLASH_ESCAPES, mysql2's `escape` writes each backslash as `\%` and wraps the string in this call. */
 const [WRAPPER_START, WRAPPER_END] = ['REPLACE(', ", '\\%', LEFT('\\%', 1))"];
 
-/** The offset after a string, as any client writes one. */
+/** The offset after a quoted string, including one in mysql2's `REPLACE(…)` wrapper. */
 export function stringEnd(sql: string, start: number, mode: SqlMode): number {
   if (!sql.startsWith(WRAPPER_START, start)) return quotedEnd(sql, start, mode);
   const end = quotedEnd(sql, start + WRAPPER_START.length, mode);

@@ -4,7 +4,7 @@ import { COLUMN, constant, NULL, NUMBER, OPERATOR, TEXT, word } from './conditio
 import { choice, type Expression, many, mapped, optional, type Rule, sequence, syntax, value } from './expression.js';
 import { symbol } from './terminals.js';
 
-// The levels are MySQL's, tightest first: LIKE, IN and BETWEEN; comparisons and IS; NOT; AND; OR.
+// Operator precedence is MySQL's, highest first: LIKE, IN and BETWEEN; comparisons and IS; NOT; AND; OR.
 
 /** What follows an operand, as a function from that operand to the whole. */
 type Suffix = (operand: Condition) => Condition;
@@ -26,7 +26,7 @@ function separated(item: Expression, separator: Expression): Expression {
   return sequence(item, many(sequence(separator, item)));
 }
 
-// These contain themselves, so they get their bodies last.
+// These rules are recursive, so their bodies are assigned at the end.
 const disjunction = level(sequence(), joined('or'));
 const negation = mapped<[Condition]>(sequence(), ([operand]): Condition => ({ type: 'not', operand }));
 const suffixedLiteral = level(sequence(), applySuffixes);

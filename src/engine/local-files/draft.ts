@@ -19,7 +19,7 @@ export interface Destination {
   replacements: Replacements;
 }
 
-/** A file or folder of the draft, and the real place where it belongs. */
+/** A file or folder in the draft, and the real path that it will move to. */
 export interface DraftEntry {
   name: string;
   real: string;
@@ -27,13 +27,13 @@ export interface DraftEntry {
 }
 
 /**
- * A hidden folder in which files are completed before they take their place. Its entries are made and removed
- * synchronously: until they are published a cancelled statement rejects at once, and by then nothing of it may be left.
+ * A hidden temporary folder where files are written before they move into place. Entries are created and removed
+ * synchronously, because a cancelled statement rejects at once and must leave nothing behind.
  */
 export class Draft {
   readonly #folder: string;
   readonly #destination: Destination;
-  /** From then on the folder may hold the only copy of an old file, and only the publishing may remove it. */
+  /** Once set, the folder may hold the only copy of an old file, so only `#place` may remove it. */
   #isPublishing = false;
 
   private constructor(folder: string, destination: Destination) {
@@ -63,7 +63,7 @@ export class Draft {
     }
   }
 
-  /** Names lie below the destination, and '' is the destination itself. */
+  /** Names are relative to the destination, and '' is the destination itself. */
   addFolder(name: string): void {
     this.#destination.signal.throwIfAborted();
     mkdirSync(this.#newPath(name), { recursive: true });
@@ -83,7 +83,7 @@ export class Draft {
     }
   }
 
-  /** Moves the one file, or the whole folder, into its place. That is a single step for the file system. */
+  /** Moves the one file, or the whole folder, into place in one atomic step. */
   publish(overwrite: boolean): Promise<void> {
     const { real } = this.#destination;
     return this.#place(async (placement, replacement) => {

@@ -26,7 +26,7 @@ export function alreadyExists(path: string): FusionError {
   );
 }
 
-/** Quotes a path with its control characters named, so that they show and cannot steer a terminal. */
+/** Quotes a path and spells out its control characters, so that they are visible and cannot act on a terminal. */
 export function show(path: string): string {
   const name = (control: string): string =>
     CONTROL_NAMES[control] ?? `U+${control.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
@@ -37,7 +37,7 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
 }
 
-/** Words a failure of the file system. Any other error is returned as it is. */
+/** Turns a file-system error into a readable FusionError. Any other error is returned unchanged. */
 export function explain(error: unknown, action: 'read' | 'write', path: string, hint = ''): unknown {
   const code = systemCode(error);
   if (!code) return error;

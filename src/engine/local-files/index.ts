@@ -14,7 +14,7 @@ export interface LocalFilesOptions {
   dryRun?: boolean;
   signal?: AbortSignal;
   replacements?: Replacements;
-  /** The statement that names the paths, to tell when its backslash escapes changed one. */
+  /** The statement's text, so that an error can say when a backslash escape has changed a path. */
   statement?: string;
 }
 
@@ -27,7 +27,7 @@ export interface LocalEntry {
   size: number;
 }
 
-/** A statement's access to the local disk: confined as the host says, and never leaving a partial file. */
+/** A statement's access to the local disk. It stays within what `access` allows, and never leaves a partial file. */
 export class LocalFiles {
   readonly #options: LocalFilesOptions;
   readonly #signal: AbortSignal;
@@ -127,7 +127,7 @@ export class LocalFiles {
     });
   }
 
-  /** The real place of a path. Nothing reaches the disk without passing through here. */
+  /** Resolves a path and its links, and checks that it is allowed. All disk access goes through here. */
   async #resolve(path: string): Promise<string> {
     this.#signal.throwIfAborted();
     const base = await this.#base();

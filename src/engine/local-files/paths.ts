@@ -6,7 +6,7 @@ import { localFileError, show } from './errors.js';
 /** Characters and names that Windows reads as something other than a plain file name. */
 const UNSAFE_ON_WINDOWS = /[\\:*?"<>|]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 
-/** What the system takes. Finding the part of a path that exists costs the square of its length. */
+/** The operating system's limit. Checked first, because finding the existing part of a path takes quadratic time. */
 const LONGEST_PATH = process.platform === 'win32' ? 32_767 : 4096;
 
 export function checkLength(path: string): void {
@@ -42,7 +42,7 @@ export function isWithin(folder: string, path: string): boolean {
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
-/** Whether a name from elsewhere can only mean one entry directly inside a folder. */
+/** Whether an untrusted name can only refer to one entry directly inside a folder. */
 export function isPlainName(name: string, platform: string = process.platform): boolean {
   if (name === '' || name === '.' || name === '..' || name.includes('/') || name.includes('\0')) return false;
   return platform !== 'win32' || !UNSAFE_ON_WINDOWS.test(name);

@@ -2,7 +2,7 @@ import { chmod, link, lstat, mkdir, rename, rmdir, unlink } from 'node:fs/promis
 import { dirname } from 'node:path';
 import { systemCode } from './errors.js';
 
-/** Moves finished files and folders into place, and can take all of that back. */
+/** Moves finished files and folders into place, and can undo those moves. */
 export class Placement {
   readonly #undoSteps: (() => Promise<void>)[] = [];
 
@@ -15,14 +15,17 @@ export class Placement {
     });
   }
 
-  /** Fails if the place is taken. */
+  /** Fails if the target exists. */
   async add(source: string, target: string): Promise<void> {
     await this.addFolder(dirname(target));
     // Unlike a rename, a link cannot replace what appeared meanwhile.
     await linkOrMove(source, target);
   }
 
-  /** A file that is replaced passes on its permissions. Only with a `backup` can it be put back. Says if there was one. */
+  /**
+   * Keeps the old file's permissions. Replacing it can be undone only with a `backup`. Returns whether the target
+   * existed.
+   */
   async replace(source: string, target: string, backup?: string): Promise<boolean> {
     const old = await lstat(target).catch(() => undefined);
     if (old?.isFile()) await chmod(source, old.mode & 0o777);
@@ -37,7 +40,7 @@ export class Placement {
     return old !== undefined;
   }
 
-  /** Undoes as much as it can, and says whether that was all. */
+  /** Undoes as much as it can. Returns whether everything was undone. */
   async undo(): Promise<boolean> {
     let isWhole = true;
     for (const step of this.#undoSteps.toReversed()) {
@@ -49,7 +52,7 @@ export class Placement {
   }
 }
 
-/** Folders and some file systems take no links. */
+/** Falls back to a rename, because folders and some file systems do not support hard links. */
 function linkOrMove(source: string, target: string): Promise<void> {
   return link(source, target).catch((error: unknown) => {
     if (systemCode(error) === 'EEXIST') throw error;

@@ -10,7 +10,7 @@ export interface Target extends Destination {
   dryRun: boolean;
 }
 
-/** Adds to a folder that is being written. Names lie below it, with `/` between the segments. */
+/** Adds to a folder that is being written. Names are relative to it, with `/` between the segments. */
 export interface FolderWriter {
   addFolder(name: string): Promise<void>;
   addFile(name: string, content: Content): Promise<void>;
@@ -58,7 +58,7 @@ export async function writeFolder(target: Target, fill: (folder: FolderWriter) =
   });
 }
 
-/** The place of a remote name in a folder. Neither the name nor a link that is already there may lead out of it. */
+/** The target for a remote name inside a folder. Neither the name nor an existing link may escape the folder. */
 async function below(folder: Target, segments: string[]): Promise<Target> {
   const name = segments.join('/');
   checkLength(name);
@@ -73,7 +73,7 @@ async function below(folder: Target, segments: string[]): Promise<Target> {
   return { ...folder, path, real };
 }
 
-/** Refuses a place that is taken, and says whether there is something to overwrite. */
+/** Throws if the path exists and may not be overwritten. Returns whether it exists. */
 async function checkPlace({ path, real, overwrite }: Target, kind: 'file' | 'folder'): Promise<boolean> {
   const old = await lookUp(real);
   if (!old) return false;

@@ -16,7 +16,7 @@ export function sortKey(cell: NonNullable<Cell>, type: ColumnType): SortKey {
   return typeof cell === 'string' || typeof cell === 'bigint' ? cell : Number(cell);
 }
 
-/** A time that came from the server compares as it is shown, like the times in a condition, which are read as UTC. */
+/** A time from the server is compared by its text, read as UTC, because times in a condition are read that way too. */
 function timeOf(date: Date): number {
   const text = serverTextOf(date);
   if (text === undefined) return date.getTime();
@@ -45,7 +45,7 @@ function compareCodePoints(left: string, right: string): number {
 /** Upper case, one character for one, so that `_` in a pattern still counts characters. */
 export function foldCase(text: string, budget?: WorkBudget): string {
   const whole = text.toLowerCase().toUpperCase();
-  // No character's other case is shorter, so none has grown.
+  // Changing case never shortens a character, so an equal length means that none has expanded.
   if (whole.length === text.length) return whole;
   budget?.spend(text.length * STEPS_TO_FOLD_ALONE);
   let folded = '';

@@ -4,7 +4,7 @@ import { WorkBudget } from './work-budget.js';
 /** The characters between two `%`. Null stands for `_`. */
 type Segment = (string | null)[];
 
-/** Folded text by code points: a string, where each is one unit. */
+/** Case-folded text, indexed by code point. It stays a string unless it has surrogate pairs. */
 export type Characters = ArrayLike<string>;
 
 type Matcher = (text: Characters) => boolean;
@@ -31,7 +31,7 @@ export function compileLike(pattern: string): (value: string) => boolean {
   };
 }
 
-/** A pattern that is longer than every value costs only its reading. */
+/** Compiles lazily, so a pattern that is longer than every value is scanned but never compiled. */
 export function compileMatcher(pattern: string, budget: WorkBudget): Matcher {
   budget.spend(pattern.length);
   const shortest = shortestMatch(pattern);
@@ -54,7 +54,7 @@ function shortestMatch(pattern: string): number {
   return count;
 }
 
-/** The earliest place for each run between `%`s is always the best, so no run is ever looked for twice. */
+/** Matches each segment between `%`s at its earliest position. That is always safe, so there is no backtracking. */
 function matcherOf(pattern: string, budget: WorkBudget): Matcher {
   budget.spend(pattern.length * STEPS_TO_COMPILE);
   const [head = [], ...middle] = splitPattern(foldCase(pattern));
@@ -105,7 +105,7 @@ function finderOf(segment: Segment, budget: WorkBudget): Finder {
   };
 }
 
-/** Bit n of the state says that the segment's first n + 1 characters end here. */
+/** The shift-and (bitap) search. Bit n of the state is set when the segment's first n + 1 characters end here. */
 function shiftAndFinder(segment: Segment, budget: WorkBudget): Finder {
   const stepsToShift = STEPS_TO_SHIFT + (segment.length >> 6);
   budget.spend(segment.length * stepsToShift);

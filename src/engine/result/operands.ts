@@ -69,7 +69,7 @@ const KINDS: Record<ColumnType, Kind> = {
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-/** It remembers what it made of the latest row, which every term that names the column asks for. */
+/** Caches its conversions of the current row, because several terms may use the same column. */
 export function columnOperand({ name, type, holdsSizes, read }: LocatedColumn, budget: WorkBudget): Operand {
   const kind = KINDS[type];
   const text = onceForRow((row) => {

@@ -119,7 +119,7 @@ export class FusionSQLResult {
     if (typeof keys === 'object' && 'by' in keys) return this.orderBy(keys.by, keys.ascending);
     const names = typeof keys === 'string' ? [keys] : keys;
     const directions = Array.isArray(ascending) ? ascending : [ascending];
-    // A key that comes again can break no tie.
+    // A repeated sort key cannot change the order, so keep only its first occurrence.
     const firsts = new Map<string, number>();
     names.forEach((name, index) => {
       if (!firsts.has(name.toLowerCase())) firsts.set(name.toLowerCase(), index);
@@ -209,7 +209,7 @@ function checkRow(columns: Column[], row: RowInput, number: number): Cell[] {
     const cell = row[index] ?? null;
     const { accepts, expected } = CELL_RULES[type];
     if (cell === null || accepts(cell)) return cell;
-    // What a handler reads on a connection that has `dateStrings`.
+    // Accept time strings, which a handler gets from a connection with `dateStrings`.
     if ((type === 'DATE' || type === 'DATETIME') && isServerTime(cell)) return readServerTime(cell);
     throw badResult(`Row ${number} has ${kindOf(cell)} in the ${type} column '${name}', which takes ${expected}.`);
   });

@@ -21,7 +21,7 @@ export type RowFor<Types extends readonly unknown[]> = Types extends readonly []
 
 type Overlaps<Left, Right> = Left extends Right ? true : never;
 
-/** That both allow NULL is not enough, unless NULL is all that is given. */
+/** Whether the given type overlaps the column's. An overlap in NULL counts only if the given type is just NULL. */
 type MayHold<Given, Type, Wanted = CellOf<Type>> = [Given] extends [null | undefined]
   ? true
   : Overlaps<Given, Wanted> | Overlaps<Wanted, Given>;

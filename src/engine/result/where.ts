@@ -50,7 +50,7 @@ export function compileCondition(condition: Condition, columns: readonly Column[
     return operand;
   }
 
-  /** A column is looked up among the literals, so their number costs nothing on each row. */
+  /** Literals go into a Set, so the cost for each row does not grow with their number. */
   function isAmong(subject: Condition, items: readonly Condition[]): Test {
     const operand = operandOf(subject);
     const keys = new Set<SortKey | null>();
@@ -121,7 +121,7 @@ export function compileCondition(condition: Condition, columns: readonly Column[
   };
 }
 
-/** One spelling for a number that may come as a bigint too. */
+/** Converts a bigint to a number where that is exact, so that `1n` and `1` are the same Set key. */
 function lookupKey(key: SortKey | null): SortKey | null {
   return typeof key === 'bigint' && BigInt(Number(key)) === key ? Number(key) : key;
 }

@@ -1,10 +1,13 @@
 import { LIMITS, limitExceeded } from '../../sql/limits.js';
 
-/** What a row and a character of its cells add, so that no result is too large for an ordinary condition. */
+/** Each row and each character adds to the budget, so that an ordinary condition works on a result of any size. */
 const STEPS_FOR_A_ROW = 200;
 const STEPS_FOR_A_CHARACTER = 8;
 
-/** Bounds the work of one filter, which is its size times its rows. A step is about one comparison of two characters. */
+/**
+ * Limits the work of one filter, which grows with its size times the row count. A step is about one character
+ * comparison.
+ */
 export class WorkBudget {
   #left: number = LIMITS.filterSteps;
 

@@ -7,7 +7,9 @@ export function commandKeyOf(grammar: string): string {
     .join(' ');
 }
 
-/** Whether a statement needs more than the key, which is so unless the key ends it or an optional part follows. */
+/**
+ * Whether the key alone is an incomplete statement. False if the grammar has `;` or an optional part right after it.
+ */
 export function needsArguments(grammar: string): boolean {
   const afterKey = grammar.replace(COMMENT_OR_KEYWORD, '');
   return !/^\s*[;[]/.test(afterKey);

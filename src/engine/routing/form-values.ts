@@ -1,11 +1,12 @@
-// Values for a statement that Fusion has claimed. In a form, the commands take theirs as commands and the SQL as SQL.
+// Binds values into a statement that runs on the client. In a WITH or FOR EACH, the commands and the SQL around them
+// each follow their own quoting rules.
 import { hasCode } from '../../errors/fusion-error.js';
 import { bindValues, countPlaceholders } from '../../sql/placeholders.js';
 import { PreparedText, type PreparedValue } from '../../sql/prepared-values.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { type Piece, piecesOf } from './forms.js';
 
-/** A form with a syntax error is left whole, to fail when it runs. */
+/** A WITH or FOR EACH with a syntax error stays in one piece, so that the error is reported when it runs. */
 export function piecesToBind(sql: string, isForm: boolean, mode: SqlMode): Piece[] {
   try {
     if (isForm) return piecesOf(sql, mode);
@@ -21,7 +22,7 @@ export function countParameters(pieces: readonly Piece[], mode: SqlMode): number
   return pieces.reduce((count, piece) => count + countIn(piece), 0);
 }
 
-/** For a prepared statement. Its values have one meaning for a command and another for the database. */
+/** For a prepared statement. `read` converts each value, differently for a command and for server SQL. */
 export function bindParameters<Value>(
   pieces: readonly Piece[],
   values: readonly Value[],

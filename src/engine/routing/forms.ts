@@ -1,4 +1,5 @@
-// The two statements that are made of commands and SQL: listings as tables, and a command for each row.
+// Parses the two "forms", the statements that mix commands and SQL: WITH (listings as tables) and FOR EACH (a command
+// for each row).
 import { FusionError } from '../../errors/fusion-error.js';
 import { IN_FORM, Lexer } from '../../sql/lexer.js';
 import { unquote } from '../../sql/quoting.js';
@@ -10,7 +11,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** A stretch of a statement that takes its values in one way. */
+/** A part of a statement: either a command or server SQL. The two bind values differently. */
 export interface Piece {
   readonly text: string;
   readonly isCommand: boolean;
@@ -42,7 +43,7 @@ export const FORM_SYNTAX = {
   'for-each': 'FOR EACH <name> IN ( { SHOW … | SELECT … } ) DO <command> [ CONTINUE ON ERROR ];',
 };
 
-/** A column list is the only part of an opening that has no fixed length. */
+/** Bounds the scan of `WITH name (columns) AS`, where only the column list can be long. */
 const OPENING_TOKENS = 1000;
 const CONTINUE = ['CONTINUE', 'ON', 'ERROR'];
 
@@ -87,7 +88,7 @@ class Reader {
     return true;
   }
 
-  /** Moves past parentheses, and gives what is inside. Undefined if they do not close within so many tokens. */
+  /** Moves past parentheses and returns the span inside them. Undefined if they do not close within `tokens` tokens. */
   parentheses(tokens = Number.POSITIVE_INFINITY): Span | undefined {
     if (this.word !== '(') return undefined;
     const start = this.start + 1;
@@ -126,7 +127,7 @@ export function opensForEach(sql: string, from: number): boolean {
   return opensWithWord(sql, from, 'FOR') && opensWithWord(sql, skipInert(sql, from + 'FOR'.length), 'EACH');
 }
 
-/** Reads a statement that opens as a form does. Whether it is one is for a registry to say. */
+/** Parses the structure of a WITH or FOR EACH. It does not check that the commands inside exist. */
 export function parseForm(sql: string, mode: SqlMode): WithForm | ForEachForm {
   const reader = new Reader(sql, 0, mode);
   const isDryRun = reader.take('EXPLAIN');
@@ -204,14 +205,16 @@ function readForEach(reader: Reader, expect: Expect): Omit<ForEachForm, 'isDryRu
 export const opensWithShow = (sql: string, { start }: Span): boolean =>
   opensWithWord(sql, skipInert(sql, start), 'SHOW');
 
-/** Whether a statement that Fusion has claimed is a form. A program's own command may have such a key, and is none. */
+/**
+ * Whether the text starts like a WITH or FOR EACH. Unlike `Router.formOf`, it ignores which commands are registered.
+ */
 export function opensAsForm(sql: string, from: number): boolean {
   const start = skipInert(sql, from);
   const at = opensWithWord(sql, start, 'EXPLAIN') ? skipInert(sql, start + 'EXPLAIN'.length) : start;
   return opensForEach(sql, at) || firstTableBody(sql, at) !== undefined;
 }
 
-/** A form, cut into its commands and the SQL around them, for each to take its values by its own rules. */
+/** Splits a WITH or FOR EACH into its commands and the SQL around them, so that each binds values by its own rules. */
 export function piecesOf(sql: string, mode: SqlMode): Piece[] {
   const pieces: Piece[] = [];
   let copied = 0;

@@ -1,9 +1,9 @@
 import { continuesBareWord, isNameCode, skipInert } from '../../sql/text.js';
 
-/** A run of characters that some keys share. One space stands for the gap between two words. */
+/** A node of a radix tree: characters that several keys share. One space stands for any gap between words. */
 interface KeyNode<T> {
   text: string;
-  /** The runs that may follow differ in their first character. A linked list takes far less memory than a Map. */
+  /** The first child. Children are linked by `sibling`, because a list takes far less memory than a Map. */
   next: KeyNode<T> | undefined;
   readonly firstCode: number;
   readonly sibling: KeyNode<T> | undefined;
@@ -26,7 +26,7 @@ function upperCode(code: number): number {
   return code >= 0x61 && code <= 0x7a ? code - 0x20 : code;
 }
 
-/** Leaves a node the first `length` characters of its run, and gives the rest to a new one beneath it. */
+/** Keeps the first `length` characters in the node, and moves the others to a new child. */
 function split<T>(node: KeyNode<T>, length: number): void {
   const rest = Object.assign(newNode<T>(node.text.slice(length)), { next: node.next, value: node.value });
   Object.assign(node, { text: node.text.slice(0, length), next: rest, value: undefined });

@@ -34,7 +34,7 @@ export function hiddenCommandsEnabled(): boolean {
 
 /** Decides from a statement's opening words whether it is a command, the dry run of one, or the server's. */
 export class Router<Entry extends Routable = Routable> {
-  // EXPLAIN sits among the keys, so that ordinary SQL costs one look-up.
+  // EXPLAIN is stored as a key too, so that ordinary SQL costs only one lookup.
   readonly #all = new KeyMatcher<Entry | typeof EXPLAIN>();
   readonly #visible = new KeyMatcher<Entry | typeof EXPLAIN>();
 
@@ -55,7 +55,7 @@ export class Router<Entry extends Routable = Routable> {
     this.#visible.delete(command);
   }
 
-  /** By key alone, with no regard for what the server would make of the text. */
+  /** Matches by key alone. Unlike `route`, it does not check whether the text is also valid server SQL. */
   find(text: string, from = 0): Entry | undefined {
     const found = this.#match(text, from);
     return found === EXPLAIN ? undefined : found;
@@ -71,7 +71,7 @@ export class Router<Entry extends Routable = Routable> {
     return !entry || describesTable(entry, sql, explainEnd) ? undefined : { entry, explainEnd };
   }
 
-  /** A program's own command with such a key comes first. */
+  /** Whether this is a WITH over a listing, or a FOR EACH. A custom command whose key matches takes precedence. */
   formOf(sql: string, from: number): FormKind | undefined {
     let at = skipInert(sql, from);
     if (opensWithWord(sql, at, 'EXPLAIN')) at = skipInert(sql, at + 'EXPLAIN'.length);
@@ -81,7 +81,7 @@ export class Router<Entry extends Routable = Routable> {
     return kind && !this.find(sql, at) ? kind : undefined;
   }
 
-  /** Whether the text is no more than a key that, for now, reads as `USE database`. */
+  /** Whether the text is only a key such as `USE CLUSTER`. That selects a database, unless more words are added. */
   mayMoveSession(sql: string): boolean {
     const entry = this.find(sql);
     return entry !== undefined && selectsDatabase(entry, sql, 0);
@@ -103,7 +103,7 @@ function selectsDatabase({ command, movesSession, needsArguments }: Routable, sq
   return movesSession && needsArguments && /^USE \w+$/.test(command) && endsAfterWords(sql, from, 2);
 }
 
-/** `EXPLAIN start model` describes a column of the table `start`, and is no whole command. */
+/** `EXPLAIN start model` describes a column of the table `start`. As a command it would lack its arguments. */
 function describesTable({ command, needsArguments }: Routable, sql: string, from: number): boolean {
   const words = command.split(' ').length;
   return needsArguments && words <= 2 && endsAfterWords(sql, from, words);

@@ -1,4 +1,4 @@
-// Cuts a text of several statements into those that the client answers and the stretches for the server between them.
+// Splits a script into parts. Each is one statement that the client answers, or consecutive statements for the server.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { IN_COMMAND, IN_FORM, Lexer } from '../../sql/lexer.js';
 import { type ModeSource, mayChangeReading, resolveAmbiguity, type SqlMode } from '../../sql/sql-mode.js';
@@ -9,7 +9,7 @@ import { opensAsForm } from './forms.js';
 
 export interface Part {
   readonly start: number;
-  /** Before its last `;`. A script that is all the server's is one part, from its first character to its last. */
+  /** Excludes the last `;`. A script with no command is a single part that covers the whole text. */
   readonly end: number;
   /** Whether it is one statement that the client claimed. */
   readonly claimed: boolean;
@@ -18,12 +18,12 @@ export interface Part {
   readonly isLast: boolean;
 }
 
-/** So many characters take a few milliseconds, after which other connections get a turn. */
+/** Scanning this many characters takes a few milliseconds. Then we yield, to let other connections run. */
 const SLICE = 128 * 1024;
-/** Enough for a million statements. */
+/** How often a search for a command may run out of budget and resume. Enough for a million statements. */
 const SEARCHES = 64;
 
-/** The mode for a text that is one command or form. */
+/** The mode for a single command, WITH or FOR EACH. The server is asked only if the text is ambiguous. */
 export async function modeOfCommand(sql: string, source: ModeSource): Promise<SqlMode> {
   const mode = source.known();
   const isForm = opensAsForm(sql, 0);
@@ -38,8 +38,8 @@ export async function modeOfCommand(sql: string, source: ModeSource): Promise<Sq
 }
 
 /**
- * Reads each part when the caller has run the one before, which may have changed the mode. The server is asked only
- * where a fact that is missing bears on a command.
+ * Yields parts lazily, because running one may change the SQL mode for the next. The server is asked about its mode
+ * only when the answer could affect a command.
  */
 export async function* partsOf(sql: string, claims: Claims, source: ModeSource): AsyncGenerator<Part, void> {
   const reader = new PartReader(sql, claims, source);
@@ -91,7 +91,7 @@ class PartReader {
         if (end > start) return upTo(end);
         splitter.mode = await resolveAmbiguity(splitter.ambiguity, splitter.mode, this.#source.ask);
       } else if (splitter.offset >= sql.length) {
-        // The server is left to say that a comment is never closed.
+        // Send an unclosed comment to the server, which reports the error.
         return upTo(splitter.open ? sql.length : end);
       } else this.#stopAt = await nextTurn(splitter.offset + SLICE);
     }

@@ -9,18 +9,21 @@ export type { Guarded, Resemblance };
 
 const OPENING_LENGTH = 8192;
 const KEY_TOKENS = 12;
-/** So many openings in a text are compared letter by letter, which is slow. The rest are compared word by word. */
+/** Only this many statements in a text get the slow check for typos. Later ones get only the word-by-word search. */
 const LATER_STATEMENTS = 100;
 const LONGEST_VERB = 10;
 
-/** Tells a statement that was meant as a command with a secret, and that no server would take, from the server's SQL. */
+/**
+ * Recognizes a mistyped command that contains a secret, so that it is not sent to the database and its logs. It only
+ * matches text that no server would accept.
+ */
 export class SecretGuard {
   readonly #commands: readonly Guarded[];
-  /** The keys with no secret. One may be a few letters from a key that has one, and is no slip. */
+  /** The keys of commands without secrets. These are never typos, even when they are close to a key that has one. */
   readonly #plainKeys: ReadonlySet<string>;
-  /** The first letters of the keys' first words, and of their other words. */
+  /** The first three letters of each key's first word (`#verbs`) and of its other words (`#nouns`). */
   readonly #verbs: number[];
-  readonly #subjects: number[];
+  readonly #nouns: number[];
   readonly #search: SecretSearch;
 
   constructor(commands: Iterable<Guarded>) {
@@ -33,21 +36,21 @@ export class SecretGuard {
     this.#search = new SecretSearch(this.#commands);
     const words = this.#commands.map(({ command }) => command.split(' ').map((word) => trigramAt(word, 0)));
     this.#verbs = [...new Set([...words.flatMap((key) => key.slice(0, 1)), trigramAt('EXPLAIN', 0)])];
-    this.#subjects = [...new Set(words.flatMap((key) => key.slice(1)))];
+    this.#nouns = [...new Set(words.flatMap((key) => key.slice(1)))];
   }
 
-  /** For the statement that starts at `from`. Costs ordinary SQL one look at its first letters. */
+  /** Checks the statement that starts at `from`. Most ordinary SQL is ruled out by its first few letters. */
   resemblance(sql: string, from = 0): Resemblance | undefined {
     const start = skipInert(sql, from);
     if (trigramAt(sql, start) === LOOP) return this.#searchOpening(sql, start);
-    return this.#isSuspect(sql, start) ? this.#examine(sql, start) : undefined;
+    return this.#mayResemble(sql, start) ? this.#examine(sql, start) : undefined;
   }
 
-  /** For a command at any place in a text, outside its strings and comments. */
+  /** Looks for such a command anywhere in the text, outside strings and comments. */
   search(sql: string, mode: SqlMode): Resemblance | undefined {
     if (!this.#search.mayFind(sql)) return undefined;
-    let looks = LATER_STATEMENTS;
-    return this.#search.find(sql, mode, (from) => (looks-- > 0 ? this.resemblance(sql, from) : undefined));
+    let checksLeft = LATER_STATEMENTS;
+    return this.#search.find(sql, mode, (from) => (checksLeft-- > 0 ? this.resemblance(sql, from) : undefined));
   }
 
   #searchOpening(sql: string, from: number): Resemblance | undefined {
@@ -55,8 +58,8 @@ export class SecretGuard {
     return found && { ...found, start: from + found.start, end: from + found.end };
   }
 
-  /** By hand, because a regular expression made deciding that SQL is not Fusion eight times as slow. */
-  #isSuspect(sql: string, start: number): boolean {
+  /** A quick filter on the first letters. With a regular expression, routing ordinary SQL was eight times as slow. */
+  #mayResemble(sql: string, start: number): boolean {
     if (sql.charCodeAt(start) > 0x7f) return true;
     const opening = trigramAt(sql, start);
     const fourth = letterAt(sql, start + 3);
@@ -64,7 +67,7 @@ export class SecretGuard {
     const limit = Math.min(start + LONGEST_VERB, sql.length);
     let gap = start;
     while (gap < limit && sql.charCodeAt(gap) > 0x20) gap++;
-    return gap < limit && this.#subjects.includes(trigramAt(sql, skipSpace(sql, gap)));
+    return gap < limit && this.#nouns.includes(trigramAt(sql, skipSpace(sql, gap)));
   }
 
   #examine(sql: string, from: number): Resemblance | undefined {
@@ -73,13 +76,13 @@ export class SecretGuard {
     for (const token of tokensOf(sql.slice(from, from + OPENING_LENGTH), DEFAULT_MODE, IN_COMMAND)) {
       const word = token.text.toUpperCase();
       if (word === ';' || tokens.length === KEY_TOKENS) break;
-      const isAside =
+      const isSkipped =
         (words.length === 0 && word === 'EXPLAIN') || (words.length === 1 && (word === 'OR' || word === 'REPLACE'));
       // `/*! */` may hide keywords, so leave this statement to the server.
       if (words.length < 2 && /^\/\*M?!/.test(word)) return undefined;
-      if (token.kind === 'comment' || isAside) continue;
+      if (token.kind === 'comment' || isSkipped) continue;
       tokens.push(token);
-      if (words.push(word) === 2 && mayOpenServerSql(...words) && !this.#namesSubject(word)) return undefined;
+      if (words.push(word) === 2 && mayOpenServerSql(...words) && !this.#isNoun(word)) return undefined;
     }
 
     const keys = this.#commands.map(({ command }) => command);
@@ -92,12 +95,12 @@ export class SecretGuard {
     return { command: near.key, start: from + first.start, end: from + last.start + last.text.length };
   }
 
-  #namesSubject(word: string): boolean {
+  #isNoun(word: string): boolean {
     return this.#commands.some(({ command }) => command.split(' ').includes(word, 1));
   }
 }
 
-/** Upper-cases a letter. Other characters become noise, which costs at worst a closer look. */
+/** Upper-cases an ASCII letter. Other characters give arbitrary values, which at worst cause a needless full check. */
 const letterAt = (text: string, at: number): number => text.charCodeAt(at) & 0xdf;
 
 /** Three letters as one number. */
@@ -106,7 +109,7 @@ const trigramAt = (text: string, at: number): number =>
 
 const LOOP = trigramAt('FOR', 0);
 
-/** Whether a text opens with what one slip may leave of a verb's first three letters. */
+/** Whether the text's first letters are within one typo of a verb's first three. */
 function mayOpenWith(verb: number, opening: number, fourth: number): boolean {
   const differing = verb ^ opening;
   if (!(differing & 0xffff00) || !(differing & 0xff00ff) || !(differing & 0x00ffff)) return true;

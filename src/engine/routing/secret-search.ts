@@ -1,7 +1,7 @@
-// Finds a command that takes a secret at any place in a text, also with one of its words missing, moved or misspelt.
+// Finds a command with a secret anywhere in a text, even if one of its words is missing, moved or misspelt.
 import { Lexer } from '../../sql/lexer.js';
 import { LIMITS } from '../../sql/limits.js';
-import { slipsFrom } from '../../sql/near-miss.js';
+import { typoDistance } from '../../sql/near-miss.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { isNameCode, opensWithWord, skipInert } from '../../sql/text.js';
 import { mayOpenServerSql } from './server-words.js';
@@ -12,15 +12,16 @@ export interface Guarded {
   readonly secretClauses: readonly string[];
 }
 
+/** Text that looks like a command with a secret, but would not be routed as one. */
 export interface Resemblance {
   /** The command that was probably meant. */
   readonly command: string;
-  /** Where the words that stand for its key begin and end. */
+  /** The offsets of the words that were typed for its key. */
   readonly start: number;
   readonly end: number;
-  /** Whether it stands in what was meant as FOR EACH. */
+  /** Whether it is inside what looks like a FOR EACH. */
   readonly isInLoop?: boolean;
-  /** Whether its key is spelt rightly, and has other words before it. */
+  /** Whether the key is spelt correctly, but is not at the start of the text. */
   readonly isMisplaced?: boolean;
 }
 
@@ -30,12 +31,12 @@ interface Signature {
   readonly clauses: readonly (readonly string[])[];
 }
 
-/** A place where all of a key's words stand, or all but one. */
-interface Suspect {
+/** A position where all of a key's words appear, or all but one. */
+interface Candidate {
   readonly signature: Signature;
   readonly at: number;
   readonly matches: number;
-  /** In the server's SQL a key's word may be any name, so it takes more to prove a command. */
+  /** An inexact match inside server SQL. The words may just be names there, so it needs stronger evidence. */
   readonly isWeak: boolean;
 }
 
@@ -49,13 +50,13 @@ const CODE_COMMENT = '/*!';
 const LONGEST_WORD = 64;
 /** The server's verbs that a command may follow. */
 const LEAD_INS = new Set(['WITH', 'FOR', 'DO', 'EXPLAIN']);
-/** These are the server's, so a key before one and a clause after it do not belong together. */
+/** A key before one of these words and a secret clause after it cannot be parts of one command. */
 const BREAKS = new Set([';', 'AS', 'SELECT', 'INTO']);
 
 export class SecretSearch {
   readonly #signatures: readonly Signature[];
   readonly #byWord = new Map<string, Signature[]>();
-  /** Matches every text in which there is something to find, and few others. */
+  /** A quick filter, with no false negatives and few false positives. */
   readonly #hint: RegExp;
 
   constructor(commands: readonly Guarded[]) {
@@ -73,24 +74,24 @@ export class SecretSearch {
     this.#hint = new RegExp([...hints].join('|'), 'i');
   }
 
-  /** Whether `find` is worth its time. */
+  /** False if `find` would certainly find nothing. */
   mayFind(sql: string): boolean {
     return this.#hint.test(sql);
   }
 
-  /** `opensLike` judges the opening of a later statement. Without it, only the first statement is read. */
+  /** `opensLike` checks the start of each later statement. Without it, only the first statement is searched. */
   find(sql: string, mode: SqlMode, opensLike?: (from: number) => Resemblance | undefined): Resemblance | undefined {
     const { words, starts } = wordsOf(sql, mode, opensLike === undefined);
-    const suspects = new Map<Signature, Suspect>();
+    const candidates = new Map<Signature, Candidate>();
     let depth = 0;
     /** The depth of parentheses at which the server's SQL began. */
     let sqlDepth: number | undefined;
     let isInLoop = false;
     let isInRoutine = false;
-    const found = ({ signature: { command, key }, at }: Suspect, before: number): Resemblance => {
+    const found = ({ signature: { command, key }, at }: Candidate, before: number): Resemblance => {
       const last = Math.max(at, Math.min(at + key.length, before) - 1);
       const end = (starts[last] ?? 0) + (words[last]?.length ?? 0);
-      return { command, start: starts[at] ?? 0, end, isInLoop, isMisplaced: at > 0 && standsAt(words, at, key) };
+      return { command, start: starts[at] ?? 0, end, isInLoop, isMisplaced: at > 0 && hasPhraseAt(words, at, key) };
     };
 
     for (const [at, word] of words.entries()) {
@@ -98,7 +99,7 @@ export class SecretSearch {
       if (word === ')' && --depth < (sqlDepth ?? 0)) sqlDepth = undefined;
       if (word === ';' || word === 'DO') sqlDepth = undefined;
       else if (opensSql(words, at)) sqlDepth ??= depth;
-      if (BREAKS.has(word) && suspects.size > 0) suspects.clear();
+      if (BREAKS.has(word) && candidates.size > 0) candidates.clear();
       isInLoop = word !== ';' && (isInLoop || (sqlDepth === undefined && (word === 'FOR' || word === 'EACH')));
       // A routine's statement may open with the name of a variable, such as create_secret.
       isInRoutine ||= word === 'BEGIN' || word === 'DECLARE';
@@ -106,26 +107,26 @@ export class SecretSearch {
       const opening =
         (word === ';' || (word === 'DO' && isInLoop)) && !isInRoutine && opensLike?.(starts[at + 1] ?? sql.length);
       if (opening) {
-        const isMisplaced = standsAt(words, at + 1, opening.command.split(' '));
+        const isMisplaced = hasPhraseAt(words, at + 1, opening.command.split(' '));
         return { ...opening, isInLoop: isInLoop || opening.isInLoop, isMisplaced };
       }
 
       for (const signature of this.#byWord.get(word) ?? []) {
         const { key } = signature;
-        const isExact = standsAt(words, at, key);
+        const isExact = hasPhraseAt(words, at, key);
         const matches = countNear(words, at, key);
-        const suspect = { signature, at, matches, isWeak: sqlDepth !== undefined && !isExact };
-        const goesOn = (words[at + key.length] ?? ';') !== ';';
-        if (isExact && sqlDepth === undefined && key.length > 1 && goesOn) return found(suspect, words.length);
-        const earlier = suspects.get(signature);
-        const isBetter = !earlier || matches > earlier.matches || (earlier.isWeak && !suspect.isWeak);
-        if (matches >= key.length - 1 && isBetter) suspects.set(signature, suspect);
+        const candidate = { signature, at, matches, isWeak: sqlDepth !== undefined && !isExact };
+        const hasArguments = (words[at + key.length] ?? ';') !== ';';
+        if (isExact && sqlDepth === undefined && key.length > 1 && hasArguments) return found(candidate, words.length);
+        const earlier = candidates.get(signature);
+        const isBetter = !earlier || matches > earlier.matches || (earlier.isWeak && !candidate.isWeak);
+        if (matches >= key.length - 1 && isBetter) candidates.set(signature, candidate);
       }
 
-      if (suspects.size === 0 && word !== 'WITH') continue;
-      let best: Suspect | undefined;
-      for (const suspect of suspects.values()) {
-        if (suspect.matches > (best?.matches ?? 0) && hasSecretAt(words, at, suspect)) best = suspect;
+      if (candidates.size === 0 && word !== 'WITH') continue;
+      let best: Candidate | undefined;
+      for (const candidate of candidates.values()) {
+        if (candidate.matches > (best?.matches ?? 0) && hasSecretAt(words, at, candidate)) best = candidate;
       }
       if (best) return found(best, at);
       const signature = word === 'WITH' && this.#signatures.find((each) => hasWithClause(words, at, each));
@@ -135,7 +136,7 @@ export class SecretSearch {
   }
 }
 
-/** A phrase's first two words. Where a comment comes between them, the first will do. */
+/** A pattern for a phrase's first two words, or for its first word followed by a comment. */
 function patternOf(phrase: readonly string[]): string {
   const [first = '', second] = phrase.map((word) => word.replace(/\W/g, '\\$&'));
   return second === undefined ? first : `${first}\\s*(?:${second}|/\\*|--|#)`;
@@ -165,36 +166,37 @@ function opensSql(words: readonly string[], at: number): boolean {
   return word === CODE_COMMENT || mayOpenServerSql(word, next);
 }
 
-const standsAt = (words: readonly string[], at: number, phrase: readonly string[]): boolean =>
+const hasPhraseAt = (words: readonly string[], at: number, phrase: readonly string[]): boolean =>
   phrase.every((word, index) => words[at + index] === word);
 
-/** How many of a key's words are in the stretch that it would fill with one word astray. */
+/** How many of the key's words appear from `at` on, in any order, allowing for one extra word. */
 function countNear(words: readonly string[], at: number, key: readonly string[]): number {
-  const stretch = words.slice(at, at + key.length + 1);
-  return key.filter((word) => stretch.includes(word)).length;
+  const nearby = words.slice(at, at + key.length + 1);
+  return key.filter((word) => nearby.includes(word)).length;
 }
 
 /** A string, a JSON object or a placeholder. */
 const isValue = (word = ''): boolean => word.length === 1 && `'"{?:`.includes(word);
 
-/** No server has `WITH VALUE 'text'` or its like, whatever comes before. */
+/** Whether a clause such as `WITH VALUE 'text'` starts here. No server accepts one, whatever comes before it. */
 function hasWithClause(words: readonly string[], at: number, { clauses }: Signature): boolean {
   if (words[at] !== 'WITH' || !isValue(words[at + 2])) return false;
   return clauses.some(
-    (clause) => clause[0] === 'WITH' && slipsFrom(clause.join(' '), `WITH ${words[at + 1]}`) !== undefined,
+    (clause) => clause[0] === 'WITH' && typoDistance(clause.join(' '), `WITH ${words[at + 1]}`) !== undefined,
   );
 }
 
-/** Whether a secret clause of the suspect's command starts here, or enough of one. */
-function hasSecretAt(words: readonly string[], at: number, { signature, isWeak, at: keyAt }: Suspect): boolean {
+/** Whether one of the candidate's secret clauses starts here, possibly misspelt or incomplete. */
+function hasSecretAt(words: readonly string[], at: number, { signature, isWeak, at: keyAt }: Candidate): boolean {
   if (at <= keyAt) return false;
   const word = words[at] ?? '';
   return (
     hasWithClause(words, at, signature) ||
     signature.clauses.some((clause) => {
-      if (!isWeak && isValue(words[at + 1]) && clause.some((each) => slipsFrom(each, word) !== undefined)) return true;
-      // A value needs no quotes. The server's own WITH names a table or a way to log in.
-      if (word !== 'WITH' || !standsAt(words, at, clause) || words[at - 1] === 'IDENTIFIED') return false;
+      if (!isWeak && isValue(words[at + 1]) && clause.some((each) => typoDistance(each, word) !== undefined))
+        return true;
+      // The value may be unquoted. Rule out the server's own `WITH name AS` and `IDENTIFIED WITH`.
+      if (word !== 'WITH' || !hasPhraseAt(words, at, clause) || words[at - 1] === 'IDENTIFIED') return false;
       const value = words[at + clause.length] ?? '';
       return value !== 'AS' && (value === '`' || isNameCode(value.charCodeAt(0)));
     })
@@ -203,7 +205,7 @@ function hasSecretAt(words: readonly string[], at: number, { signature, isWeak, 
 
 const QUERY_VERBS = ['SELECT', 'INSERT', 'UPDATE', 'DELETE'];
 
-/** Whether a text is one statement of the kinds that programs send most, and so is not worth a search. */
+/** Whether the text is a single SELECT, INSERT, UPDATE or DELETE. These are too common to pay for a search. */
 export function isLoneQuery(sql: string): boolean {
   const start = skipInert(sql, 0);
   if (!QUERY_VERBS.some((verb) => opensWithWord(sql, start, verb))) return false;

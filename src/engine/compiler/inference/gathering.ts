@@ -1,10 +1,11 @@
-// What the statement or a rule can gather, worked out in types from its tokens. An item is the token that gives it.
+// Works out, in types, which items (values and rule results) a statement or a rule can collect. Each item is
+// represented by the token that produces it.
 
 export interface Gathering<Items = unknown, Counts = unknown, Always = unknown, Twice = unknown, Listed = unknown> {
   items: Items;
   /** How many items there can be: 0, 1, or 2 for more. */
   counts: Counts;
-  /** The items of every match. */
+  /** The items that are present in every match. */
   always: Always;
   /** The items that one match can have more than once, lists aside. */
   twice: Twice;
@@ -51,7 +52,9 @@ type List<Item> =
 /** `[ a | b ]` allows both, but lone keywords exclude each other as in `{ }`. */
 type Group = 'choice' | 'optionals';
 
-/** An open group, with what came before it and what its finished alternatives gather. */
+/**
+ * An open bracket: its kind, the items before it, the items of its finished alternatives, and the enclosing bracket.
+ */
 type Frame<Kind extends Group, Before, Finished, Outer> = [Kind, Before, Finished, Outer];
 
 type Finish<Kind, Finished, Alternative> = Kind extends 'choice'

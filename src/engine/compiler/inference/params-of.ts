@@ -46,7 +46,7 @@ type BodyOf<Name, Rules> = Rules[Name & keyof Rules];
 type RulesAmong<Items> = Exclude<Items, keyof Values>;
 type ItemsOf<Tokens> = Tokens extends string ? Gather<Tokens>['items'] : never;
 
-/** Those of the names whose key is also another's, as `_size` and `size` share one. */
+/** The rule names that map to the same params key as another, such as `_size` and `size`. */
 type Clashing<Names, ByKey = { [Name in Names & string as KeyOf<Name>]: Name }> = Names extends unknown
   ? ByKey[KeyOf<Names> & keyof ByKey] extends Names
     ? never
@@ -89,7 +89,7 @@ type Combined<Gathered, Rules, Depth extends string> =
               | Merged<RulesAmong<Items>, Always, Rules, Depth>
     : never;
 
-/** The default of a rule, where its value's own type lacks it. */
+/** The type of a rule's default, or `never` if it has none or the value's type already covers it. */
 type DefaultOf<Name, Rules> = Name extends keyof Clauses
   ? Clauses[Name]['absent']
   : Name extends WithoutDefault
@@ -130,7 +130,7 @@ type StatementParams<
     >
   : unknown;
 
-/** `string`, a template with a gap and a union of texts tell nothing. */
+/** Only a single string literal can be analysed. `string`, a template type and a union all give `unknown`. */
 type KnownParams<Text extends string, Replaced, Whole = Text> = Text extends unknown
   ? [Whole, Record<never, never> extends Record<Text, true> ? 'open' : 'exact'] extends [Text, 'exact']
     ? Definitions<Text> extends [infer Statement, infer Rules extends [string, string]]

@@ -1,11 +1,13 @@
-// The docstring lexer again, in types. It reads only valid grammars rightly, as the others throw when they are defined.
+// The docstring lexer, written in types. It need only handle valid grammars, because invalid ones throw at run time.
 
 type Times4<Text extends string> = `${Text}${Text}${Text}${Text}`;
 
-/** TypeScript reports an error at a loop's 1,000th turn. So each loop here counts in dots, and stops at 768. */
+/**
+ * TypeScript fails at a recursion depth of 1,000. So each loop adds a dot to `Turns` at every step, and stops at 768.
+ */
 type Spent = Times4<Times4<Times4<Times4<'...'>>>>;
 
-/** What a loop gives when it stops. It is no grammar, as it has no `;`. */
+/** The result of a loop that hit the limit. It has no `;`, so it is never taken for a grammar. */
 type Unread = '?';
 
 type Replace<
@@ -60,7 +62,7 @@ type WithoutLabels<Text, Done extends string = '', Turns extends string = ''> = 
     ? WithoutLabels<After, `${Done}${Before} <string> `, `${Turns}.`>
     : `${Done}${Text & string}`;
 
-/** After these, spaces part the tokens, and every symbol that the user types is `=`. */
+/** After these replacements, spaces separate all tokens, and every literal symbol has become `=`. */
 type Spacing = [
   ['\t', ' '],
   ['!', ' '],
@@ -89,7 +91,9 @@ type Spaced<Text extends string, Steps = Spacing> = Steps extends [
   ? Spaced<Replace<Text, From, To>, Later>
   : Text;
 
-/** Each token followed by one space, with `K` for every keyword. Being few, they bound all later loops. */
+/**
+ * Each token followed by one space, with `K` for every keyword. There are at most 768, so later loops need no counter.
+ */
 type Tokens<Text, Done extends string = '', Turns extends string = ''> = Turns extends Spent
   ? Unread
   : Text extends `${infer Word} ${infer Rest}`
