@@ -5,8 +5,8 @@ import type { RowWindow } from './row-window.js';
 
 /**
  * The converted cells of one window of rows, for the generated row builders to read. In the kernel's tables each row
- * has one header entry, whose index is `head`, and then an entry for each cell. So a cell's index is `head + column +
- * 1`.
+ * has one header entry, whose index is `head`, and then an entry for each cell.
+ * So a cell's index is `head + column + 1`.
  */
 export class Batch<C extends Cursor> {
   spans: Int32Array;

@@ -1,5 +1,5 @@
-// Reads SingleStore's VECTOR and BSON columns. It is a `typeCast` function, so it works with both our decoder and
-// mysql2's.
+// Reads SingleStore's VECTOR and BSON columns.
+// It is a `typeCast` function, so it works with both our decoder and mysql2's.
 import { decodeBson, isBsonLoaded, loadBson } from '../decoder/bson.js';
 import { decodeVector, type ExtendedType, readExtendedType } from '../decoder/vectors.js';
 import { COLLATION } from '../wire/constants.js';

@@ -50,8 +50,8 @@ function piecesIn(attachment: Attached, template: string, { claimed, mode }: Par
 }
 
 /**
- * Binds a script's values in advance, so that a bad one fails before anything runs. Stops where the SQL mode may
- * change.
+ * Binds a script's values in advance, so that a bad one fails before anything runs.
+ * Stops where the SQL mode may change.
  */
 async function checkValues(attachment: Attached, held: HeldStatement, sql: string, values: unknown): Promise<void> {
   const binder = new ValueBinder(held, values);

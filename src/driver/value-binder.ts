@@ -11,14 +11,14 @@ import type { HeldStatement } from './mysql2/held-statement.js';
 import { type Connection, isExecute, untyped } from './mysql2/internals.js';
 
 /**
- * Returns the statement with its values bound. It can be called again with `write`, which formats the Dates in server
- * SQL.
+ * Returns the statement with its values bound.
+ * It can be called again with `write`, which formats the Dates in server SQL.
  */
 export type Binding = (write?: (date: Date) => string) => string;
 
 /**
- * Assigns a statement's values to its pieces, in order. Binding comes after splitting, so a value cannot end a
- * statement.
+ * Assigns a statement's values to its pieces, in order.
+ * Binding comes after splitting, so a value cannot end a statement.
  */
 export class ValueBinder {
   readonly #connection: Connection;
@@ -66,8 +66,8 @@ export class ValueBinder {
 }
 
 /**
- * mysql2 has its own rules for `?` in hints and versioned comments. So format the text with 7s, and count how many it
- * used.
+ * mysql2 has its own rules for `?` in hints and versioned comments.
+ * So format the text with 7s, and count how many it used.
  */
 function placeholdersForMysql2(template: string, mode: SqlMode): number {
   const count = (text: string, char: string): number => text.split(char).length - 1;

@@ -40,8 +40,8 @@ export async function readSystemVariable(session: SqlSession, name: string): Pro
 }
 
 export async function isInTransaction(session: SqlSession): Promise<boolean> {
-  // An error packet has no status flags, though the statement may have begun or ended a transaction. So refresh them
-  // with a harmless query.
+  // An error packet has no status flags, though the statement may have begun or ended a transaction.
+  // So refresh them with a harmless query.
   await session.rows('SHOW WARNINGS');
   return (session.status() & STATUS.IN_TRANSACTION) !== 0;
 }

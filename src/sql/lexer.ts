@@ -23,8 +23,8 @@ export interface LexerOptions {
    */
   isCommand?(offset: number): boolean;
   /**
-   * Whether the command is a WITH or FOR EACH. It contains server SQL, so comments and brackets follow the server's
-   * rules.
+   * Whether the command is a WITH or FOR EACH.
+   * It contains server SQL, so comments and brackets follow the server's rules.
    */
   isForm?(offset: number): boolean;
   /** Whether to report an `ambiguity`. Either way, unknown parts of the mode take the servers' defaults. */
@@ -240,8 +240,8 @@ export class Lexer {
   }
 
   /**
-   * Whether the range, read as SQL, leaves no quote or comment open and has none of `symbols`. False if it is very
-   * long.
+   * Whether the range, read as SQL, leaves no quote or comment open and has none of `symbols`.
+   * False if it is very long.
    */
   #isSelfContained(start: number, end: number, mode: SqlMode, symbols: string): boolean {
     if (end - start > LONGEST_CHECKED) return false;

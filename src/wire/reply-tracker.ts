@@ -43,8 +43,8 @@ export class ReplyTracker {
   }
 
   /**
-   * `head` has at least the first HEAD_SIZE bytes of a payload of `length` bytes. It is patched in place to apply the
-   * options.
+   * `head` has at least the first HEAD_SIZE bytes of a payload of `length` bytes.
+   * It is patched in place to apply the options.
    */
   accept(head: Buffer, length: number): PacketKind {
     if (head[0] === MARKER.ERROR) {

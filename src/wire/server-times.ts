@@ -1,6 +1,6 @@
 // A server's DATETIME is a wall-clock time with microseconds, and a Date is an instant with milliseconds. A Date cannot
-// hold a zero date, or 02:30 on a night when the clocks skip it. So the Dates that handlers get remember their original
-// text.
+// hold a zero date, or 02:30 on a night when the clocks skip it.
+// So the Dates that handlers get remember their original text.
 
 const SERVER_TIME = /^\d{4}-(?:0\d|1[0-2])-(?:[0-2]\d|3[01])(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/;
 
@@ -26,8 +26,8 @@ export function serverTextOf(value: unknown): string | undefined {
 }
 
 /**
- * A query's values with a text in each Date's place, if `textOf` has one. It goes as deep as mysql2 looks: into lists,
- * and into one object.
+ * A query's values with a text in each Date's place, if `textOf` has one.
+ * It goes as deep as mysql2 looks: into lists, and into one object.
  */
 export function withDateTexts(value: unknown, textOf: (date: Date) => string | undefined): unknown {
   const replace = (item: unknown): unknown => (item instanceof Date ? (textOf(item) ?? item) : item);

@@ -8,8 +8,8 @@ import { ColumnBuilder } from './column-builder.js';
 import { type ArrowLibrary, planArrowColumn, type WireColumn } from './column-types.js';
 
 /**
- * A socket's usual chunk size. Row objects need smaller windows, because their strings share one parent. Arrow does
- * not.
+ * A socket's usual chunk size.
+ * Row objects need smaller windows, because their strings share one parent. Arrow does not.
  */
 const WINDOW_SIZE = 64 * 1024;
 

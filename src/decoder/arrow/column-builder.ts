@@ -124,8 +124,8 @@ export class ColumnBuilder {
   }
 
   /**
-   * Handles a cell that the kernel rejected. JavaScript parses floats with an exponent or 20 or more digits. Anything
-   * else is an error.
+   * Handles a cell that the kernel rejected. JavaScript parses floats with an exponent or 20 or more digits.
+   * Anything else is an error.
    */
   #convertRejected(row: number, at: number): void {
     const { conversion, width, field } = this.#column;

@@ -15,8 +15,8 @@ export class GrowingBuffer {
   #expectedLength = 0;
   #lastLength = 0;
   /**
-   * The unused bytes that `take` tolerates before it copies to a smaller buffer: a quarter of all the bytes taken so
-   * far.
+   * The unused bytes that `take` tolerates before it copies to a smaller buffer:
+   * a quarter of all the bytes taken so far.
    */
   #allowedSpare = 0;
 
@@ -39,8 +39,8 @@ export class GrowingBuffer {
   }
 
   /**
-   * Returns the bytes and resets. The next buffer is sized to match, because extra allocation causes more full
-   * collections.
+   * Returns the bytes and resets.
+   * The next buffer is sized to match, because extra allocation causes more full collections.
    */
   take(): Uint8Array<ArrayBuffer> {
     this.#allowedSpare += this.length / 4;

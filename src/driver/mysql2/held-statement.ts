@@ -16,8 +16,8 @@ import { timeCast } from './time-cast.js';
 
 /**
  * A statement that the client answers itself, in one or more steps, while it stays at the head of the connection's
- * queue. Later statements wait, as they would for the server. Replies are fed to mysql2 as packets, so that it delivers
- * them in its usual way.
+ * queue. Later statements wait, as they would for the server.
+ * Replies are fed to mysql2 as packets, so that it delivers them in its usual way.
  */
 export class HeldStatement {
   readonly connection: Connection;
@@ -89,8 +89,8 @@ export class HeldStatement {
   }
 
   fail(error: unknown): Promise<void> {
-    // This error says what may have changed, such as where a file now is. That matters more than why the command
-    // stopped.
+    // This error says what may have changed, such as where a file now is.
+    // That matters more than why the command stopped.
     if (hasCode(error, 'FUSION_OUTCOME_UNKNOWN')) this.#release?.(error);
     return this.#step(() => {
       this.statement._rowError = error;
@@ -206,8 +206,8 @@ export class HeldStatement {
   }
 
   /**
-   * Runs `state` on these packets, or on a dummy OK packet. They go through mysql2's parser, so a paused connection
-   * delays them too.
+   * Runs `state` on these packets, or on a dummy OK packet.
+   * They go through mysql2's parser, so a paused connection delays them too.
    */
   #feed(state: State, payloads = [encodeOk({ status: sessionStatus(this.connection) })]): void {
     this.statement.next = state;

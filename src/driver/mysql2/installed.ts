@@ -12,8 +12,8 @@ With fusion-sql installed under its own name:
 
 /** Says what is wrong with the mysql2 that was found, before a missing private field gives a bare TypeError. */
 export function checkInstalled(mysql2: object, { name, version }: { name: string; version: string }): void {
-  // A bundler's alias of `mysql2` does not change its package.json, but resolves to this package while it is still
-  // loading.
+  // A bundler's alias of `mysql2` does not change its package.json,
+  // but resolves to this package while it is still loading.
   if (name === 'fusion-sql' || !('createQuery' in mysql2)) throw configError(REPLACED);
   if (!version.startsWith(MYSQL2_RANGE.slice(1, MYSQL2_RANGE.lastIndexOf('.') + 1))) {
     throw configError(

@@ -15,8 +15,8 @@ interface Wrapper extends Record<'query' | 'execute', Method> {
 }
 
 /**
- * V8 builds an async stack from the promises that wait for this one. The two awaits let the statement's promise attach
- * first.
+ * V8 builds an async stack from the promises that wait for this one.
+ * The two awaits let the statement's promise attach first.
  */
 async function failure(error: Error): Promise<never> {
   await undefined;

@@ -1,5 +1,5 @@
-// For long cells the kernel would only add a copy. So rows of them are read in place, with mysql2's reader for each
-// cell.
+// For long cells the kernel would only add a copy.
+// So rows of them are read in place, with mysql2's reader for each cell.
 import { type CursorBuilder, compileCursorBuilder } from '../../decoder/row-builder.js';
 import type { RowPlan } from '../../decoder/row-plan.js';
 import { decodeVector, type VectorType } from '../../decoder/vectors.js';

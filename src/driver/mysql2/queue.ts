@@ -80,8 +80,8 @@ export function ownStatement(sql: string, onError: (error: Error) => void): Stat
 }
 
 /**
- * Delays a reply's next packets until `ready`. `pause()` would not do, because the program may call `resume()` at any
- * time.
+ * Delays a reply's next packets until `ready`.
+ * `pause()` would not do, because the program may call `resume()` at any time.
  */
 export function holdReplyUntil(connection: Connection, ready: Promise<void>): void {
   const { handlePacket } = connection;
@@ -129,8 +129,8 @@ function onCloseStatement(connection: Connection, command: Command & { id: unkno
 }
 
 /**
- * Emits the error on a statement without a callback. Skips an `execute` that is still being prepared, which mysql2
- * fails itself.
+ * Emits the error on a statement without a callback.
+ * Skips an `execute` that is still being prepared, which mysql2 fails itself.
  */
 function failListener(command: Command, error: Error): void {
   if (!isStatement(command) || command.onResult || (isExecute(command) && !command.statement)) return;

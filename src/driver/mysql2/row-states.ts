@@ -144,8 +144,8 @@ function longRowState(reader: LongRowReader, copiesRows: boolean): State {
 }
 
 /**
- * Which columns are vectors. Undefined if user code runs for each row, as with a stream or the program's own
- * `typeCast`.
+ * Which columns are vectors.
+ * Undefined if user code runs for each row, as with a stream or the program's own `typeCast`.
  */
 function collectedVectors({ onResult, options: { typeCast } }: Statement): TypeCast['vectors'] {
   if (!onResult) return undefined;

@@ -53,8 +53,8 @@ export function sessionKind(connection: Connection): Mover['kind'] {
 }
 
 /**
- * Gives `connection` the socket of `donor`, which is logged in and idle. Sends COM_QUIT on the old socket and closes
- * it.
+ * Gives `connection` the socket of `donor`, which is logged in and idle.
+ * Sends COM_QUIT on the old socket and closes it.
  */
 export function adoptSocket(connection: Connection, wiring: Wiring, donor: Connection, donorWiring: Wiring): void {
   const isCompressed = connection._inflatedPacketsParser !== undefined;

@@ -29,8 +29,8 @@ export interface Rule {
   /** Makes the rule's value from its items. */
   build(items: unknown[]): unknown;
   /**
-   * Whether a single item is the rule's value, unchanged. The match node is then dropped, which saves memory in long
-   * lists.
+   * Whether a single item is the rule's value, unchanged.
+   * The match node is then dropped, which saves memory in long lists.
    */
   readonly passesLoneItem?: boolean;
   /** Makes the value for a rule that matched nowhere. */

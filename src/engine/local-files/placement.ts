@@ -23,8 +23,8 @@ export class Placement {
   }
 
   /**
-   * Keeps the old file's permissions. Replacing it can be undone only with a `backup`. Returns whether the target
-   * existed.
+   * Keeps the old file's permissions. Replacing it can be undone only with a `backup`.
+   * Returns whether the target existed.
    */
   async replace(source: string, target: string, backup?: string): Promise<boolean> {
     const old = await lstat(target).catch(() => undefined);

@@ -5,8 +5,8 @@ const STEPS_FOR_A_ROW = 200;
 const STEPS_FOR_A_CHARACTER = 8;
 
 /**
- * Limits the work of one filter, which grows with its size times the row count. A step is about one character
- * comparison.
+ * Limits the work of one filter, which grows with its size times the row count.
+ * A step is about one character comparison.
  */
 export class WorkBudget {
   #left: number = LIMITS.filterSteps;

@@ -1,5 +1,5 @@
-// Parses the two "forms", the statements that mix commands and SQL: WITH (listings as tables) and FOR EACH (a command
-// for each row).
+// Parses the two "forms", the statements that mix commands and SQL:
+// WITH (listings as tables) and FOR EACH (a command for each row).
 import { FusionError } from '../../errors/fusion-error.js';
 import { IN_FORM, Lexer } from '../../sql/lexer.js';
 import { unquote } from '../../sql/quoting.js';
