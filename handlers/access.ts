@@ -8,8 +8,16 @@ import {
   type ManagementClient,
   roleAsIn,
 } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { findIdentities, idsByKind, referencesParam, titleOf } from './identities.js';
 import { nameParam } from './shared.js';
+
+const { clusters, groups, secrets, teams, users } = completions;
+/** A role has no ID but its name. */
+const roles = completions.namesAndIds('role', async (api) =>
+  (await api.roles.list()).map(({ name }) => ({ id: name, name })),
+);
+const complete = { ...clusters, ...groups, ...secrets, ...teams, ...users, ...roles };
 
 /** None of them means the organization. */
 const resourceParam = z
@@ -63,6 +71,7 @@ export const accessHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_ACCESS,
+    complete,
     params: z.object({ on_resource: resourceParam }),
     list: async ({ on_resource }, { management }) =>
       management.access.list(await findResource(management, on_resource)),
@@ -83,6 +92,7 @@ export const accessHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ADD_ACCESS,
+    complete,
     params: z.object({ role: nameParam, on_resource: resourceParam, to: holdersParam }),
     async run({ role, on_resource, to }, { management }) {
       const holders = await findIdentities(management, to.users, to.teams);
@@ -92,6 +102,7 @@ export const accessHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_ACCESS,
+    complete,
     params: z.object({ if_exists: z.boolean(), role: nameParam, on_resource: resourceParam, from: holdersParam }),
     destroys: ({ role }) => ({ message: `This takes the role '${role}' away.`, evident: true }),
     async run({ if_exists, role: typed, on_resource, from }, { management, warn }) {

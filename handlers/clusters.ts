@@ -14,6 +14,7 @@ import {
   tabulate,
 } from '../src/engine/index.js';
 import type { Cluster, CreatedCluster } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { lifecycleHandlers } from './lifecycle.js';
@@ -96,6 +97,12 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_CLUSTER,
+    returnsSecrets: true,
+    complete: {
+      ...completions.projects,
+      ...completions.sizes,
+      'cluster-region': async ({ management }) => (await management.regions.listCodes()).map(({ code }) => code),
+    },
     params: z.object({
       ...settings,
       if_not_exists: z.boolean(),
@@ -130,6 +137,7 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_CLUSTER,
+    complete: { ...completions.clusters, ...completions.sizes },
     params: z
       .object({
         ...settings,
@@ -150,6 +158,7 @@ export const clusterHandlers: SQLHandler[] = [
 
   ...lifecycleHandlers({
     noun: 'cluster',
+    complete: completions.clusters,
     grammars: {
       suspend: grammar.SUSPEND_CLUSTER,
       resume: grammar.RESUME_CLUSTER,

@@ -3,6 +3,7 @@ import * as grammar from '../grammars/custom-models.js';
 import { defineHandler, FusionError, type SQLHandler } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
 import { showFiles } from './files/commands.js';
+import { pathsIn } from './files/completions.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 import { assumeRoot } from './places.js';
 
@@ -14,7 +15,10 @@ function folderOf(modelName: string): string {
 }
 
 export const customModelHandlers: SQLHandler[] = [
-  showFiles({ open: (_params, { management }) => management.files.models }, grammar.SHOW_CUSTOM_MODELS),
+  showFiles(
+    { open: (_params, { management }) => management.files.models, complete: { path: pathsIn('models') } },
+    grammar.SHOW_CUSTOM_MODELS,
+  ),
 
   defineHandler({
     grammar: grammar.UPLOAD_CUSTOM_MODEL,
@@ -44,6 +48,7 @@ export const customModelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_CUSTOM_MODEL,
+    destroys: () => ({ message: "This deletes all of the model's files.", evident: true }),
     params: z.object({ model_name: z.string() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     run: ({ model_name }, { management }) =>

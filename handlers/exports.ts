@@ -48,6 +48,7 @@ export const exportHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.SHOW_EXPORT,
     hidden: true,
+    readOnly: true,
     params: exportIdParams,
     run: ({ export_id }, context) => statusOf(export_id, context),
   }),
@@ -83,6 +84,7 @@ export const exportHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_EXPORT,
     hidden: true,
+    deletes: true,
     params: exportIdParams,
     run: ({ export_id }, context) => context.management.exports.delete(export_id, owner(context)),
   }),

@@ -1,9 +1,14 @@
 import * as grammar from '../grammars/file-spaces.js';
 import type { SQLHandler } from '../src/engine/index.js';
 import { createFolder, download, drop, type Place, showFiles, upload } from './files/commands.js';
+import { pathsIn } from './files/completions.js';
 
-const personal: Place = { open: (_params, { management }) => management.files.personal };
-const shared: Place = { open: (_params, { management }) => management.files.shared };
+function placeOf(space: 'personal' | 'shared'): Place {
+  return { open: (_params, { management }) => management.files[space], complete: { path: pathsIn(space) } };
+}
+
+const personal = placeOf('personal');
+const shared = placeOf('shared');
 
 export const fileSpaceHandlers: SQLHandler[] = [
   showFiles(personal, grammar.SHOW_PERSONAL_FILES),

@@ -5,6 +5,7 @@ import { defineHandler, defineListing, type SQLHandler, tabulate } from '../src/
 function describeCommand(text: string, column: string, read: (handler: SQLHandler) => string): SQLHandler {
   return defineHandler({
     grammar: text,
+    readOnly: true,
     params: z.object({ for_command: z.string() }),
     run({ for_command }, { registry }) {
       const handler = registry.find(for_command);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/jobs.js';
 import {
+  type Completers,
   type Context,
   defineHandler,
   defineListing,
@@ -15,8 +16,14 @@ import {
 } from '../src/engine/index.js';
 import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
 import { keeping } from './creation.js';
+import { pathsIn } from './files/completions.js';
 import { assumeRoot } from './places.js';
 import { withProgress } from './shared.js';
+
+const complete: Completers = {
+  'notebook-path': pathsIn('shared', /(\.ipynb|\/)$/i),
+  'runtime-name': async ({ management }) => (await management.jobs.runtimes()).map(({ name }) => name),
+};
 
 const notebookParams = z.object({
   notebook_path: z.string().min(1, 'a path cannot be empty'),
@@ -45,6 +52,7 @@ export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.SCHEDULE_JOB,
     preview: true,
+    complete,
     params: notebookParams
       .extend({
         with_mode: keywordParam(['Once', 'Recurring']),
@@ -80,6 +88,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.RUN_JOB,
+    complete,
     params: notebookParams,
     assumes: ({ notebook_path }) => assumeRoot(notebook_path),
     async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, context) {
@@ -91,6 +100,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.WAIT_ON_JOBS,
+    readOnly: true,
     params: jobIdsParams.extend({ with_timeout: timeoutParam.optional() }),
     async run({ job_ids, with_timeout: timeoutMs }, { management }) {
       const success = await management.jobs.wait(job_ids, { timeoutMs });
@@ -157,6 +167,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_JOBS,
+    deletes: true,
     params: jobIdsParams,
     async run({ job_ids }, { management }) {
       const outcomes: { id: string; success: boolean }[] = [];

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import {
   type AssumedPlace,
+  type Completers,
   type Context,
   type Destruction,
   defineHandler,
@@ -29,6 +30,7 @@ export interface Family<Item> {
   noun: 'cluster' | 'workspace';
   /** Further params that help to find it. */
   clauses?: z.ZodRawShape;
+  complete: Completers;
   grammars: Record<'suspend' | 'resume' | 'drop' | 'use', string>;
   find(params: Named, context: Context): Promise<Item>;
   assumes?(params: Named, context: Context): AssumedPlace[];
@@ -39,7 +41,7 @@ export interface Family<Item> {
 const CURRENT = '@@CURRENT';
 
 export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Family<Item>): SQLHandler[] {
-  const { noun, grammars, find, assumes } = family;
+  const { noun, grammars, complete, find, assumes } = family;
 
   function paramsOf<Shape extends z.ZodRawShape, Target>(
     shape: Shape,
@@ -54,6 +56,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
   return [
     defineHandler({
       grammar: grammars.suspend,
+      complete,
       params: paramsOf({ wait_on_suspended: z.boolean() }, referenceParam),
       assumes,
       async run(params, context) {
@@ -65,6 +68,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
 
     defineHandler({
       grammar: grammars.resume,
+      complete,
       params: paramsOf({ disable_auto_suspend: z.boolean(), wait_on_resumed: z.boolean() }, referenceParam),
       assumes,
       async run(params, context) {
@@ -76,6 +80,8 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
 
     defineHandler({
       grammar: grammars.drop,
+      deletes: true,
+      complete,
       params: paramsOf({ if_exists: z.boolean(), wait_on_terminated: z.boolean() }, referenceParam),
       destroys: (params, context) =>
         family.destroys(() => ifExists(params.if_exists, () => find(params, context)), params, context),
@@ -93,6 +99,7 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
     defineHandler({
       grammar: grammars.use,
       movesSession: true,
+      complete,
       params: paramsOf(
         { with_database: nameParam.optional() },
         z.union([keywordParam([CURRENT]), referenceParam], 'a name or an ID cannot be empty'),

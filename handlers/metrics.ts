@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/metrics.js';
 import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/engine/index.js';
+import * as completions from './completions.js';
 
 const NON_FINITE = new Map([
   [Number.NaN, 'NaN'],
@@ -11,6 +12,7 @@ const NON_FINITE = new Map([
 export const metricHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_CLUSTER_METRICS,
+    complete: completions.clusters,
     params: z.object({ for_cluster: referenceParam.nullable() }),
     list: async ({ for_cluster }, context) =>
       context.management.metrics.ofCluster((await resolveCluster(context, for_cluster)).id),

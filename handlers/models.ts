@@ -37,6 +37,7 @@ export const modelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_MODEL,
+    deletes: true,
     params,
     async run({ model_name }, { management }) {
       const model = await management.models.get(model_name);

@@ -13,6 +13,7 @@ import {
   timeParam,
 } from '../src/engine/index.js';
 import type { AuditLog } from '../src/management/index.js';
+import * as completions from './completions.js';
 
 const period = { from_time: timeParam.optional(), to_time: timeParam.optional() };
 
@@ -94,6 +95,7 @@ export const organizationHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_AUDIT_LOGS,
+    complete: completions.groups,
     params: z.object({ ...period, in_group: referenceParam.nullable(), ...narrowing }),
     async list({ from_time: start, to_time: end, in_group, where, like, order_by, limit }, context) {
       checkPeriod(start, end);

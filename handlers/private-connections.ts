@@ -13,6 +13,7 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import { isMissingRoute, type PrivateConnection } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { assumeGroup } from './places.js';
 import { nameParam } from './shared.js';
 import { idRows } from './unique-names.js';
@@ -61,6 +62,7 @@ async function privateConnections(
 export const privateConnectionHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_PRIVATE_CONNECTIONS,
+    complete: { ...completions.clusters, ...completions.workspaces },
     params: ownerParams,
     assumes: ({ for_workspace, in_group }, context) => assumeGroup(context, for_workspace, in_group),
     async list({ for_cluster, for_workspace, in_group }, context) {
@@ -87,6 +89,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_PRIVATE_CONNECTION,
+    complete: { ...completions.clusters, ...completions.workspaces },
     params: ownerParams.safeExtend({
       inbound: nameParam.optional(),
       inbound_kai: nameParam.optional(),

@@ -8,6 +8,7 @@ import {
   referenceParam,
   type SQLHandler,
 } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { nameParam } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
 
@@ -36,6 +37,7 @@ export const projectHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_PROJECT,
+    complete: completions.projects,
     params: z.object({ project: referenceParam, with_name: nameParam }),
     async run({ project, with_name: name }, { management: { projects } }) {
       const found = await projects.find(project);
@@ -46,6 +48,7 @@ export const projectHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_PROJECT,
+    complete: completions.projects,
     params: z.object({ if_exists: z.boolean(), project: referenceParam }),
     destroys: () => ({ message: 'This deletes the project.', evident: true }),
     async run({ if_exists, project }, { management: { projects } }) {

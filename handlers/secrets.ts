@@ -8,6 +8,7 @@ import {
   type SQLHandler,
   tabulate,
 } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { named } from './shared.js';
 
 export const secretHandlers: SQLHandler[] = [
@@ -25,6 +26,9 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.SHOW_SECRET,
+    readOnly: true,
+    returnsSecrets: true,
+    complete: completions.secrets,
     params: z.object({ secret: referenceParam }),
     run: async (params, { management }) =>
       tabulate([await management.secrets.find(params.secret)], {
@@ -49,6 +53,7 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_SECRET,
+    complete: completions.secrets,
     params: z.object({ secret: referenceParam, with_value: z.string() }),
     async run({ secret, with_value }, { management }) {
       await (await management.secrets.find(secret)).update(with_value);
@@ -57,6 +62,8 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_SECRET,
+    deletes: true,
+    complete: completions.secrets,
     params: z.object({ if_exists: z.boolean(), secret: referenceParam }),
     async run({ if_exists, secret }, { management }) {
       await ifExists(if_exists, async () => (await management.secrets.find(secret)).delete());

@@ -10,7 +10,9 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
+import { listAll, namesAndIds } from './completions.js';
 import { assumesIn, createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
+import { stagePaths } from './files/completions.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 import { assumeStage } from './places.js';
 
@@ -24,6 +26,13 @@ const deploymentParam = z.preprocess(
 
 const stage: Place = {
   clauses: { in_deployment: deploymentParam },
+  complete: {
+    ...namesAndIds('deployment', (api) =>
+      listAll(api.workspaceGroups, api.starterWorkspaces, api.clusters, api.starterClusters),
+    ),
+    'stage-path': stagePaths,
+    'new-stage-path': stagePaths,
+  },
   open: ({ in_deployment }, context) => resolveStage(context, in_deployment),
   assumes: (path, { in_deployment }, context) => assumeStage(context, path, in_deployment),
 };
@@ -31,6 +40,7 @@ const stage: Place = {
 function uploadFolder(source: string): SQLHandler {
   return defineHandler({
     grammar: source,
+    complete: stage.complete,
     params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
     assumes: assumesIn(stage),
     async run(params, context) {
@@ -44,6 +54,7 @@ function uploadFolder(source: string): SQLHandler {
 function downloadFolder(source: string): SQLHandler {
   return defineHandler({
     grammar: source,
+    complete: stage.complete,
     params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
     assumes: assumesIn(stage),
     async run(params, context) {
@@ -67,7 +78,12 @@ function downloadFolder(source: string): SQLHandler {
 function rename(source: string, type: 'file' | 'directory'): SQLHandler {
   return defineHandler({
     grammar: source,
+    complete: stage.complete,
     params: paramsIn(stage, { path: z.string(), new_path: z.string(), overwrite: z.boolean() }),
+    destroys: ({ overwrite }) =>
+      overwrite && type === 'directory'
+        ? { message: 'This deletes any folder that has the new path.', evident: true }
+        : undefined,
     assumes: assumesIn(stage),
     async run(params, context) {
       const { path, new_path, overwrite } = params;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import * as grammar from '../grammars/starter-clusters.js';
 import { defineHandler, defineListing, type SQLHandler } from '../src/engine/index.js';
 import type { StarterCluster } from '../src/management/index.js';
+import { namesAndIds } from './completions.js';
 import { createOnce } from './creation.js';
 import { afterKeywords, nameParam, regionColumns, withProjectNames } from './shared.js';
 import { dropStarter, starterColumns } from './starters.js';
@@ -23,6 +24,10 @@ export const starterClusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_STARTER_CLUSTER,
+    complete: {
+      'starter-cluster-region': async ({ management }) =>
+        (await management.regions.listStarterCluster()).map(({ code }) => code),
+    },
     params: z.object({
       if_not_exists: z.boolean(),
       cluster_name: nameParam,
@@ -40,5 +45,10 @@ export const starterClusterHandlers: SQLHandler[] = [
     },
   }),
 
-  dropStarter(grammar.DROP_STARTER_CLUSTER, 'cluster', 'starterClusters'),
+  dropStarter(
+    grammar.DROP_STARTER_CLUSTER,
+    'cluster',
+    'starterClusters',
+    namesAndIds('starter-cluster', (api) => api.starterClusters.list()),
+  ),
 ];

@@ -9,6 +9,7 @@ import {
   tabulate,
 } from '../src/engine/index.js';
 import type { StarterUser } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { isNameInUse, keeping } from './creation.js';
 import { nameParam } from './shared.js';
 
@@ -19,6 +20,8 @@ const passwordParam = z.string().min(1, 'a password cannot be empty');
 export const starterUserHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.CREATE_STARTER_USER,
+    returnsSecrets: true,
+    complete: completions.starters,
     params: z.object({
       if_not_exists: z.boolean(),
       user_name: nameParam,
@@ -47,6 +50,7 @@ export const starterUserHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_STARTER_USER,
+    complete: completions.starters,
     params: z.object({ user_id: idParam, in_starter: referenceParam, with_password: passwordParam }),
     async run({ user_id, in_starter, with_password }, { management }) {
       await (await management.findStarter(in_starter)).setUserPassword(user_id, with_password);
@@ -55,6 +59,7 @@ export const starterUserHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_STARTER_USER,
+    complete: completions.starters,
     params: z.object({ if_exists: z.boolean(), user_id: idParam, in_starter: referenceParam }),
     destroys: () => ({ message: 'This deletes the user, who can then no longer log in.', evident: true }),
     async run({ if_exists, user_id, in_starter }, { management }) {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/starter-workspaces.js';
 import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { createOnce } from './creation.js';
 import { nameParam } from './shared.js';
 import { dropStarter, starterColumns } from './starters.js';
@@ -21,6 +22,7 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_STARTER_WORKSPACE,
+    complete: completions.projects,
     params: z.object({
       if_not_exists: z.boolean(),
       starter_name: nameParam,
@@ -42,5 +44,5 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
     },
   }),
 
-  dropStarter(grammar.DROP_STARTER_WORKSPACE, 'starter', 'starterWorkspaces'),
+  dropStarter(grammar.DROP_STARTER_WORKSPACE, 'starter', 'starterWorkspaces', completions.starters),
 ];

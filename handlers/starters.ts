@@ -1,6 +1,13 @@
 // What starter clusters and starter workspaces share.
 import { z } from 'zod';
-import { defineHandler, ifExists, type Reference, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import {
+  type Completers,
+  defineHandler,
+  ifExists,
+  type Reference,
+  referenceParam,
+  type SQLHandler,
+} from '../src/engine/index.js';
 import type { StarterCluster } from '../src/management/index.js';
 
 export const starterColumns = {
@@ -10,10 +17,16 @@ export const starterColumns = {
 };
 
 /** `key` is that of the rule that names the starter. */
-export function dropStarter(grammar: string, key: string, kind: 'starterClusters' | 'starterWorkspaces'): SQLHandler {
+export function dropStarter(
+  grammar: string,
+  key: string,
+  kind: 'starterClusters' | 'starterWorkspaces',
+  complete: Completers,
+): SQLHandler {
   const noun = kind === 'starterClusters' ? 'cluster' : 'workspace';
   return defineHandler<Record<string, unknown>>({
     grammar,
+    complete,
     params: z.object({ if_exists: z.boolean(), [key]: referenceParam }),
     destroys: () => ({ message: `This terminates the starter ${noun} and deletes its database.`, evident: true }),
     async run(params, { management }) {

@@ -9,6 +9,7 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import type { Identity, Team } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { findIdentities, idsByKind, idsOf, referencesParam, titleOf } from './identities.js';
 import { nameParam, requireChange } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
@@ -37,6 +38,7 @@ export const teamHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_TEAM_MEMBERS,
+    complete: completions.teams,
     params: z.object({ in_team: z.object({ team: referenceParam }).nullable() }),
     async list({ in_team }, { management: { teams } }) {
       const found = in_team ? [await teams.find(in_team.team)] : await teams.list();
@@ -60,6 +62,7 @@ export const teamHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_TEAM,
+    complete: { ...completions.teams, ...completions.users },
     params: z.object({
       team: referenceParam,
       with_name: nameParam.optional(),
@@ -91,6 +94,7 @@ export const teamHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_TEAM,
+    complete: completions.teams,
     params: z.object({ if_exists: z.boolean(), team: referenceParam }),
     destroys: () => ({ message: 'This deletes the team. Its members lose the access that it gave.', evident: true }),
     async run({ if_exists, team }, { management: { teams } }) {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/users.js';
 import { defineHandler, defineListing, ifExists, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { idsOf, referencesParam } from './identities.js';
 import { idRows } from './unique-names.js';
 
@@ -31,6 +32,7 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_ORGANIZATION_USER,
+    complete: completions.users,
     params: z.object({ if_exists: z.boolean(), user: referenceParam }),
     destroys: () => ({ message: 'This removes the user from the organization, with all their access.', evident: true }),
     async run({ if_exists, user }, { management: { users } }) {
@@ -56,6 +58,7 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_INVITATION,
+    complete: completions.teams,
     params: z.object({ if_not_exists: z.boolean(), for_email: emailParam, in_teams: referencesParam }),
     async run({ if_not_exists, for_email: email, in_teams }, { management: { invitations, users, teams } }) {
       const pending = if_not_exists ? await invitations.findAll(email) : [];
@@ -66,6 +69,7 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_INVITATION,
+    complete: completions.emailsAndIds('invitation', (api) => api.invitations.list({ state: 'Pending' })),
     params: z.object({ if_exists: z.boolean(), invitation: referenceParam }),
     destroys: () => ({ message: 'This revokes the invitation.', evident: true }),
     async run({ if_exists, invitation }, { management: { invitations } }) {

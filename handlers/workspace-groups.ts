@@ -10,6 +10,7 @@ import {
   type SQLHandler,
   tabulate,
 } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { groupChanges, groupClauses, groupSettings, updateWindowOf } from './settings.js';
@@ -59,6 +60,8 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_WORKSPACE_GROUP,
+    returnsSecrets: true,
+    complete: completions.namesAndIds('region', (api) => api.regions.list()),
     params: z.object({
       ...settings,
       if_not_exists: z.boolean(),
@@ -100,6 +103,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE_GROUP,
+    complete: completions.groups,
     params: z
       .object({
         ...settings,
@@ -123,6 +127,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_WORKSPACE_GROUP,
+    complete: completions.groups,
     params: z.object({
       if_exists: z.boolean(),
       group: referenceParam,

@@ -12,6 +12,7 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import type { Workspace } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
 import { assumeGroup, namesInGroup } from './places.js';
@@ -29,6 +30,7 @@ function spansGroups(params: { in_group: Reference | null; in_all_groups: boolea
 export const workspaceHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_WORKSPACES,
+    complete: completions.groups,
     params: z.object({ ...inGroup, in_all_groups: z.boolean() }),
     async list(params, context): Promise<Listed[]> {
       if (spansGroups(params, context)) return context.management.workspaces.listAll();
@@ -57,6 +59,7 @@ export const workspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_WORKSPACE,
+    complete: { ...completions.groups, ...completions.sizes },
     params: computeClauses.extend({
       ...inGroup,
       if_not_exists: z.boolean(),
@@ -79,6 +82,7 @@ export const workspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE,
+    complete: { ...completions.workspaces, ...completions.sizes },
     params: computeClauses.extend({
       ...inGroup,
       workspace: referenceParam,
@@ -97,6 +101,7 @@ export const workspaceHandlers: SQLHandler[] = [
   ...lifecycleHandlers({
     noun: 'workspace',
     clauses: inGroup,
+    complete: completions.workspaces,
     grammars: {
       suspend: grammar.SUSPEND_WORKSPACE,
       resume: grammar.RESUME_WORKSPACE,

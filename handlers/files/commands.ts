@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import {
   type AssumedPlace,
+  type Completers,
   type Context,
+  type Destruction,
   defineHandler,
   defineListing,
   FusionError,
@@ -23,10 +25,13 @@ interface Located {
 export interface Place {
   /** The params that choose the space. */
   clauses?: z.ZodRawShape;
+  complete: Completers;
   open(params: Located, context: Context): FileSpace | Promise<FileSpace>;
   /** Present if a statement may leave the space to a default. */
   assumes?(path: string | null, params: Located, context: Context): AssumedPlace[];
 }
+
+const FOLDER_CONTENTS: Destruction = { message: 'This deletes everything in the folder.', evident: true };
 
 /** For a command whose `path` is a remote one. */
 export function assumesIn(
@@ -45,6 +50,7 @@ export function paramsIn<Shape extends z.ZodRawShape>(
 export function showFiles(place: Place, grammar: string): SQLHandler {
   return defineListing({
     grammar,
+    complete: place.complete,
     params: paramsIn(place, { at_path: z.string().nullable(), recursive: z.boolean(), extended: z.boolean() }),
     assumes: (params, context) => assumesIn(place)({ ...params, path: params.at_path }, context),
     async list(params, context) {
@@ -73,6 +79,7 @@ export function showFiles(place: Place, grammar: string): SQLHandler {
 export function upload(place: Place, grammar: string): SQLHandler {
   return defineHandler({
     grammar,
+    complete: place.complete,
     params: paramsIn(place, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
     assumes: assumesIn(place),
     async run(params, context) {
@@ -91,6 +98,7 @@ export function upload(place: Place, grammar: string): SQLHandler {
 export function download(place: Place, grammar: string): SQLHandler {
   return defineHandler({
     grammar,
+    complete: place.complete,
     params: paramsIn(place, {
       path: z.string(),
       local_path: z.string().nullable(),
@@ -121,7 +129,9 @@ export function download(place: Place, grammar: string): SQLHandler {
 export function createFolder(place: Place, grammar: string): SQLHandler {
   return defineHandler({
     grammar,
+    complete: place.complete,
     params: paramsIn(place, { path: z.string(), overwrite: z.boolean() }),
+    destroys: ({ overwrite }) => (overwrite ? FOLDER_CONTENTS : undefined),
     assumes: assumesIn(place),
     async run(params, context) {
       await (await place.open(params, context)).createFolder(params.path, {
@@ -137,7 +147,10 @@ export function drop(place: Place, grammar: string, type?: 'FILE' | 'FOLDER'): S
   const common = { path: z.string(), recursive: z.boolean() };
   return defineHandler({
     grammar,
+    complete: place.complete,
     params: paramsIn(place, type ? common : { ...common, file_type: z.string() }),
+    deletes: true,
+    destroys: ({ recursive }) => (recursive ? FOLDER_CONTENTS : undefined),
     assumes: assumesIn(place),
     async run(params, context) {
       const space = await place.open(params, context);

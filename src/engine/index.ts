@@ -2,7 +2,15 @@
 export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from './compiler/index.js';
 export type { CurrentWorkspace } from './define/context.js';
-export type { Destruction } from './define/destruction.js';
+export type {
+  CommandFacts,
+  Completers,
+  Destruction,
+  LookupContext,
+  ScopedLookup,
+  TypedValue,
+  ValueCompleter,
+} from './define/facts.js';
 export { defineHandler, type HandlerDefinition } from './define/handler.js';
 export {
   defineListing,

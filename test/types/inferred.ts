@@ -97,6 +97,15 @@ defineHandler({
   run: (params) => typeOf(params).is<{ a: number }>(),
 });
 
+defineHandler({
+  grammar: PAIR,
+  readOnly: true,
+  complete: { a: ['one'], b: async ({ management }) => (await management.teams.list()).map(({ name }) => name) },
+  run: ({ a }) => typeOf(a).is<string>(),
+});
+// @ts-expect-error
+defineHandler({ grammar: PAIR, returnsSecrets: 'yes', run() {} });
+
 declare const text: string;
 defineHandler({ grammar: text, run: ({ a }) => typeOf(a).is<unknown>() });
 defineHandler({ grammar: `SET PAIR a;\na = '<a>' ${text}`, run: ({ a }) => typeOf(a).is<unknown>() });

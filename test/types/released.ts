@@ -128,6 +128,19 @@ export const ofName = <Name extends string>(name: Name) => named().setRows([[nam
 export const ofResult = <Result extends FusionSQLResult>(result: Result): Result =>
   result.addField('Name').setRows([['a']]);
 
+// Keys of a program's own, to which a later release gave a meaning.
+const tagged = { readOnly: 'yes', deletes: ['rows'], returnsSecrets: 0, complete: true, refine: 'later' };
+defineHandler({ ...tagged, grammar, run: ({ name }) => void name.length });
+defineListing({ ...tagged, grammar, list: ({ name }) => [name], columns: { Name: (name) => name } });
+class Tuner implements HandlerDefinition<Params> {
+  grammar = grammar;
+  private complete(): void {}
+  run(): void {
+    this.complete();
+  }
+}
+defineHandler(new Tuner());
+
 export class Report extends FusionSQLResult {
   titled(): this {
     return this.addField('Title')

@@ -37,7 +37,7 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   if (form.isDryRun) return explainLoop(statements, form.continuesOnError, host);
   const masked = statements.map((statement) => maskedStatement(handler, statement, host.mode));
   const targetOf = (row: number): string => `${masked[row]}${nameBeside(rows, row, template)}`;
-  if (!(await confirmLoop(statements, handler.command, targetOf, host)))
+  if (!(await confirmLoop(statements, handler, targetOf, host)))
     throw new FusionError('FUSION_CANCELLED', 'Nothing was run.');
 
   const report = new Report(masked);

@@ -1,6 +1,8 @@
 // What a FOR EACH would do. Its commands share one dry run, so that each sees what those before it would have done.
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { DryRun } from '../../management/index.js';
+import { hasFact } from '../define/guessed-facts.js';
+import type { SQLHandler } from '../define/registry.js';
 import type { Cell } from '../result/cells.js';
 import { FusionSQLResult } from '../result/result.js';
 import { requestsAsResult } from '../run/command-run.js';
@@ -33,7 +35,7 @@ export async function explainLoop(
 /** Whether to go on. It asks only if there is someone to ask, and something would be destroyed. */
 export async function confirmLoop(
   statements: readonly string[],
-  command: string,
+  handler: SQLHandler,
   targetOf: (index: number) => string,
   host: FormHost,
 ): Promise<boolean> {
@@ -57,10 +59,10 @@ export async function confirmLoop(
     await commandIn(statement, quiet).execute(dryRun);
   }
   // One secret or file goes without a question, but not all of them.
-  if (warnings.size === 0 && !(command.startsWith('DROP ') && statements.length > 1)) return true;
+  if (warnings.size === 0 && !(hasFact(handler, 'deletes') && statements.length > 1)) return true;
   const count = statements.length === 1 ? 'once' : `${statements.length} times`;
   const lines = [
-    `This runs ${command} ${count}.`,
+    `This runs ${handler.command} ${count}.`,
     ...firstFew(
       statements.length,
       (index) => `  ${targetOf(index)}`,

@@ -6,6 +6,7 @@ import type { SqlSession } from '../../session/sql-session.js';
 import { LIMITS, limitExceeded } from '../../sql/limits.js';
 import { clockText } from '../../wire/dates.js';
 import type { TimeShift } from '../../wire/row-times.js';
+import { hasFact } from '../define/guessed-facts.js';
 import type { SQLHandler } from '../define/registry.js';
 import { opensWithShow, parseForm, type Span, type WithForm } from '../routing/forms.js';
 import { type FormHost, inPlace, type Listed, runListing, sessionOf } from './form-host.js';
@@ -167,8 +168,10 @@ function listingIn(sql: string, body: Span, { session }: FormHost): SQLHandler |
   if (!handler && !isShow) return undefined;
   if (!handler) throw refusal('A table can hold a SHOW only if that is a command which this connection allows.');
   if (!isShow) throw refusal(`${handler.command} cannot be a table: only SHOW commands can.`);
-  if (handler.command === 'SHOW SECRET') {
-    throw refusal("SHOW SECRET cannot be a table, because its value would reach the database and the database's logs.");
+  if (hasFact(handler, 'returnsSecrets')) {
+    throw refusal(
+      `${handler.command} cannot be a table, because its value would reach the database and the database's logs.`,
+    );
   }
   return handler;
 }

@@ -1,8 +1,9 @@
 import type { z } from 'zod';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import { compileGrammar, type Params, type ParamsOf } from '../compiler/index.js';
-import { asDestruction, type Destruction, impliedDestruction } from './destruction.js';
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
+import { asFlag, type CommandFacts, type Destruction, readFacts } from './facts.js';
+import { guessDestruction } from './guessed-facts.js';
 import { checkKeys, checkParams, type Validators } from './params.js';
 import type { AssumedPlace } from './places.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
@@ -32,6 +33,12 @@ export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
   run(params: Checked, context: Context): Outcome | Promise<Outcome>;
 }
 
+/**
+ * A definition that may declare facts. They are checked in an object literal, while an older program's object that has
+ * such a key with another type still compiles.
+ */
+export type WithFacts<Definition> = Definition | (Definition & CommandFacts);
+
 /** The parts of a definition from which its params are typed, when neither a schema nor an annotation types them. */
 export interface Inferable<Text, Given, Validated extends PropertyKey> {
   grammar: Text;
@@ -47,8 +54,8 @@ export function defineHandler<
   Given,
   Validated extends PropertyKey = never,
   Checked = Inferred<Text, Given, Validated>,
->(definition: HandlerDefinition<Checked> & Inferable<Text, Given, Validated>): SQLHandler;
-export function defineHandler<Checked = Params>(definition: HandlerDefinition<Checked>): SQLHandler;
+>(definition: WithFacts<HandlerDefinition<Checked> & Inferable<Text, Given, Validated>>): SQLHandler;
+export function defineHandler<Checked = Params>(definition: WithFacts<HandlerDefinition<Checked>>): SQLHandler;
 export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): SQLHandler {
   if (typeof definition?.run !== 'function') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `run` function.');
@@ -58,14 +65,14 @@ export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): 
 
 /** As `defineHandler`, but `run` also gets the params as they were parsed, with the keys that the schema leaves out. */
 export function bindGrammar<Checked>(
-  definition: CommandDefinition<Checked>,
+  definition: CommandDefinition<Checked> & CommandFacts,
   run: (params: Checked, context: Context, parsed: Params) => Outcome | Promise<Outcome>,
   checkMore?: (parsed: Params) => void,
 ): SQLHandler {
   if (typeof definition.grammar !== 'string') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `grammar` string.');
   }
-  const { hidden = false, preview = false, movesSession, assumes } = definition;
+  const { hidden = false, preview = false, assumes } = definition;
   const grammar = compileGrammar(definition.grammar);
   const { command } = grammar;
   checkKeys(grammar, definition);
@@ -74,13 +81,15 @@ export function bindGrammar<Checked>(
     ...grammar,
     hidden,
     preview,
-    movesSession,
+    movesSession: asFlag(definition.movesSession),
+    facts: readFacts(definition),
     async destruction(sql, context) {
       const parsed = grammar.parse(sql, context.sqlMode);
-      if (!definition.destroys) return impliedDestruction(command, parsed);
-      return asDestruction(await definition.destroys(await checkParams(command, parsed, definition), context));
+      if (!definition.destroys) return guessDestruction(command, parsed);
+      const declared = await definition.destroys(await checkParams(command, parsed, definition), context);
+      return typeof declared === 'string' ? { message: declared } : (declared ?? undefined);
     },
-    ...(assumes && {
+    ...(typeof assumes === 'function' && {
       assumedPlaces: async (sql, context) =>
         assumes(await checkParams(command, grammar.parse(sql, context.sqlMode), definition), context),
     }),

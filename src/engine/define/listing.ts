@@ -3,7 +3,7 @@ import type { Condition, Params } from '../compiler/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from '../result/cells.js';
 import { locateColumn, sameName, UnknownColumnError } from '../result/columns.js';
 import { FusionSQLResult, type Ordering } from '../result/result.js';
-import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
+import { bindGrammar, type CommandDefinition, type Inferable, type Inferred, type WithFacts } from './handler.js';
 import { paced } from './pacing.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
@@ -54,9 +54,9 @@ export function defineListing<
   Item,
   Validated extends PropertyKey = never,
   Checked = Inferred<Text, Given, Validated>,
->(definition: ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>): SQLHandler;
+>(definition: WithFacts<ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>>): SQLHandler;
 export function defineListing<Checked = Params, Item = unknown>(
-  definition: ListingDefinition<Checked, Item>,
+  definition: WithFacts<ListingDefinition<Checked, Item>>,
 ): SQLHandler;
 export function defineListing<Checked, Item>(definition: ListingDefinition<Checked, Item>): SQLHandler {
   if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
@@ -105,7 +105,7 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
       return paced(() => {
         const all = tabulate(items, shown);
         const result = apply(all, clauses);
-        if (context.loop && definition.names) {
+        if (context.loop && typeof definition.names === 'function') {
           const itemOf = new Map(all.rows.map((row, index) => [row, items[index] as Item]));
           context.loop.names = result.rows.map((row) => definition.names?.(itemOf.get(row) as Item) ?? []);
         }
@@ -119,7 +119,7 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     { names: Object.keys(extended), clause: 'EXTENDED' },
     { names: last.map(({ name }) => name), clause: conditional?.clause },
   ];
-  return { ...handler, columnGroups };
+  return { ...handler, facts: { ...handler.facts, readOnly: handler.facts?.readOnly ?? true }, columnGroups };
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {

@@ -6,7 +6,7 @@ import type { FormKind } from '../routing/forms.js';
 import { hiddenCommandsEnabled, type Routable, Router, routableOf } from '../routing/router.js';
 import type { Guarded } from '../routing/secret-guard.js';
 import type { StatementContext } from './context.js';
-import type { Destruction } from './destruction.js';
+import type { CommandFacts, Destruction } from './facts.js';
 import type { AssumedPlace } from './places.js';
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a `return` must fit
@@ -29,6 +29,8 @@ export interface SQLHandler extends Grammar {
   readonly hidden: boolean;
   readonly preview: boolean;
   readonly movesSession?: boolean | undefined;
+  /** @internal Absent if an older copy of this package made the handler. */
+  readonly facts?: CommandFacts;
   /** Absent from a program's own commands. A `later` key was free in an earlier release. */
   readonly builtIn?: 'first' | 'later';
   /** @internal A listing's columns, for completion. Some come only with a clause, such as EXTENDED. */

@@ -9,7 +9,7 @@ export type Reference = { id: string } | { name: string };
 type Clause = Reference | null | undefined;
 
 /** The group of a statement that names none: that of the current workspace, else the environment's, if there is one. */
-export function defaultGroup({ workspace }: Context): { id: string } | undefined {
+export function defaultGroup({ workspace }: Pick<Context, 'workspace'>): { id: string } | undefined {
   const id = workspace?.groupId ?? readVariable('WORKSPACE_GROUP');
   return id ? { id } : undefined;
 }

@@ -6,7 +6,7 @@ import { DryRun, type ManagementClient } from '../../management/index.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { FusionSyntaxError } from '../compiler/syntax-error.js';
 import type { CurrentWorkspace } from '../define/context.js';
-import type { Destruction } from '../define/destruction.js';
+import type { Destruction } from '../define/facts.js';
 import { tabulate } from '../define/listing.js';
 import type { AssumedPlace, LoopSource } from '../define/places.js';
 import type { Context, Registry, Route } from '../define/registry.js';

@@ -6,7 +6,7 @@ import { FusionError } from '../../errors/fusion-error.js';
 import { createManagementClient, type ManagementClient } from '../../management/index.js';
 import { DEFAULT_MODE, type SqlMode } from '../../sql/sql-mode.js';
 import type { CurrentWorkspace } from '../define/context.js';
-import type { Destruction } from '../define/destruction.js';
+import type { Destruction } from '../define/facts.js';
 import type { Registry } from '../define/registry.js';
 import type { FusionSQLResult } from '../result/result.js';
 import { CommandRun, type Surroundings } from './command-run.js';

@@ -1,49 +1,39 @@
+import { guessCompleter } from '../../../built-ins/guessed-completions.js';
 import type { Slot } from '../../../engine/compiler/index.js';
-import type { Reference } from '../../../engine/define/resolve.js';
-import type { SQLHandler } from '../../../engine.js';
+import type { SQLHandler, ValueCompleter } from '../../../engine.js';
 import { IN_COMMAND, tokensOf } from '../../../sql/lexer.js';
 import type { SqlMode } from '../../../sql/sql-mode.js';
-import { type CompletionContext, emptyContext, type NamedKind, type NameSource } from './context-types.js';
-
-const NAME_LABEL =
-  /^<(cluster|group|deployment|region|starter|starter-cluster|project|secret|team|role|user|invitation|workspace)-(name|id|email)>$/;
-const LATER_GROUP = /\bIN\s+(?:(?:GROUP|CLUSTER)\s+)?(ID\s+)?(?:(['"`])(.*?)\2|([\w.-]+))/i;
-/** The API has no list of sizes, and takes larger ones too. */
-const SIZES = ['00', 0, 1, 2, 4, 6, 8, 12, 16, 20, 24, 28, 32].map((size) => `S-${size}`);
+import { type CompletionContext, emptyContext } from './context-types.js';
 
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf('/') + 1);
 }
 
-/** The group is usually named after the thing in it, so the text past the cursor counts too. */
-function groupOf(slot: Slot, after: string): Reference | undefined {
-  const earlier = slot.matched.findLast(({ label }) => /^<(group|deployment)-(name|id)>$/.test(label));
-  const [, isId, , quoted, bare] = LATER_GROUP.exec(after) ?? [];
-  const value = earlier ? String(earlier.value) : (quoted ?? bare);
-  if (value === undefined) return undefined;
-  return (earlier ? earlier.label.endsWith('-id>') : isId) ? { id: value } : { name: value };
+function completerOf({ command, facts, builtIn }: SQLHandler, label: string, slot: Slot): ValueCompleter | undefined {
+  if (facts?.complete && Object.hasOwn(facts.complete, label)) return facts.complete[label];
+  return builtIn ? undefined : guessCompleter(command, label, slot.matched.length === 0);
 }
 
-/** A slot's label says what it holds, in custom grammars as in ours. */
-function sourceOf(slot: Slot, command: string, prefix: string, after: string): NameSource | undefined {
-  const [, kind, ending] = (NAME_LABEL.exec(slot.label) ?? []) as [string?, (NamedKind | 'workspace')?, string?];
-  const field = ending === 'id' ? 'id' : 'name';
-  const group = groupOf(slot, after);
-  if (kind) {
-    const namesWhatIsCreated = slot.matched.length === 0 && /^CREATE (CLUSTER|STARTER|WORKSPACE|SECRET)/.test(command);
-    if (namesWhatIsCreated) return undefined;
-    return kind === 'workspace' ? { kind, field, group } : { kind, field };
+/** Adds the values for a slot. The shell itself knows the databases and the local files, for any command. */
+function offerValues(context: CompletionContext, handler: SQLHandler, slot: Slot, after: string): void {
+  const { names, sources, prefix } = context;
+  const label = slot.label.replace(/^<(.*)>$/, '$1');
+  const completer = completerOf(handler, label, slot);
+  if (!completer) {
+    if (label === 'database-name') sources.push({ kind: 'database' });
+    if (label === 'local-path') sources.push({ kind: 'local-file', folder: folderOf(prefix) });
+  } else if (typeof completer === 'function') sources.push({ kind: 'declared', lookup: completer });
+  else if (!('list' in completer)) names.push(...completer);
+  else {
+    try {
+      const scope = completer.scope({ prefix, matched: slot.matched, after });
+      // The cache's key is its JSON, so a scope that has none must fail here.
+      JSON.stringify(scope);
+      sources.push({ kind: 'declared', lookup: completer, scope });
+    } catch {
+      // A fault in a custom `scope` must not end the prompt.
+    }
   }
-  if (slot.label === '<cluster-region>') return { kind: 'cluster-region', field: 'id' };
-  if (slot.label === '<starter-cluster-region>') return { kind: 'starter-cluster-region', field: 'id' };
-  if (slot.label === '<runtime-name>') return { kind: 'runtime', field: 'name' };
-  const folder = folderOf(prefix);
-  if (slot.label === '<database-name>') return { kind: 'database' };
-  if (slot.label === '<local-path>') return { kind: 'local-file', folder };
-  if (slot.label === '<notebook-path>') return { kind: 'notebook', folder };
-  if (slot.label.endsWith('stage-path>')) return { kind: 'file', space: 'stage', folder, group };
-  const space = slot.label === '<path>' && /\b(PERSONAL|SHARED|MODELS)\b/.exec(command)?.[1]?.toLowerCase();
-  return space ? { kind: 'file', space: space as 'personal' | 'shared' | 'models', folder, group } : undefined;
 }
 
 /** Past comments and EXPLAIN, in upper case. */
@@ -99,12 +89,10 @@ export function commandContext(
     const { start, prefix, quote, keywords, slots } = handler.complete(statement, mode);
     if (keywords.length + slots.length === 0) continue;
     if (context?.start !== start) context = { ...emptyContext(start, prefix), quote };
-    const labels = slots.map(({ label }) => label);
     context.style = 'string';
     context.keywords.push(...keywords);
-    context.placeholders.push(...labels);
-    context.sources.push(...slots.flatMap((slot) => sourceOf(slot, handler.command, prefix, after) ?? []));
-    if (labels.includes('<size>')) context.names.push(...SIZES);
+    context.placeholders.push(...slots.map(({ label }) => label));
+    for (const slot of slots) offerValues(context, handler, slot, after);
 
     // In a condition, only backticks quote a column. A sort key may be in any quotes.
     const isName = (quote ?? '`') === '`';

@@ -1,28 +1,9 @@
-import type { Reference } from '../../../engine/define/resolve.js';
-
-export type NamedKind =
-  | 'cluster'
-  | 'cluster-region'
-  | 'group'
-  | 'deployment'
-  | 'region'
-  | 'starter'
-  | 'starter-cluster'
-  | 'starter-cluster-region'
-  | 'project'
-  | 'runtime'
-  | 'secret'
-  | 'team'
-  | 'role'
-  | 'user'
-  | 'invitation';
+import type { ScopedLookup } from '../../../engine/define/facts.js';
 
 /** Names that have to be looked up. */
 export type NameSource =
-  | { kind: NamedKind; field: 'name' | 'id' }
-  | { kind: 'workspace'; field: 'name' | 'id'; group: Reference | undefined }
-  | { kind: 'file'; space: 'stage' | 'personal' | 'shared' | 'models'; folder: string; group: Reference | undefined }
-  | { kind: 'local-file' | 'notebook'; folder: string }
+  | { kind: 'declared'; lookup: ScopedLookup | ScopedLookup['list']; scope?: unknown }
+  | { kind: 'local-file'; folder: string }
   | { kind: 'database' }
   | { kind: 'table'; database: string | undefined }
   | { kind: 'column'; database: string | undefined; table: string };

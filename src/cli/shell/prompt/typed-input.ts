@@ -1,4 +1,5 @@
 import { findSecret, type SecretPlace } from '../../../built-ins/secrets.js';
+import { hasFact } from '../../../engine/define/guessed-facts.js';
 import type { Registry } from '../../../engine/define/registry.js';
 import { FORM_SYNTAX } from '../../../engine/routing/forms.js';
 import { IN_COMMAND, IN_FORM } from '../../../sql/lexer.js';
@@ -69,9 +70,11 @@ export class TypedInput {
 
   /** Whether it is sure to leave the names of tables, workspaces and files as they are. */
   onlyReads(text: string): boolean {
-    return this.#stretchesOf(text).every(({ text }) =>
-      /^\s*(?:(?:SELECT|SHOW|DESC|DESCRIBE|HELP)\b|\\(?:l|dt)|(?:;|\\g)?\s*$)/i.test(text),
-    );
+    return this.#stretchesOf(text).every(({ text }) => {
+      const handler = this.#registry?.match(text);
+      if (handler) return hasFact(handler, 'readOnly');
+      return /^\s*(?:(?:SELECT|SHOW|DESC|DESCRIBE|HELP)\b|\\(?:l|dt)|(?:;|\\g)?\s*$)/i.test(text);
+    });
   }
 
   /** The statements, and what lies between them. */
