@@ -57,7 +57,5 @@ export const MOVING = `* A name that has the form of a UUID is read as an ID. \`
 * Session variables, temporary tables and prepared statements stay behind on the old server.
 * If the new connection fails, the old one is kept. The command is refused inside a transaction and on a pool.`;
 
-/** The remark that leads from a command of API v1 to its successor. */
-export function clusterForm(command: string): string {
-  return `* This command needs API v1, which SingleStore has deprecated. Its counterpart in v2 is \`${command}\`.`;
-}
+/** Opens the remark that leads from a command of API v1 to its successor. A function would hide the grammar's type. */
+export const IN_V2 = '* This command needs API v1, which SingleStore has deprecated. Its counterpart in v2 is';

@@ -1,4 +1,4 @@
-import { clusterForm, IN_PROJECT } from './shared.js';
+import { IN_PROJECT, IN_V2 } from './shared.js';
 
 export const SHOW_STARTER_WORKSPACES = `
 SHOW STARTER WORKSPACES [ <like> ] [ <where> ] [ <extended> ]
@@ -11,7 +11,7 @@ Lists the starter workspaces, which run on shared hardware and hold one database
 Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`DatabaseName\`. \`EXTENDED\` adds \`Endpoint\`, \`Port\`, \`WebSocketPort\`, \`ProjectID\`.
-${clusterForm('SHOW STARTER CLUSTERS')}
+${IN_V2} \`SHOW STARTER CLUSTERS\`.
 
 Examples
 --------
@@ -44,7 +44,7 @@ Remarks
 -------
 * Columns: \`ID\`.
 * With \`IF NOT EXISTS\`, a starter workspace that has the name already is left as it is and its ID is returned.
-${clusterForm('CREATE STARTER CLUSTER')}
+${IN_V2} \`CREATE STARTER CLUSTER\`.
 
 Examples
 --------
@@ -67,7 +67,7 @@ Deletes a starter workspace with its database. This cannot be undone.
 
 Remarks
 -------
-${clusterForm('DROP STARTER CLUSTER')}
+${IN_V2} \`DROP STARTER CLUSTER\`.
 
 Examples
 --------

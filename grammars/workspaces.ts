@@ -2,11 +2,11 @@ import {
   COMPUTE_COLUMNS,
   COMPUTE_REMARKS,
   COMPUTE_SETTINGS,
-  clusterForm,
   FIREWALL_REMARKS,
   FIREWALL_RULES,
   GROUP_ARGUMENTS,
   GROUP_SETTINGS,
+  IN_V2,
   KEPT_PASSWORD,
   MOVING,
   SIZE_ORDER,
@@ -49,7 +49,7 @@ Lists the cloud regions that can hold a workspace group.
 Remarks
 -------
 * Columns: \`Name\`, \`ID\`, \`Provider\`.
-${clusterForm('SHOW CLUSTER REGIONS')}
+${IN_V2} \`SHOW CLUSTER REGIONS\`.
 
 Examples
 --------
@@ -71,7 +71,7 @@ Remarks
 * Columns: \`Name\`, \`ID\`, \`Region\`, \`FirewallRanges\`. \`EXTENDED\` adds \`CreatedAt\`, \`TerminatedAt\`, \`State\`,
   \`ExpiresAt\`, \`UpdateWindow\`, \`DeploymentType\`.
 * A group that admits every address has the range \`0.0.0.0/0\`.
-${clusterForm('SHOW CLUSTERS')}
+${IN_V2} \`SHOW CLUSTERS\`.
 
 Examples
 --------
@@ -101,7 +101,7 @@ Remarks
 ${DEFAULT_GROUP}
   With neither, it lists all groups.
 ${SIZE_ORDER}
-${clusterForm('SHOW CLUSTERS')}
+${IN_V2} \`SHOW CLUSTERS\`.
 
 Examples
 --------
@@ -154,7 +154,7 @@ Remarks
 ${WAITING_FOR_VALUES}
 ${WAITING}
 ${KEPT_PASSWORD}
-${clusterForm('CREATE CLUSTER')}
+${IN_V2} \`CREATE CLUSTER\`.
 
 Examples
 --------
@@ -194,7 +194,7 @@ Remarks
 ${FIREWALL_REMARKS}
 ${WAITING_FOR_VALUES}
 ${WAITING}
-${clusterForm('ALTER CLUSTER')}
+${IN_V2} \`ALTER CLUSTER\`.
 
 Examples
 --------
@@ -226,7 +226,7 @@ Remarks
 * A group that still has workspaces needs \`FORCE\`, which terminates them too.
 * \`IF EXISTS\` passes over a group that is missing or already terminated, but not a name that several groups share.
 ${WAITING}
-${clusterForm('DROP CLUSTER')}
+${IN_V2} \`DROP CLUSTER\`.
 
 Examples
 --------
@@ -266,7 +266,7 @@ ${DEFAULT_GROUP}
 ${COMPUTE_REMARKS}
 * \`ENABLE KAI\` turns on the MongoDB-compatible API.
 ${WAITING}
-${clusterForm('CREATE CLUSTER')}
+${IN_V2} \`CREATE CLUSTER\`.
 
 Examples
 --------
@@ -305,7 +305,7 @@ ${COMPUTE_REMARKS}
 * \`WITH SCALE FACTOR\` multiplies the workspace's compute by 1, 2 or 4.
 ${WAITING_FOR_VALUES}
 ${WAITING}
-${clusterForm('ALTER CLUSTER')}
+${IN_V2} \`ALTER CLUSTER\`.
 
 Examples
 --------
@@ -329,7 +329,7 @@ Remarks
 -------
 ${ANY_GROUP}
 ${WAITING}
-${clusterForm('SUSPEND CLUSTER')}
+${IN_V2} \`SUSPEND CLUSTER\`.
 
 Examples
 --------
@@ -355,7 +355,7 @@ Remarks
 ${ANY_GROUP}
 * \`DISABLE AUTO SUSPEND\` keeps it running from then on.
 ${WAITING}
-${clusterForm('RESUME CLUSTER')}
+${IN_V2} \`RESUME CLUSTER\`.
 
 Examples
 --------
@@ -381,7 +381,7 @@ Remarks
 ${ANY_GROUP}
 * \`IF EXISTS\` passes over a workspace that is missing or already terminated, and over a missing group.
 ${WAITING}
-${clusterForm('DROP CLUSTER')}
+${IN_V2} \`DROP CLUSTER\`.
   Unlike this one, it deletes the group's data along with the last workspace.
 
 Examples
@@ -409,7 +409,7 @@ Remarks
 ${ANY_GROUP}
 ${MOVING}
 * \`USE workspace\` with nothing after it goes to the server, and selects a database of that name.
-${clusterForm('USE CLUSTER')}
+${IN_V2} \`USE CLUSTER\`.
 
 Examples
 --------

@@ -72,7 +72,7 @@ export const accessHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_ACCESS,
     complete,
-    params: z.object({ on_resource: resourceParam }),
+    params: { on_resource: resourceParam },
     list: async ({ on_resource }, { management }) =>
       management.access.list(await findResource(management, on_resource)),
     columns: {
@@ -93,7 +93,7 @@ export const accessHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ADD_ACCESS,
     complete,
-    params: z.object({ role: nameParam, on_resource: resourceParam, to: holdersParam }),
+    params: { role: nameParam, on_resource: resourceParam, to: holdersParam },
     async run({ role, on_resource, to }, { management }) {
       const holders = await findIdentities(management, to.users, to.teams);
       await management.access.grant(await findResource(management, on_resource), { role, ...idsByKind(holders) });
@@ -103,7 +103,7 @@ export const accessHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_ACCESS,
     complete,
-    params: z.object({ if_exists: z.boolean(), role: nameParam, on_resource: resourceParam, from: holdersParam }),
+    params: { role: nameParam, on_resource: resourceParam, from: holdersParam },
     destroys: ({ role }) => ({ message: `This takes the role '${role}' away.`, evident: true }),
     async run({ if_exists, role: typed, on_resource, from }, { management, warn }) {
       const named = await findIdentities(management, from.users, from.teams);

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/clusters.js';
 import {
   type Context,
@@ -32,8 +31,8 @@ import {
 import { afterKeywords, nameParam, regionColumns, requireChange, withProjectNames } from './shared.js';
 
 const settings = {
-  ...computeClauses.shape,
-  ...groupClauses.shape,
+  ...computeClauses,
+  ...groupClauses,
   using_scale_factor: afterKeywords(multiplierParam).optional(),
 };
 
@@ -70,7 +69,6 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_CLUSTERS,
-    params: z.object({ extended: z.boolean() }),
     list: ({ extended }, context) => withProjectNames(context, context.management.clusters.list(), extended),
     columns: {
       Name: (cluster) => cluster.name,
@@ -103,15 +101,13 @@ export const clusterHandlers: SQLHandler[] = [
       ...completions.sizes,
       'cluster-region': async ({ management }) => (await management.regions.listCodes()).map(({ code }) => code),
     },
-    params: z.object({
+    params: {
       ...settings,
-      if_not_exists: z.boolean(),
       cluster_name: nameParam,
       in_region: nameParam,
       using_provider: afterKeywords(nameParam).optional(),
       in_project: referenceParam.nullable(),
-      enable_kai: z.boolean(),
-    }),
+    },
     async run(params, context) {
       const { clusters } = context.management;
       const { created, existing } = await createOnce({
@@ -138,14 +134,8 @@ export const clusterHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_CLUSTER,
     complete: { ...completions.clusters, ...completions.sizes },
-    params: z
-      .object({
-        ...settings,
-        cluster: referenceParam,
-        disable_auto_suspend: z.boolean(),
-        ...firewallClauses.shape,
-      })
-      .superRefine(checkFirewallClauses),
+    params: { ...settings, cluster: referenceParam, ...firewallClauses },
+    refine: checkFirewallClauses,
     destroys: (params, context) => lossOfAlter(params, () => resolveCluster(context, params.cluster)),
     async run(params, context) {
       const scaleFactor = params.using_scale_factor;

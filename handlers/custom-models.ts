@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/custom-models.js';
 import { defineHandler, FusionError, type SQLHandler } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
@@ -22,7 +21,6 @@ export const customModelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.UPLOAD_CUSTOM_MODEL,
-    params: z.object({ model_name: z.string(), local_path: z.string(), overwrite: z.boolean() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     async run({ model_name, local_path, overwrite }, context) {
       const options = { folder: folderOf(model_name), overwrite, makeFolders: false };
@@ -37,7 +35,6 @@ export const customModelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DOWNLOAD_CUSTOM_MODEL,
-    params: z.object({ model_name: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     run({ model_name, local_path, overwrite }, context) {
       const folder = folderOf(model_name);
@@ -49,7 +46,6 @@ export const customModelHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_CUSTOM_MODEL,
     destroys: () => ({ message: "This deletes all of the model's files.", evident: true }),
-    params: z.object({ model_name: z.string() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     run: ({ model_name }, { management }) =>
       management.files.models.deleteFolder(folderOf(model_name), { recursive: true }),

@@ -43,13 +43,14 @@ const sortKey: z.ZodType<SortKey> = z
     nullsLast: /last$/i.test(key.nulls),
   }));
 
-export const destinationParams = z.object({ catalog: access, link: access });
+export const destinationParams = { catalog: access, link: access };
 
-export const exportParams = destinationParams.extend({
+export const exportParams = {
+  ...destinationParams,
   from_table: z.tuple([z.string(), z.string()], 'expected database.table, because the database is required'),
   partition_by: z.array(z.object({ transform }).transform((item) => item.transform)),
   sort_by: z.array(z.object({ sort_key: sortKey }).transform((item) => item.sort_key)),
   properties: jsonObject.optional(),
-});
+};
 
-export const exportIdParams = z.object({ export_id: z.string().min(1, 'an ID cannot be empty') });
+export const exportIdParams = { export_id: z.string().min(1, 'an ID cannot be empty') };

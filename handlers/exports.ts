@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/exports.js';
 import {
   type Context,
@@ -12,6 +11,7 @@ import {
 } from '../src/engine/index.js';
 import type { ExportOptions, ExportSettings, ExportStatus } from '../src/management/index.js';
 import { destinationParams, exportIdParams, exportParams } from './export-params.js';
+import type { Output } from './shared.js';
 
 const STATUS_COLUMNS = {
   ExportID: ({ id }) => id,
@@ -40,7 +40,7 @@ export const exportHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.START_INCREMENTAL_EXPORT,
     hidden: true,
-    params: exportParams.extend({ refresh_interval: durationParam.optional() }),
+    params: { ...exportParams, refresh_interval: durationParam.optional() },
     run: (params, context) =>
       start(params, context, { incremental: true, refreshIntervalSeconds: params.refresh_interval }),
   }),
@@ -56,8 +56,8 @@ export const exportHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_EXPORTS,
     hidden: true,
-    params: z.object({ for_scope: z.string().optional() }),
-    list: ({ for_scope: scope }, context) => context.management.exports.list({ scope, ...owner(context) }),
+    list: ({ for_scope }, context) =>
+      context.management.exports.list({ scope: for_scope ?? undefined, ...owner(context) }),
     columns: STATUS_COLUMNS,
   }),
 
@@ -100,7 +100,7 @@ async function statusOf(id: string, context: Context): Promise<FusionSQLResult> 
 }
 
 async function start(
-  params: z.output<typeof exportParams>,
+  params: Output<typeof exportParams>,
   context: Context,
   refresh?: Pick<ExportSettings, 'incremental' | 'refreshIntervalSeconds'>,
 ): Promise<FusionSQLResult> {

@@ -1,6 +1,6 @@
 // The clauses that change the firewall of a group or a cluster, and what an ALTER of either would destroy.
 import { z } from 'zod';
-import { type Destruction, hasCode } from '../src/engine/index.js';
+import { type Destruction, hasCode, type Refuse } from '../src/engine/index.js';
 import {
   type Cluster,
   type FirewallChanges,
@@ -8,6 +8,7 @@ import {
   toCidr,
   type WorkspaceGroup,
 } from '../src/management/index.js';
+import type { Output } from './shared.js';
 
 const EVERY_ADDRESS = '0.0.0.0/0';
 const RANGES_SHOWN = 10;
@@ -24,17 +25,15 @@ const newRangeParam = rangeParam.refine((range) => !hasHostBits(range), {
   error: ({ input }) => `${input} is wider than its address. Give the first address of the range, or the address alone`,
 });
 
-export const firewallClauses = z.object({
+export const firewallClauses = {
   with_firewall_ranges: z.array(rangeParam),
-  allow_all_traffic: z.boolean(),
-  deny_all_traffic: z.boolean(),
   add_firewall_ranges: z.array(newRangeParam),
   drop_firewall_ranges: z.array(rangeParam),
-});
+};
 
-type Clauses = z.output<typeof firewallClauses>;
+export type FirewallParams = Output<typeof firewallClauses> & { allow_all_traffic: boolean; deny_all_traffic: boolean };
 
-export function firewallChanges(params: Clauses): FirewallChanges {
+export function firewallChanges(params: FirewallParams): FirewallChanges {
   const { add_firewall_ranges: added, drop_firewall_ranges: dropped } = params;
   const ranges = params.allow_all_traffic ? [EVERY_ADDRESS] : params.with_firewall_ranges;
   const replaces = ranges.length > 0 || params.deny_all_traffic;
@@ -46,18 +45,18 @@ export function firewallChanges(params: Clauses): FirewallChanges {
   };
 }
 
-/** For the schema of an ALTER, so that a contradiction is refused before any request. */
-export function checkFirewallClauses(params: Clauses, context: z.RefinementCtx): void {
+/** For the `refine` of an ALTER, so that a contradiction is refused before any request. */
+export function checkFirewallClauses(params: FirewallParams, refuse: Refuse): void {
   const { firewallRanges, addFirewallRanges: added = [], dropFirewallRanges: dropped = [] } = firewallChanges(params);
   const both = added.find((range) => dropped.includes(range));
-  if (both) context.addIssue(`${both} is both added and dropped`);
+  if (both) refuse(`${both} is both added and dropped`);
   if (firewallRanges && added.length + dropped.length > 0) {
-    context.addIssue('ADD and DROP FIREWALL RANGES cannot go with a clause that replaces the whole firewall');
+    refuse('ADD and DROP FIREWALL RANGES cannot go with a clause that replaces the whole firewall');
   }
 }
 
 export async function lossOfAlter(
-  params: Clauses & { expires_at?: string },
+  params: FirewallParams & { expires_at?: string },
   find: () => Promise<Cluster | WorkspaceGroup>,
 ): Promise<Destruction | undefined> {
   const removal = await removalOf(firewallChanges(params), find);

@@ -1,12 +1,10 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/introspection.js';
 import { defineHandler, defineListing, type SQLHandler, tabulate } from '../src/engine/index.js';
 
 function describeCommand(text: string, column: string, read: (handler: SQLHandler) => string): SQLHandler {
-  return defineHandler({
+  return defineHandler<{ for_command: string }>({
     grammar: text,
     readOnly: true,
-    params: z.object({ for_command: z.string() }),
     run({ for_command }, { registry }) {
       const handler = registry.find(for_command);
       return tabulate(handler ? [handler] : [], { [column]: read });

@@ -25,9 +25,8 @@ const complete: Completers = {
   'runtime-name': async ({ management }) => (await management.jobs.runtimes()).map(({ name }) => name),
 };
 
-const notebookParams = z.object({
+const notebookParams = {
   notebook_path: z.string().min(1, 'a path cannot be empty'),
-  with_runtime: z.string().optional(),
   with_parameters: z
     .custom<object>((value) => value !== null)
     .transform((values) => {
@@ -35,10 +34,7 @@ const notebookParams = z.object({
       return Object.entries(values).map(([name, value]) => toJobParameter(name, value, sources?.get(name)));
     })
     .optional(),
-});
-
-const jobIdParams = z.object({ job_id: z.string() });
-const jobIdsParams = z.object({ job_ids: z.array(z.string()) });
+};
 
 const timeoutParam = z
   .object({ amount: z.number(), unit: z.string().default('SECONDS') })
@@ -53,29 +49,24 @@ export const jobHandlers: SQLHandler[] = [
     grammar: grammar.SCHEDULE_JOB,
     preview: true,
     complete,
-    params: notebookParams
-      .extend({
-        with_mode: keywordParam(['Once', 'Recurring']),
-        create_snapshot: z.boolean(),
-        with_name: z.string().optional(),
-        with_description: z.string().optional(),
-        execute_every: durationParam.refine((seconds) => seconds > 0, 'the interval cannot be 0').optional(),
-        start_at: timeParam.optional(),
-        resume_target: z.boolean(),
-      })
-      .refine((params) => params.with_mode === 'Once' || params.execute_every !== undefined, {
-        path: ['with_mode'],
-        error: 'a recurring job needs EXECUTE EVERY',
-      }),
+    params: {
+      ...notebookParams,
+      with_mode: keywordParam(['Once', 'Recurring']),
+      execute_every: durationParam.refine((seconds) => seconds > 0, 'the interval cannot be 0').optional(),
+      start_at: timeParam.optional(),
+    },
+    refine({ with_mode, execute_every }, refuse) {
+      if (with_mode === 'Recurring' && !execute_every) refuse('a recurring job needs EXECUTE EVERY', 'with_mode');
+    },
     assumes: ({ notebook_path }) => assumeRoot(notebook_path),
     async run(params, context) {
       const creating = context.management.jobs.schedule({
         notebookPath: params.notebook_path,
         mode: params.with_mode,
         createSnapshot: params.create_snapshot,
-        runtime: params.with_runtime,
-        name: params.with_name,
-        description: params.with_description,
+        runtime: params.with_runtime ?? undefined,
+        name: params.with_name ?? undefined,
+        description: params.with_description ?? undefined,
         intervalMinutes: params.execute_every && params.execute_every / 60,
         startAt: params.start_at,
         target: await currentTarget(context),
@@ -91,9 +82,14 @@ export const jobHandlers: SQLHandler[] = [
     complete,
     params: notebookParams,
     assumes: ({ notebook_path }) => assumeRoot(notebook_path),
-    async run({ notebook_path: notebookPath, with_runtime: runtime, with_parameters: parameters }, context) {
+    async run({ notebook_path: notebookPath, with_runtime, with_parameters: parameters }, context) {
       const target = await currentTarget(context);
-      const creating = context.management.jobs.run({ notebookPath, runtime, parameters, target });
+      const creating = context.management.jobs.run({
+        notebookPath,
+        runtime: with_runtime ?? undefined,
+        parameters,
+        target,
+      });
       return jobIdRow(await keeping(context, creating, jobIdRow));
     },
   }),
@@ -101,7 +97,7 @@ export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.WAIT_ON_JOBS,
     readOnly: true,
-    params: jobIdsParams.extend({ with_timeout: timeoutParam.optional() }),
+    params: { with_timeout: timeoutParam.optional() },
     async run({ job_ids, with_timeout: timeoutMs }, { management }) {
       const success = await management.jobs.wait(job_ids, { timeoutMs });
       return tabulate([success], { Success: ['BOOL', (value) => value] });
@@ -110,7 +106,6 @@ export const jobHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_JOBS,
-    params: jobIdsParams,
     list: ({ job_ids }, { management }) => getJobs(management, job_ids),
     columns: {
       JobID: (job) => job.id,
@@ -137,7 +132,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_JOB_EXECUTIONS,
-    params: jobIdParams.extend({ from_number: z.number().nonnegative(), to_number: z.number().nonnegative() }),
+    params: { from_number: z.number().nonnegative(), to_number: z.number().nonnegative() },
     list: ({ job_id, from_number: start, to_number: end }, { management }) =>
       management.jobs.executions(job_id, { start, end }),
     columns: {
@@ -154,7 +149,6 @@ export const jobHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_JOB_PARAMETERS,
-    params: jobIdParams,
     list: ({ job_id }, { management }) => management.jobs.parameters(job_id),
     columns: { Name: ({ name }) => name, Value: ({ value }) => value, Type: ({ type }) => type },
   }),
@@ -168,7 +162,6 @@ export const jobHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_JOBS,
     deletes: true,
-    params: jobIdsParams,
     async run({ job_ids }, { management }) {
       const outcomes: { id: string; success: boolean }[] = [];
       // Reading them all first keeps a mistyped ID from leaving the list half dropped.

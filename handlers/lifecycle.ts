@@ -22,14 +22,16 @@ interface Named {
   in_group?: Reference | null;
 }
 
-type Targeted<Shape extends z.ZodRawShape, Target> = z.output<z.ZodObject<Shape>> &
-  Omit<Named, 'target'> & { target: Target };
+/** The params of one of these commands. The family's `noun` is the key that holds the target. */
+type Targeted<Flag extends string, Target = Reference> = Record<Family<never>['noun'], Target> &
+  Omit<Named, 'target'> &
+  Record<Flag, boolean>;
 
 export interface Family<Item> {
   /** The key of the rule that names the target. */
   noun: 'cluster' | 'workspace';
   /** Further params that help to find it. */
-  clauses?: z.ZodRawShape;
+  clauses?: { in_group: z.ZodType<Reference | null> };
   complete: Completers;
   grammars: Record<'suspend' | 'resume' | 'drop' | 'use', string>;
   find(params: Named, context: Context): Promise<Item>;
@@ -41,23 +43,18 @@ export interface Family<Item> {
 const CURRENT = '@@CURRENT';
 
 export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Family<Item>): SQLHandler[] {
-  const { noun, grammars, complete, find, assumes } = family;
-
-  function paramsOf<Shape extends z.ZodRawShape, Target>(
-    shape: Shape,
-    target: z.ZodType<Target>,
-  ): z.ZodType<Targeted<Shape, Target>> {
-    const schema = z.object({ ...family.clauses, ...shape, [noun]: target });
-    return schema.transform(
-      (params) => ({ ...params, target: Reflect.get(params, noun) }) as unknown as Targeted<Shape, Target>,
-    );
-  }
+  const { noun, grammars, complete } = family;
+  const schemas = { ...family.clauses, [noun]: referenceParam };
+  const named = (params: Targeted<never>): Named => ({ target: params[noun], in_group: params.in_group });
+  const find = (params: Targeted<never>, context: Context): Promise<Item> => family.find(named(params), context);
+  const assumes =
+    family.assumes && ((params: Targeted<never>, context: Context) => family.assumes?.(named(params), context) ?? []);
 
   return [
-    defineHandler({
+    defineHandler<Targeted<'wait_on_suspended'>>({
       grammar: grammars.suspend,
       complete,
-      params: paramsOf({ wait_on_suspended: z.boolean() }, referenceParam),
+      params: schemas,
       assumes,
       async run(params, context) {
         const item = await find(params, context);
@@ -66,10 +63,10 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
       },
     }),
 
-    defineHandler({
+    defineHandler<Targeted<'disable_auto_suspend' | 'wait_on_resumed'>>({
       grammar: grammars.resume,
       complete,
-      params: paramsOf({ disable_auto_suspend: z.boolean(), wait_on_resumed: z.boolean() }, referenceParam),
+      params: schemas,
       assumes,
       async run(params, context) {
         const item = await find(params, context);
@@ -78,13 +75,13 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
       },
     }),
 
-    defineHandler({
+    defineHandler<Targeted<'if_exists' | 'wait_on_terminated'>>({
       grammar: grammars.drop,
       deletes: true,
       complete,
-      params: paramsOf({ if_exists: z.boolean(), wait_on_terminated: z.boolean() }, referenceParam),
+      params: schemas,
       destroys: (params, context) =>
-        family.destroys(() => ifExists(params.if_exists, () => find(params, context)), params, context),
+        family.destroys(() => ifExists(params.if_exists, () => find(params, context)), named(params), context),
       assumes,
       async run(params, context) {
         const item = await ifExists(params.if_exists, async () => {
@@ -96,20 +93,21 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
       },
     }),
 
-    defineHandler({
+    defineHandler<Targeted<never, Reference | typeof CURRENT> & { with_database?: string }>({
       grammar: grammars.use,
       movesSession: true,
       complete,
-      params: paramsOf(
-        { with_database: nameParam.optional() },
-        z.union([keywordParam([CURRENT]), referenceParam], 'a name or an ID cannot be empty'),
-      ),
-      assumes: ({ target, in_group }, context) =>
-        (target !== CURRENT && assumes?.({ target, in_group }, context)) || [],
-      async run({ target, in_group, with_database: database }, context) {
+      params: {
+        ...family.clauses,
+        with_database: nameParam.optional(),
+        [noun]: z.union([keywordParam([CURRENT]), referenceParam], 'a name or an ID cannot be empty'),
+      },
+      assumes: ({ [noun]: target, in_group }, context) =>
+        (target !== CURRENT && family.assumes?.({ target, in_group }, context)) || [],
+      async run({ [noun]: target, in_group, with_database: database }, context) {
         if (target === CURRENT) return database === undefined ? undefined : context.connection.switchTo({ database });
         const reference = 'name' in target && z.guid().safeParse(target.name).success ? { id: target.name } : target;
-        const found = await find({ target: reference, in_group }, context);
+        const found = await family.find({ target: reference, in_group }, context);
         // Just after a wait, a read may fall back to the earlier state once.
         await enter(context, noun, found.state === 'ACTIVE' ? found : await found.refresh(), database);
       },

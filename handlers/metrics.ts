@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/metrics.js';
 import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/engine/index.js';
 import * as completions from './completions.js';
@@ -13,7 +12,7 @@ export const metricHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_CLUSTER_METRICS,
     complete: completions.clusters,
-    params: z.object({ for_cluster: referenceParam.nullable() }),
+    params: { for_cluster: referenceParam.nullable() },
     list: async ({ for_cluster }, context) =>
       context.management.metrics.ofCluster((await resolveCluster(context, for_cluster)).id),
     columns: {

@@ -1,9 +1,8 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/models.js';
 import { defineHandler, defineListing, type ListingColumns, type SQLHandler, tabulate } from '../src/engine/index.js';
 import { nameParam } from './shared.js';
 
-const params = z.object({ model_name: nameParam });
+const params = { model_name: nameParam };
 
 const STATUS_COLUMNS: ListingColumns<string> = {
   Status: (status) => status,

@@ -1,9 +1,7 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/organization.js';
 import {
   defineListing,
   FusionError,
-  type FusionSQLResult,
   keywordParam,
   type ListingColumns,
   referenceParam,
@@ -27,14 +25,6 @@ function startOfMonthBefore(end: Date): Date {
   const last = new Date(end.getTime() - 1);
   return new Date(Date.UTC(last.getUTCFullYear(), last.getUTCMonth()));
 }
-
-/** The clauses that decide how many pages are needed. The listing applies them. */
-const narrowing = {
-  where: z.custom<Parameters<FusionSQLResult['where']>[0]>(),
-  like: z.string().nullable(),
-  order_by: z.object({ by: z.array(z.string()) }),
-  limit: z.number().nullable(),
-};
 
 const LOG_COLUMNS: ListingColumns<AuditLog> = {
   CreatedAt: ['DATETIME', (log) => log.createdAt],
@@ -67,11 +57,11 @@ export const organizationHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_BILLING_USAGE,
-    params: z.object({
+    params: {
       ...period,
       with_metric: keywordParam(['ComputeCredit', 'StorageAvgByte']).optional(),
       aggregate_by: keywordParam(['hour', 'day', 'month']).default('day'),
-    }),
+    },
     list({ from_time, to_time: end = new Date(), with_metric, aggregate_by }, { management }) {
       const start = from_time ?? startOfMonthBefore(end);
       checkPeriod(start, end);
@@ -96,7 +86,7 @@ export const organizationHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_AUDIT_LOGS,
     complete: completions.groups,
-    params: z.object({ ...period, in_group: referenceParam.nullable(), ...narrowing }),
+    params: { ...period, in_group: referenceParam.nullable() },
     async list({ from_time: start, to_time: end, in_group, where, like, order_by, limit }, context) {
       checkPeriod(start, end);
       // An ID is taken as it is, because the history of a terminated group is worth reading too.

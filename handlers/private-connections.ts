@@ -7,6 +7,7 @@ import {
   defineListing,
   ifExists,
   type Reference,
+  type Refuse,
   referenceParam,
   resolveGroup,
   resolveWorkspace,
@@ -15,22 +16,24 @@ import {
 import { isMissingRoute, type PrivateConnection } from '../src/management/index.js';
 import * as completions from './completions.js';
 import { assumeGroup } from './places.js';
-import { nameParam } from './shared.js';
+import { nameParam, type Output } from './shared.js';
 import { idRows } from './unique-names.js';
 
-const ownerParams = z
-  .object({
-    for_cluster: referenceParam.nullable(),
-    for_workspace: referenceParam.nullable(),
-    in_group: referenceParam.nullable(),
-  })
-  .refine(({ for_cluster, in_group }) => !(for_cluster && in_group), 'FOR CLUSTER takes no IN GROUP');
+const ownerParams = {
+  for_cluster: referenceParam.nullable(),
+  for_workspace: referenceParam.nullable(),
+  in_group: referenceParam.nullable(),
+};
+
+function checkOwner({ for_cluster, in_group }: Output<typeof ownerParams>, refuse: Refuse): void {
+  if (for_cluster && in_group) refuse('FOR CLUSTER takes no IN GROUP');
+}
 
 const portParam = z.number().min(1, 'a port is from 1 to 65535').max(65_535, 'a port is from 1 to 65535').optional();
 
 async function findOwner(
   context: Context,
-  { for_cluster, for_workspace, in_group }: z.output<typeof ownerParams>,
+  { for_cluster, for_workspace, in_group }: Output<typeof ownerParams>,
 ): Promise<{ workspaceId: string; groupId?: string } | { groupId: string }> {
   if (!for_cluster && !for_workspace) return { groupId: (await resolveGroup(context, in_group)).id };
   const { id, groupId } = await (for_cluster
@@ -64,6 +67,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
     grammar: grammar.SHOW_PRIVATE_CONNECTIONS,
     complete: { ...completions.clusters, ...completions.workspaces },
     params: ownerParams,
+    refine: checkOwner,
     assumes: ({ for_workspace, in_group }, context) => assumeGroup(context, for_workspace, in_group),
     async list({ for_cluster, for_workspace, in_group }, context) {
       if (for_cluster) return (await context.management.findCluster(for_cluster)).privateConnections();
@@ -90,14 +94,15 @@ export const privateConnectionHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.CREATE_PRIVATE_CONNECTION,
     complete: { ...completions.clusters, ...completions.workspaces },
-    params: ownerParams.safeExtend({
+    params: {
+      ...ownerParams,
       inbound: nameParam.optional(),
       inbound_kai: nameParam.optional(),
       outbound: nameParam.optional(),
       with_sql_port: portParam,
       with_websocket_port: portParam,
-      wait_on_active: z.boolean(),
-    }),
+    },
+    refine: checkOwner,
     assumes: ({ for_workspace, in_group }, context) => assumeGroup(context, for_workspace, in_group),
     async run(params, context) {
       const { privateConnections } = context.management;
@@ -118,7 +123,7 @@ export const privateConnectionHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_PRIVATE_CONNECTION,
-    params: z.object({ if_exists: z.boolean(), connection_id: nameParam, wait_on_deleted: z.boolean() }),
+    params: { connection_id: nameParam },
     destroys: () => ({ message: 'This deletes the private connection, and cuts off whatever uses it.', evident: true }),
     async run({ if_exists, connection_id: id, wait_on_deleted }, { management: { privateConnections } }) {
       await ifExists(if_exists, async () => {

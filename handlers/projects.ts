@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/projects.js';
 import {
   defineHandler,
@@ -26,11 +25,10 @@ export const projectHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_PROJECT,
-    params: z.object({
-      if_not_exists: z.boolean(),
+    params: {
       project_name: nameParam,
       with_edition: keywordParam(['SHARED', 'STANDARD', 'PREMIUM', 'ENTERPRISE', 'DEDICATED']),
-    }),
+    },
     run: ({ if_not_exists, project_name: name, with_edition: edition }, { management: { projects } }) =>
       createNamed('project', projects, { name, edition }, if_not_exists),
   }),
@@ -38,7 +36,7 @@ export const projectHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_PROJECT,
     complete: completions.projects,
-    params: z.object({ project: referenceParam, with_name: nameParam }),
+    params: { project: referenceParam, with_name: nameParam },
     async run({ project, with_name: name }, { management: { projects } }) {
       const found = await projects.find(project);
       if (name !== found.name) requireFreeName('project', await projects.list(), name);
@@ -49,7 +47,7 @@ export const projectHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_PROJECT,
     complete: completions.projects,
-    params: z.object({ if_exists: z.boolean(), project: referenceParam }),
+    params: { project: referenceParam },
     destroys: () => ({ message: 'This deletes the project.', evident: true }),
     async run({ if_exists, project }, { management: { projects } }) {
       await ifExists(if_exists, async () => projects.delete((await projects.find(project)).id));

@@ -29,7 +29,7 @@ export const secretHandlers: SQLHandler[] = [
     readOnly: true,
     returnsSecrets: true,
     complete: completions.secrets,
-    params: z.object({ secret: referenceParam }),
+    params: { secret: referenceParam },
     run: async (params, { management }) =>
       tabulate([await management.secrets.find(params.secret)], {
         Name: (secret) => secret.name,
@@ -40,11 +40,7 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_SECRET,
-    params: z.object({
-      if_not_exists: z.boolean(),
-      secret_name: z.string().regex(/^\w+$/, 'expected only letters, digits and _'),
-      with_value: z.string(),
-    }),
+    params: { secret_name: z.string().regex(/^\w+$/, 'expected only letters, digits and _') },
     async run({ if_not_exists, secret_name: name, with_value: value }, { management }) {
       if (if_not_exists && named(await management.secrets.list(), name).length > 0) return;
       await management.secrets.create({ name, value });
@@ -54,7 +50,7 @@ export const secretHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_SECRET,
     complete: completions.secrets,
-    params: z.object({ secret: referenceParam, with_value: z.string() }),
+    params: { secret: referenceParam },
     async run({ secret, with_value }, { management }) {
       await (await management.secrets.find(secret)).update(with_value);
     },
@@ -64,7 +60,7 @@ export const secretHandlers: SQLHandler[] = [
     grammar: grammar.DROP_SECRET,
     deletes: true,
     complete: completions.secrets,
-    params: z.object({ if_exists: z.boolean(), secret: referenceParam }),
+    params: { secret: referenceParam },
     async run({ if_exists, secret }, { management }) {
       await ifExists(if_exists, async () => (await management.secrets.find(secret)).delete());
     },

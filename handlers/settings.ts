@@ -9,7 +9,8 @@ import type {
   WorkspaceChanges,
   WorkspaceGroup,
 } from '../src/management/index.js';
-import { firewallChanges, type firewallClauses, rangeParam } from './firewall.js';
+import { type FirewallParams, firewallChanges, rangeParam } from './firewall.js';
+import type { Output } from './shared.js';
 
 const sizeParam = z
   .string()
@@ -43,23 +44,20 @@ const expiryParam = z.string().transform((text, context) => {
   return data?.toISOString().replace('.000Z', 'Z') ?? text;
 });
 
-export const computeClauses = z.object({
+export const computeClauses = {
   with_size: sizeParam.optional(),
   auto_suspend: z
     .object({ after: durationParam, type: keywordParam(['IDLE', 'SCHEDULED', 'DISABLED']) })
     .transform(({ after, type }) => ({ type, afterSeconds: type === 'DISABLED' ? undefined : after }))
     .optional(),
   with_cache_config: multiplierParam.optional(),
-  wait_on_active: z.boolean(),
-});
+};
 
-export const groupClauses = z.object({
+export const groupClauses = {
   expires_at: expiryParam.optional(),
   with_firewall_ranges: z.array(rangeParam),
-  allow_all_traffic: z.boolean(),
   with_update_window: updateWindowParam.optional(),
-  wait_on_active: z.boolean(),
-});
+};
 
 export const computeColumns: ListingColumns<Cluster | Workspace> = {
   AutoSuspendType: ({ autoSuspend }) => autoSuspend?.type ?? 'DISABLED',
@@ -78,7 +76,7 @@ export function updateWindowOf({ updateWindow }: Pick<WorkspaceGroup, 'updateWin
 type GroupSettings = Pick<ClusterChanges, 'expiresAt' | 'updateWindow' | 'firewallRanges' | 'allowAllTraffic'>;
 
 export function computeSettings(
-  params: z.output<typeof computeClauses> & { disable_auto_suspend?: boolean; enable_kai?: boolean },
+  params: Output<typeof computeClauses> & { disable_auto_suspend?: boolean; enable_kai?: boolean },
 ): WorkspaceChanges {
   return {
     size: params.with_size,
@@ -89,7 +87,7 @@ export function computeSettings(
 }
 
 /** For a CREATE. */
-export function groupSettings(params: z.output<typeof groupClauses>): GroupSettings {
+export function groupSettings(params: Output<typeof groupClauses> & { allow_all_traffic: boolean }): GroupSettings {
   return {
     expiresAt: params.expires_at,
     updateWindow: params.with_update_window,
@@ -99,8 +97,6 @@ export function groupSettings(params: z.output<typeof groupClauses>): GroupSetti
 }
 
 /** For an ALTER. */
-export function groupChanges(
-  params: z.output<typeof groupClauses> & z.output<typeof firewallClauses>,
-): GroupSettings & FirewallEdit {
+export function groupChanges(params: Output<typeof groupClauses> & FirewallParams): GroupSettings & FirewallEdit {
   return { expiresAt: params.expires_at, updateWindow: params.with_update_window, ...firewallChanges(params) };
 }

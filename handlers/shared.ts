@@ -11,6 +11,9 @@ export function requireChange<Changes extends object>(changes: Changes): Changes
   );
 }
 
+/** What `params` that are given by key turn those keys into. */
+export type Output<Schemas> = { [Key in keyof Schemas]: z.output<Schemas[Key]> };
+
 export const nameParam = z.string().min(1, 'a name cannot be empty');
 
 /** For IF NOT EXISTS, which any number of live objects with the name satisfies. A list can lag behind a drop. */

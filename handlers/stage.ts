@@ -11,7 +11,16 @@ import {
 } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
 import { listAll, namesAndIds } from './completions.js';
-import { assumesIn, createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
+import {
+  type AtPath,
+  assumesIn,
+  createFolder,
+  download,
+  drop,
+  type Place,
+  showFiles,
+  upload,
+} from './files/commands.js';
 import { stagePaths } from './files/completions.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 import { assumeStage } from './places.js';
@@ -25,7 +34,7 @@ const deploymentParam = z.preprocess(
 );
 
 const stage: Place = {
-  clauses: { in_deployment: deploymentParam },
+  params: { in_deployment: deploymentParam },
   complete: {
     ...namesAndIds('deployment', (api) =>
       listAll(api.workspaceGroups, api.starterWorkspaces, api.clusters, api.starterClusters),
@@ -38,10 +47,10 @@ const stage: Place = {
 };
 
 function uploadFolder(source: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string }>({
     grammar: source,
     complete: stage.complete,
-    params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    params: stage.params,
     assumes: assumesIn(stage),
     async run(params, context) {
       const entries = await context.files.tree(params.local_path);
@@ -52,10 +61,10 @@ function uploadFolder(source: string): SQLHandler {
 }
 
 function downloadFolder(source: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string | null }>({
     grammar: source,
     complete: stage.complete,
-    params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
+    params: stage.params,
     assumes: assumesIn(stage),
     async run(params, context) {
       const folder = folderPath(params.path);
@@ -76,10 +85,10 @@ function downloadFolder(source: string): SQLHandler {
 }
 
 function rename(source: string, type: 'file' | 'directory'): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { new_path: string }>({
     grammar: source,
     complete: stage.complete,
-    params: paramsIn(stage, { path: z.string(), new_path: z.string(), overwrite: z.boolean() }),
+    params: stage.params,
     destroys: ({ overwrite }) =>
       overwrite && type === 'directory'
         ? { message: 'This deletes any folder that has the new path.', evident: true }

@@ -1,7 +1,5 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/starter-clusters.js';
 import { defineHandler, defineListing, type SQLHandler } from '../src/engine/index.js';
-import type { StarterCluster } from '../src/management/index.js';
 import { namesAndIds } from './completions.js';
 import { createOnce } from './creation.js';
 import { afterKeywords, nameParam, regionColumns, withProjectNames } from './shared.js';
@@ -14,9 +12,8 @@ export const starterClusterHandlers: SQLHandler[] = [
     columns: regionColumns,
   }),
 
-  defineListing<{ extended: boolean }, StarterCluster & { projectName: string }>({
+  defineListing({
     grammar: grammar.SHOW_STARTER_CLUSTERS,
-    params: z.object({ extended: z.boolean() }),
     list: ({ extended }, context) => withProjectNames(context, context.management.starterClusters.list(), extended),
     columns: starterColumns,
     extended: { Endpoint: (starter) => starter.endpoint, ProjectName: (starter) => starter.projectName },
@@ -28,13 +25,12 @@ export const starterClusterHandlers: SQLHandler[] = [
       'starter-cluster-region': async ({ management }) =>
         (await management.regions.listStarterCluster()).map(({ code }) => code),
     },
-    params: z.object({
-      if_not_exists: z.boolean(),
+    params: {
       cluster_name: nameParam,
       with_database: nameParam,
       in_region: nameParam,
       using_provider: afterKeywords(nameParam),
-    }),
+    },
     async run(params, { management: { starterClusters } }) {
       const { cluster_name: name, with_database: databaseName, in_region: region, using_provider: provider } = params;
       await createOnce({

@@ -22,12 +22,7 @@ export const starterUserHandlers: SQLHandler[] = [
     grammar: grammar.CREATE_STARTER_USER,
     returnsSecrets: true,
     complete: completions.starters,
-    params: z.object({
-      if_not_exists: z.boolean(),
-      user_name: nameParam,
-      in_starter: referenceParam,
-      with_password: passwordParam.optional(),
-    }),
+    params: { user_name: nameParam, in_starter: referenceParam, with_password: passwordParam.optional() },
     async run({ if_not_exists, user_name: userName, in_starter, with_password: password }, context) {
       const rows = (...users: StarterUser[]): FusionSQLResult =>
         tabulate(users, {
@@ -51,7 +46,7 @@ export const starterUserHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_STARTER_USER,
     complete: completions.starters,
-    params: z.object({ user_id: idParam, in_starter: referenceParam, with_password: passwordParam }),
+    params: { user_id: idParam, in_starter: referenceParam, with_password: passwordParam },
     async run({ user_id, in_starter, with_password }, { management }) {
       await (await management.findStarter(in_starter)).setUserPassword(user_id, with_password);
     },
@@ -60,7 +55,7 @@ export const starterUserHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_STARTER_USER,
     complete: completions.starters,
-    params: z.object({ if_exists: z.boolean(), user_id: idParam, in_starter: referenceParam }),
+    params: { user_id: idParam, in_starter: referenceParam },
     destroys: () => ({ message: 'This deletes the user, who can then no longer log in.', evident: true }),
     async run({ if_exists, user_id, in_starter }, { management }) {
       const starter = await management.findStarter(in_starter);

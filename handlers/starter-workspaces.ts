@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/starter-workspaces.js';
 import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/engine/index.js';
 import * as completions from './completions.js';
@@ -23,13 +22,12 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.CREATE_STARTER_WORKSPACE,
     complete: completions.projects,
-    params: z.object({
-      if_not_exists: z.boolean(),
+    params: {
       starter_name: nameParam,
       in_region: nameParam,
       with_database: nameParam,
       in_project: referenceParam.nullable(),
-    }),
+    },
     async run(params, { management: { starterWorkspaces, projects } }) {
       const { starter_name: name, with_database: databaseName, in_region: region } = params;
       const { created, existing } = await createOnce({

@@ -1,5 +1,4 @@
 // What starter clusters and starter workspaces share.
-import { z } from 'zod';
 import {
   type Completers,
   defineHandler,
@@ -27,7 +26,7 @@ export function dropStarter(
   return defineHandler<Record<string, unknown>>({
     grammar,
     complete,
-    params: z.object({ if_exists: z.boolean(), [key]: referenceParam }),
+    params: { [key]: referenceParam },
     destroys: () => ({ message: `This terminates the starter ${noun} and deletes its database.`, evident: true }),
     async run(params, { management }) {
       const starter = params[key] as Reference;

@@ -39,7 +39,7 @@ export const teamHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_TEAM_MEMBERS,
     complete: completions.teams,
-    params: z.object({ in_team: z.object({ team: referenceParam }).nullable() }),
+    params: { in_team: z.object({ team: referenceParam }).nullable() },
     async list({ in_team }, { management: { teams } }) {
       const found = in_team ? [await teams.find(in_team.team)] : await teams.list();
       return found.flatMap((team) => membersOf(team).map((member) => ({ ...member, team })));
@@ -55,32 +55,32 @@ export const teamHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_TEAM,
-    params: z.object({ if_not_exists: z.boolean(), team_name: nameParam, with_description: z.string().optional() }),
-    run: ({ if_not_exists, team_name: name, with_description: description }, { management: { teams } }) =>
-      createNamed('team', teams, { name, description }, if_not_exists),
+    params: { team_name: nameParam },
+    run: ({ if_not_exists, team_name: name, with_description }, { management: { teams } }) =>
+      createNamed('team', teams, { name, description: with_description ?? undefined }, if_not_exists),
   }),
 
   defineHandler({
     grammar: grammar.ALTER_TEAM,
     complete: { ...completions.teams, ...completions.users },
-    params: z.object({
+    params: {
       team: referenceParam,
       with_name: nameParam.optional(),
-      with_description: z.string().optional(),
       add_users: referencesParam,
       add_teams: referencesParam,
       drop_users: referencesParam,
       drop_teams: referencesParam,
-    }),
+    },
     destroys: ({ drop_users, drop_teams }) =>
       drop_users.length + drop_teams.length > 0
         ? { message: 'The members that are dropped lose the access that they have through the team.', evident: true }
         : undefined,
-    async run({ with_name: name, with_description: description, ...params }, { management, warn }) {
+    async run({ with_name: name, with_description, ...params }, { management, warn }) {
       const joining = await findIdentities(management, params.add_users, params.add_teams);
       const leaving = await findIdentities(management, params.drop_users, params.drop_teams);
       const both = joining.find(({ id }) => leaving.some((member) => member.id === id));
       if (both) throw new FusionError('FUSION_INVALID_VALUE', `${titleOf(both)} is both added and dropped.`);
+      const description = with_description ?? undefined;
       const changes = requireChange({ name, description, add: idsByKind(joining), remove: idsByKind(leaving) });
       const team = await management.teams.find(params.team);
       if (name !== undefined && name !== team.name) requireFreeName('team', await management.teams.list(), name);
@@ -95,7 +95,7 @@ export const teamHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_TEAM,
     complete: completions.teams,
-    params: z.object({ if_exists: z.boolean(), team: referenceParam }),
+    params: { team: referenceParam },
     destroys: () => ({ message: 'This deletes the team. Its members lose the access that it gave.', evident: true }),
     async run({ if_exists, team }, { management: { teams } }) {
       await ifExists(if_exists, async () => teams.delete((await teams.find(team)).id));

@@ -23,7 +23,7 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ADD_ORGANIZATION_USER,
-    params: z.object({ if_not_exists: z.boolean(), email: emailParam }),
+    params: { email: emailParam },
     async run({ if_not_exists, email }, { management: { users } }) {
       if (if_not_exists && (await users.findAll(email)).length > 0) return;
       await users.add(email);
@@ -33,7 +33,7 @@ export const userHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_ORGANIZATION_USER,
     complete: completions.users,
-    params: z.object({ if_exists: z.boolean(), user: referenceParam }),
+    params: { user: referenceParam },
     destroys: () => ({ message: 'This removes the user from the organization, with all their access.', evident: true }),
     async run({ if_exists, user }, { management: { users } }) {
       await ifExists(if_exists, async () => users.remove((await users.find(user)).id));
@@ -59,7 +59,7 @@ export const userHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.CREATE_INVITATION,
     complete: completions.teams,
-    params: z.object({ if_not_exists: z.boolean(), for_email: emailParam, in_teams: referencesParam }),
+    params: { for_email: emailParam, in_teams: referencesParam },
     async run({ if_not_exists, for_email: email, in_teams }, { management: { invitations, users, teams } }) {
       const pending = if_not_exists ? await invitations.findAll(email) : [];
       if (pending.length > 0 || (if_not_exists && (await users.findAll(email)).length > 0)) return idRows(pending);
@@ -70,7 +70,7 @@ export const userHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_INVITATION,
     complete: completions.emailsAndIds('invitation', (api) => api.invitations.list({ state: 'Pending' })),
-    params: z.object({ if_exists: z.boolean(), invitation: referenceParam }),
+    params: { invitation: referenceParam },
     destroys: () => ({ message: 'This revokes the invitation.', evident: true }),
     async run({ if_exists, invitation }, { management: { invitations } }) {
       await ifExists(if_exists, async () => invitations.revoke((await invitations.find(invitation)).id));

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/workspaces.js';
 import {
   defineHandler,
@@ -16,8 +15,6 @@ import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.j
 import { groupChanges, groupClauses, groupSettings, updateWindowOf } from './settings.js';
 import { nameParam, requireChange } from './shared.js';
 
-const settings = { ...groupClauses.shape, with_password: z.string().optional() };
-
 function groupIds(groups: { id: string; adminPassword?: string }[]): FusionSQLResult {
   return tabulate(groups, { ID: (group) => group.id, AdminPassword: (group) => group.adminPassword });
 }
@@ -31,7 +28,6 @@ export const workspaceGroupHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_WORKSPACE_GROUPS,
-    params: z.object({ extended: z.boolean() }),
     async list({ extended }, { management, warn }) {
       const [groups, regions] = await Promise.all([management.workspaceGroups.list(), management.regions.list()]);
       for (const { id, expiresAt, expiryTime } of extended ? groups : []) {
@@ -62,15 +58,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
     grammar: grammar.CREATE_WORKSPACE_GROUP,
     returnsSecrets: true,
     complete: completions.namesAndIds('region', (api) => api.regions.list()),
-    params: z.object({
-      ...settings,
-      if_not_exists: z.boolean(),
-      group_name: nameParam,
-      in_region: referenceParam,
-      with_backup_bucket_kms_key_id: z.string().optional(),
-      with_data_bucket_kms_key_id: z.string().optional(),
-      with_smart_dr: z.boolean(),
-    }),
+    params: { ...groupClauses, group_name: nameParam, in_region: referenceParam },
     async run(params, context) {
       const groups = context.management.workspaceGroups;
       const name = params.group_name;
@@ -81,9 +69,9 @@ export const workspaceGroupHandlers: SQLHandler[] = [
           const creating = groups.create({
             name,
             region: params.in_region,
-            adminPassword: params.with_password,
-            backupBucketKMSKeyID: params.with_backup_bucket_kms_key_id,
-            dataBucketKMSKeyID: params.with_data_bucket_kms_key_id,
+            adminPassword: params.with_password ?? undefined,
+            backupBucketKMSKeyID: params.with_backup_bucket_kms_key_id ?? undefined,
+            dataBucketKMSKeyID: params.with_data_bucket_kms_key_id ?? undefined,
             smartDR: params.with_smart_dr || undefined,
             ...groupSettings(params),
           });
@@ -91,7 +79,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
         },
       });
       if (!created) context.keep(groupIds(existing));
-      if (params.with_password !== undefined && created?.adminPassword !== undefined) {
+      if (params.with_password !== null && created?.adminPassword !== undefined) {
         context.warn('The service refused your password as too weak and made another. Keep the one in AdminPassword.');
       }
       // Groups may share a name, so only the list can keep another process's rerun from making a twin.
@@ -104,19 +92,13 @@ export const workspaceGroupHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE_GROUP,
     complete: completions.groups,
-    params: z
-      .object({
-        ...settings,
-        group: referenceParam,
-        with_name: nameParam.optional(),
-        ...firewallClauses.shape,
-      })
-      .superRefine(checkFirewallClauses),
+    params: { ...groupClauses, group: referenceParam, with_name: nameParam.optional(), ...firewallClauses },
+    refine: checkFirewallClauses,
     destroys: (params, context) => lossOfAlter(params, () => resolveGroup(context, params.group)),
     async run(params, context) {
       const changes = requireChange({
         name: params.with_name,
-        adminPassword: params.with_password,
+        adminPassword: params.with_password ?? undefined,
         ...groupChanges(params),
       });
       const group = await resolveGroup(context, params.group);
@@ -128,12 +110,7 @@ export const workspaceGroupHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.DROP_WORKSPACE_GROUP,
     complete: completions.groups,
-    params: z.object({
-      if_exists: z.boolean(),
-      group: referenceParam,
-      wait_on_terminated: z.boolean(),
-      force: z.boolean(),
-    }),
+    params: { group: referenceParam },
     destroys: () => ({ message: 'This terminates the workspace group and deletes its data.', evident: true }),
     async run(params, context) {
       const group = await ifExists(params.if_exists, async () => {

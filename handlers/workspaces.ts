@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/workspaces.js';
 import {
   type Context,
@@ -31,7 +30,7 @@ export const workspaceHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_WORKSPACES,
     complete: completions.groups,
-    params: z.object({ ...inGroup, in_all_groups: z.boolean() }),
+    params: { ...inGroup },
     async list(params, context): Promise<Listed[]> {
       if (spansGroups(params, context)) return context.management.workspaces.listAll();
       const group = await resolveGroup(context, params.in_group);
@@ -60,12 +59,7 @@ export const workspaceHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.CREATE_WORKSPACE,
     complete: { ...completions.groups, ...completions.sizes },
-    params: computeClauses.extend({
-      ...inGroup,
-      if_not_exists: z.boolean(),
-      workspace_name: nameParam,
-      enable_kai: z.boolean(),
-    }),
+    params: { ...computeClauses, ...inGroup, workspace_name: nameParam },
     assumes: ({ workspace_name: name, in_group }, context) =>
       assumeGroup(context, { name }, in_group, () => 'Name the group with IN GROUP.'),
     async run(params, context) {
@@ -83,12 +77,7 @@ export const workspaceHandlers: SQLHandler[] = [
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE,
     complete: { ...completions.workspaces, ...completions.sizes },
-    params: computeClauses.extend({
-      ...inGroup,
-      workspace: referenceParam,
-      disable_auto_suspend: z.boolean(),
-      with_scale_factor: multiplierParam.optional(),
-    }),
+    params: { ...computeClauses, ...inGroup, workspace: referenceParam, with_scale_factor: multiplierParam.optional() },
     assumes: ({ workspace, in_group }, context) => assumeGroup(context, workspace, in_group),
     async run(params, context) {
       const changes = requireChange({ ...computeSettings(params), scaleFactor: params.with_scale_factor });

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import {
   type AssumedPlace,
   type Completers,
@@ -12,7 +12,7 @@ import {
   type SQLHandler,
   tabulate,
 } from '../../src/engine/index.js';
-import { type FileSpace, folderPath } from '../../src/management/index.js';
+import { type FileEntry, type FileSpace, folderPath } from '../../src/management/index.js';
 import { assumeRoot, namesInSpace } from '../places.js';
 import { checkEncoding, decodeText } from './decode-text.js';
 import { uploadFile } from './transfers.js';
@@ -21,14 +21,26 @@ interface Located {
   in_deployment?: Reference | null;
 }
 
+/** The params that the grammars of every space give. One function serves several grammars, so none can be inferred. */
+export interface AtPath extends Located {
+  path: string;
+  overwrite: boolean;
+}
+
 /** Where a family of commands keeps its files. */
 export interface Place {
-  /** The params that choose the space. */
-  clauses?: z.ZodRawShape;
+  /** The schema of the clause that chooses the space. */
+  params?: { in_deployment: z.ZodType<Reference | null> };
   complete: Completers;
   open(params: Located, context: Context): FileSpace | Promise<FileSpace>;
   /** Present if a statement may leave the space to a default. */
   assumes?(path: string | null, params: Located, context: Context): AssumedPlace[];
+}
+
+interface Listed {
+  space: FileSpace;
+  entry: FileEntry;
+  name: string;
 }
 
 const FOLDER_CONTENTS: Destruction = { message: 'This deletes everything in the folder.', evident: true };
@@ -40,18 +52,11 @@ export function assumesIn(
   return (params, context) => [...assumeRoot(params.path), ...(place.assumes?.(params.path, params, context) ?? [])];
 }
 
-export function paramsIn<Shape extends z.ZodRawShape>(
-  place: Place,
-  shape: Shape,
-): z.ZodType<z.output<z.ZodObject<Shape>> & Located> {
-  return z.object({ ...place.clauses, ...shape }) as z.ZodType as z.ZodType<z.output<z.ZodObject<Shape>> & Located>;
-}
-
 export function showFiles(place: Place, grammar: string): SQLHandler {
-  return defineListing({
+  return defineListing<Located & { at_path: string | null; recursive: boolean; extended: boolean }, Listed>({
     grammar,
     complete: place.complete,
-    params: paramsIn(place, { at_path: z.string().nullable(), recursive: z.boolean(), extended: z.boolean() }),
+    params: place.params,
     assumes: (params, context) => assumesIn(place)({ ...params, path: params.at_path }, context),
     async list(params, context) {
       const folder = folderPath(params.at_path ?? '');
@@ -77,10 +82,10 @@ export function showFiles(place: Place, grammar: string): SQLHandler {
 }
 
 export function upload(place: Place, grammar: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string }>({
     grammar,
     complete: place.complete,
-    params: paramsIn(place, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    params: place.params,
     assumes: assumesIn(place),
     async run(params, context) {
       const file = await context.files.info(params.local_path);
@@ -96,15 +101,10 @@ export function upload(place: Place, grammar: string): SQLHandler {
 }
 
 export function download(place: Place, grammar: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string | null; encoding: string | null }>({
     grammar,
     complete: place.complete,
-    params: paramsIn(place, {
-      path: z.string(),
-      local_path: z.string().nullable(),
-      overwrite: z.boolean(),
-      encoding: z.string().nullable(),
-    }),
+    params: place.params,
     assumes: assumesIn(place),
     async run(params, context): Promise<FusionSQLResult | undefined> {
       const { path, local_path, overwrite, encoding } = params;
@@ -127,10 +127,10 @@ export function download(place: Place, grammar: string): SQLHandler {
 }
 
 export function createFolder(place: Place, grammar: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath>({
     grammar,
     complete: place.complete,
-    params: paramsIn(place, { path: z.string(), overwrite: z.boolean() }),
+    params: place.params,
     destroys: ({ overwrite }) => (overwrite ? FOLDER_CONTENTS : undefined),
     assumes: assumesIn(place),
     async run(params, context) {
@@ -144,17 +144,16 @@ export function createFolder(place: Place, grammar: string): SQLHandler {
 
 /** Without `type`, the statement says FILE or FOLDER itself. */
 export function drop(place: Place, grammar: string, type?: 'FILE' | 'FOLDER'): SQLHandler {
-  const common = { path: z.string(), recursive: z.boolean() };
-  return defineHandler({
+  return defineHandler<Located & { path: string; recursive: boolean; file_type?: string }>({
     grammar,
     complete: place.complete,
-    params: paramsIn(place, type ? common : { ...common, file_type: z.string() }),
+    params: place.params,
     deletes: true,
     destroys: ({ recursive }) => (recursive ? FOLDER_CONTENTS : undefined),
     assumes: assumesIn(place),
     async run(params, context) {
       const space = await place.open(params, context);
-      const isFolder = ('file_type' in params ? String(params.file_type).toUpperCase() : type) === 'FOLDER';
+      const isFolder = (type ?? params.file_type?.toUpperCase()) === 'FOLDER';
       await (isFolder
         ? space.deleteFolder(params.path, { recursive: params.recursive })
         : space.deleteFile(params.path));

@@ -20,7 +20,7 @@ export {
   tabulate,
 } from './define/listing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './define/param-schemas.js';
-export type { Validators } from './define/params.js';
+export type { KeySchemas, Refuse, Validators } from './define/params.js';
 export type { AssumedPlace, PlacedName } from './define/places.js';
 export { type Context, Registry, type Route, type SQLHandler } from './define/registry.js';
 export {

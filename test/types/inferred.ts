@@ -106,7 +106,46 @@ defineHandler({
 // @ts-expect-error
 defineHandler({ grammar: PAIR, returnsSecrets: 'yes', run() {} });
 
+const BREW =
+  "BREW TEA blend [ cups ] [ iced ] [ at ];\nblend = '<b>'\ncups = CUPS <integer>\niced = ICED\nat = AT '<t>'";
+
+defineHandler({
+  grammar: BREW,
+  params: { cups: z.number().default(1), at: z.coerce.date().optional() },
+  validators: { blend: String },
+  refine: ({ cups, iced }, refuse) => (iced && cups > 2 ? refuse('too much ice') : undefined),
+  destroys: ({ cups }) => cups.toFixed(),
+  run(params) {
+    typeOf(params.cups).is<number>();
+    typeOf(params.at).is<Date | undefined>();
+    typeOf(params.iced).is<boolean>();
+    typeOf(params.blend).is<unknown>();
+    // @ts-expect-error
+    params.misspelt;
+  },
+});
+defineListing({
+  grammar: BREW,
+  params: { blend: z.string().transform((text) => text.split('+')) },
+  list({ blend, cups }) {
+    typeOf(cups).is<number | null>();
+    return blend;
+  },
+  columns: { Name: (tea) => tea.toUpperCase() },
+});
+defineHandler<{ cups: number; iced: boolean }>({ grammar: BREW, params: { cups: z.number() }, run() {} });
+// @ts-expect-error
+defineHandler<{ cups: number; iced: boolean }>({ grammar: BREW, params: { cups: z.string() }, run() {} });
+
 declare const text: string;
+defineHandler({
+  grammar: text,
+  params: { a: z.number() },
+  run({ a, b }) {
+    typeOf(a).is<number>();
+    typeOf(b).is<unknown>();
+  },
+});
 defineHandler({ grammar: text, run: ({ a }) => typeOf(a).is<unknown>() });
 defineHandler({ grammar: `SET PAIR a;\na = '<a>' ${text}`, run: ({ a }) => typeOf(a).is<unknown>() });
 defineHandler({ grammar: text ? PAIR : 'SET PAIR a;\na = <integer>', run: ({ a }) => typeOf(a).is<unknown>() });

@@ -4,17 +4,17 @@ import { compileGrammar, type Params, type ParamsOf } from '../compiler/index.js
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { asFlag, type CommandFacts, type Destruction, readFacts } from './facts.js';
 import { guessDestruction } from './guessed-facts.js';
-import { checkKeys, checkParams, type Validators } from './params.js';
+import { checkKeys, checkParams, type KeySchemas, type Refinement, type Validators } from './params.js';
 import type { AssumedPlace } from './places.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
 
 type Declared = Destruction | string | undefined;
 
-export interface CommandDefinition<Checked> {
+export interface CommandDefinition<Checked, Schema = z.ZodType<Checked>> {
   /** The docstring: statement, rules and help. */
   grammar: string;
   /** Validates the params when the command runs, after the validators, and types them. */
-  params?: z.ZodType<Checked>;
+  params?: Schema;
   /** Functions by params key. What one returns replaces the value; what it throws refuses the statement. */
   validators?: Validators;
   /** Caught only while SINGLESTOREDB_FUSION_ENABLE_HIDDEN is on. */
@@ -29,7 +29,7 @@ export interface CommandDefinition<Checked> {
   assumes?(params: NoInfer<Checked>, context: Context): AssumedPlace[];
 }
 
-export interface HandlerDefinition<Checked> extends CommandDefinition<Checked> {
+export interface HandlerDefinition<Checked, Schema = z.ZodType<Checked>> extends CommandDefinition<Checked, Schema> {
   run(params: Checked, context: Context): Outcome | Promise<Outcome>;
 }
 
@@ -48,15 +48,52 @@ export interface Inferable<Text, Given, Validated extends PropertyKey> {
 /** A validator may return anything, and validators of type `any` may be for any key. */
 export type Inferred<Text extends string, Given, Validated> = ParamsOf<Text, 0 extends 1 & Given ? string : Validated>;
 
-// A call that gives its type arguments has too few for the first signature.
+/** Without the index signature, a misspelt key is an error. A grammar whose text tells nothing keeps it. */
+type KnownKeys<
+  All,
+  Known = { [Key in keyof All as string extends Key ? never : Key]: All[Key] },
+> = keyof Known extends never ? All : Known;
+
+/** The params when `params` has schemas by key: their output for those keys, and the grammar's types for the rest. */
+export type Refined<Text extends string, Given, Validated, Schemas> = NoInfer<
+  KnownKeys<Inferred<Text, Given, Validated | keyof Schemas>> & {
+    -readonly [Key in keyof Schemas]: z.output<Schemas[Key]>;
+  }
+>;
+
+/** The rest of such a definition. */
+export type ByKey<Text extends string, Given, Validated extends PropertyKey, Schemas> = { params: Schemas } & Inferable<
+  Text,
+  Given,
+  Validated
+> &
+  Refinement<Refined<Text, Given, Validated, Schemas>> &
+  CommandFacts;
+
+/** For params that a type argument describes. */
+export type AnySchema<Checked> =
+  z.ZodType<Checked> | (KeySchemas & { [Key in keyof Checked]?: z.ZodType<NoInfer<Checked[Key]>> });
+
+// A call that gives its type arguments has too few for the first two signatures.
 export function defineHandler<
   Text extends string,
   Given,
   Validated extends PropertyKey = never,
   Checked = Inferred<Text, Given, Validated>,
 >(definition: WithFacts<HandlerDefinition<Checked> & Inferable<Text, Given, Validated>>): SQLHandler;
-export function defineHandler<Checked = Params>(definition: WithFacts<HandlerDefinition<Checked>>): SQLHandler;
-export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): SQLHandler {
+export function defineHandler<
+  Text extends string,
+  Given,
+  Schemas extends KeySchemas,
+  Validated extends PropertyKey = never,
+>(
+  definition: HandlerDefinition<Refined<Text, Given, Validated, Schemas>, Schemas> &
+    ByKey<Text, Given, Validated, Schemas>,
+): SQLHandler;
+export function defineHandler<Checked = Params>(
+  definition: WithFacts<HandlerDefinition<Checked, AnySchema<Checked>>>,
+): SQLHandler;
+export function defineHandler<Checked>(definition: HandlerDefinition<Checked, AnySchema<Checked>>): SQLHandler {
   if (typeof definition?.run !== 'function') {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A handler needs a `run` function.');
   }
@@ -65,7 +102,7 @@ export function defineHandler<Checked>(definition: HandlerDefinition<Checked>): 
 
 /** As `defineHandler`, but `run` also gets the params as they were parsed, with the keys that the schema leaves out. */
 export function bindGrammar<Checked>(
-  definition: CommandDefinition<Checked> & CommandFacts,
+  definition: CommandDefinition<Checked, AnySchema<Checked>> & CommandFacts,
   run: (params: Checked, context: Context, parsed: Params) => Outcome | Promise<Outcome>,
   checkMore?: (parsed: Params) => void,
 ): SQLHandler {

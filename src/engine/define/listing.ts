@@ -1,10 +1,21 @@
+import type { z } from 'zod';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Condition, Params } from '../compiler/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from '../result/cells.js';
 import { locateColumn, sameName, UnknownColumnError } from '../result/columns.js';
 import { FusionSQLResult, type Ordering } from '../result/result.js';
-import { bindGrammar, type CommandDefinition, type Inferable, type Inferred, type WithFacts } from './handler.js';
+import {
+  type AnySchema,
+  type ByKey,
+  bindGrammar,
+  type CommandDefinition,
+  type Inferable,
+  type Inferred,
+  type Refined,
+  type WithFacts,
+} from './handler.js';
 import { paced } from './pacing.js';
+import type { KeySchemas } from './params.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
 
@@ -18,7 +29,8 @@ export type ListingColumn<Item> =
 
 export type ListingColumns<Item> = Record<string, ListingColumn<Item>>;
 
-export interface ListingDefinition<Checked, Item> extends CommandDefinition<Checked> {
+export interface ListingDefinition<Checked, Item, Schema = z.ZodType<Checked>>
+  extends CommandDefinition<Checked, Schema> {
   list(params: Checked, context: Context): readonly Item[] | Promise<readonly Item[]>;
   columns: ListingColumns<Item>;
   /** The columns that EXTENDED appends. */
@@ -55,10 +67,22 @@ export function defineListing<
   Validated extends PropertyKey = never,
   Checked = Inferred<Text, Given, Validated>,
 >(definition: WithFacts<ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>>): SQLHandler;
-export function defineListing<Checked = Params, Item = unknown>(
-  definition: WithFacts<ListingDefinition<Checked, Item>>,
+export function defineListing<
+  Text extends string,
+  Given,
+  Item,
+  Schemas extends KeySchemas,
+  Validated extends PropertyKey = never,
+>(
+  definition: ListingDefinition<Refined<Text, Given, Validated, Schemas>, Item, Schemas> &
+    ByKey<Text, Given, Validated, Schemas>,
 ): SQLHandler;
-export function defineListing<Checked, Item>(definition: ListingDefinition<Checked, Item>): SQLHandler {
+export function defineListing<Checked = Params, Item = unknown>(
+  definition: WithFacts<ListingDefinition<Checked, Item, AnySchema<Checked>>>,
+): SQLHandler;
+export function defineListing<Checked, Item>(
+  definition: ListingDefinition<Checked, Item, AnySchema<Checked>>,
+): SQLHandler {
   if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A listing needs a `list` function and at least one column.');
   }

@@ -5,18 +5,44 @@ import type { Grammar, Params } from '../compiler/index.js';
 /** Declared as a method so that a validator may state the type that its rule gives. */
 export type Validators = Record<string, { validate(value: unknown): unknown }['validate']>;
 
-interface Checks<Checked> {
-  params?: z.ZodType<Checked>;
+/** A schema for each key that needs checking or converting. The other keys pass through. */
+export type KeySchemas = Readonly<Record<string, z.ZodType | undefined>>;
+
+/** Fails the statement with FUSION_INVALID_VALUE. The reason is shown, so it must hold no secret. */
+export type Refuse = (reason: string, key?: string) => never;
+
+export interface Refinement<Checked> {
+  /** Checks the params together, after their schemas. Only for `params` that are given by key. */
+  refine?(params: Checked, refuse: Refuse): void | Promise<void>;
+}
+
+interface Checks<Checked> extends Refinement<Checked> {
+  params?: z.ZodType<Checked> | KeySchemas;
   validators?: Validators;
 }
 
+// Schemas are known by their fields and not their class, because they may come from the author's own copy of zod.
+function isSchema<Output>(value: z.ZodType<Output> | KeySchemas | undefined): value is z.ZodType<Output> {
+  return typeof value?.safeParseAsync === 'function';
+}
+
+function areKeySchemas(value: KeySchemas): boolean {
+  return typeof value === 'object' && value !== null && Object.values(value).every(isSchema);
+}
+
 /** Catches a misspelt key at definition, where it would otherwise fail every statement, or check none. */
-export function checkKeys(grammar: Grammar, { params, validators = {} }: Checks<unknown>): void {
-  if (params !== undefined && typeof params?.safeParseAsync !== 'function') {
-    throw new FusionError('FUSION_REGISTRATION_ERROR', `The params of ${grammar.command} must be a zod schema.`);
+export function checkKeys(grammar: Grammar, { params = {}, validators = {} }: Checks<unknown>): void {
+  if (!isSchema(params) && !areKeySchemas(params)) {
+    throw new FusionError(
+      'FUSION_REGISTRATION_ERROR',
+      `The params of ${grammar.command} must be a zod schema, or an object with one for each key.`,
+    );
   }
   const known = grammar.keys;
-  const named = { params: params ? schemaKeys(params) : [], validators: Object.keys(validators) };
+  const named = {
+    params: isSchema(params) ? schemaKeys(params) : Object.keys(params),
+    validators: Object.keys(validators),
+  };
   for (const [option, keys] of Object.entries(named)) {
     const stray = keys.find((key) => !known.includes(key));
     if (stray === undefined) continue;
@@ -28,17 +54,13 @@ export function checkKeys(grammar: Grammar, { params, validators = {} }: Checks<
   }
 }
 
-// Reads the schema's fields and not its class, because it may come from the author's own copy of zod.
 function schemaKeys(schema: object): string[] {
   if ('shape' in schema) return Object.keys(schema.shape as object);
   return 'in' in schema ? schemaKeys(schema.in as object) : [];
 }
 
-export async function checkParams<Checked>(
-  command: string,
-  parsed: Params,
-  { params: schema, validators = {} }: Checks<Checked>,
-): Promise<Checked> {
+export async function checkParams<Checked>(command: string, parsed: Params, checks: Checks<Checked>): Promise<Checked> {
+  const { params: schema, validators = {} } = checks;
   const params = { ...parsed };
   for (const [key, validate] of Object.entries(validators)) {
     if (!Object.hasOwn(params, key)) continue;
@@ -49,17 +71,38 @@ export async function checkParams<Checked>(
     }
   }
   if (!schema) return params as Checked;
+  if (isSchema(schema)) return checkWhole(command, params, schema);
 
+  for (const [key, each] of Object.entries(schema))
+    if (each) params[key] = await checkValue(command, key, params[key], each);
+  await checks.refine?.(params as Checked, (reason, key = '') => {
+    throw invalidValue(command, key, reason);
+  });
+  return params as Checked;
+}
+
+/** An absent clause is null. If the schema refuses null it is given undefined, for `.optional()` and `.default()`. */
+async function checkValue(command: string, key: string, value: unknown, schema: z.ZodType): Promise<unknown> {
+  let checked = await schema.safeParseAsync(value);
+  if (!checked.success && value === null) checked = await schema.safeParseAsync(undefined);
+  return dataOf(command, checked, [key]);
+}
+
+async function checkWhole<Checked>(command: string, params: Params, schema: z.ZodType<Checked>): Promise<Checked> {
   let checked = await schema.safeParseAsync(params);
-  // An absent clause is null. Where the schema refuses that, `.optional()` and `.default()` get their turn.
+  // As in `checkValue`, a null that is refused is tried again as undefined.
   const refusedNulls = checked.error?.issues.map(({ path }) => String(path[0])).filter((key) => params[key] === null);
   if (refusedNulls?.length) {
     for (const key of refusedNulls) delete params[key];
     checked = await schema.safeParseAsync(params);
   }
+  return dataOf(command, checked, []);
+}
+
+function dataOf<Data>(command: string, checked: z.ZodSafeParseResult<Data>, within: string[]): Data {
   if (checked.success) return checked.data;
   const { path, message } = checked.error.issues[0] as z.core.$ZodIssue;
-  throw invalidValue(command, path.map(String).join('.'), message);
+  throw invalidValue(command, [...within, ...path].map(String).join('.'), message);
 }
 
 // The value stays out of the message: it may be a password.

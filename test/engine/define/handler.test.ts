@@ -36,7 +36,9 @@ describe('defining', () => {
   test.each([
     [{ grammar }, 'needs a `run` function'],
     [{ run() {} }, 'needs a `grammar` string'],
-    [{ grammar, run() {}, params: { cups: z.number() } }, 'must be a zod schema'],
+    [{ grammar, run() {}, params: { cups: Number } }, 'must be a zod schema'],
+    [{ grammar, run() {}, params: null }, 'must be a zod schema'],
+    [{ grammar, run() {}, params: { cup: z.number() } }, "params of BREW TEA name 'cup'"],
     [{ grammar, run() {}, params: z.object({ cup: z.number() }) }, "params of BREW TEA name 'cup'"],
     [{ grammar, run() {}, params: z.object({ amount: z.number() }).transform(String) }, "name 'amount'"],
     [{ grammar, run() {}, validators: { mugs: Number } }, "validators of BREW TEA name 'mugs'"],
@@ -107,6 +109,53 @@ describe('checking values', () => {
     const onWarning = vi.fn();
     await paramsOf('BREW TEA assam', { preview: true }, { onWarning });
     expect(onWarning.mock.calls).toEqual([['BREW TEA is a preview command: its syntax may change.']]);
+  });
+});
+
+describe('schemas by key', () => {
+  test('convert their keys after the validators, and let the others through', async () => {
+    const params = {
+      blend: referenceParam,
+      cups: z.number().default(2),
+      at: timeParam.optional(),
+      steep: z.literal(60),
+    };
+    const validators = { steep: (steep) => steep ?? 60 };
+    expect(await paramsOf('BREW TEA assam AS iced', { params, validators })).toMatchObject({
+      blend: { name: 'assam' },
+      cups: 2,
+      at: undefined,
+      steep: 60,
+      style: 'iced',
+    });
+  });
+
+  test('a schema of all the params still strips or refuses the others, and is not followed by `refine`', async () => {
+    const shape = { cups: z.number() };
+    const refine = vi.fn();
+    expect(await paramsOf('BREW TEA assam CUPS 1', { params: z.object(shape), refine })).toStrictEqual({ cups: 1 });
+    await expect(paramsOf('BREW TEA assam CUPS 1', { params: z.strictObject(shape) })).rejects.toThrow('Unrecognized');
+    await paramsOf('BREW TEA assam', { refine });
+    expect(refine).not.toHaveBeenCalled();
+  });
+
+  test.each([
+    ['CUPS 1 FOR -1 SECONDS', 'Invalid steep.amount in BREW TEA: a duration cannot be negative'],
+    ['', 'Invalid cups in BREW TEA: how many?'],
+    ['CUPS 9 AS iced', 'Invalid values in BREW TEA: too much ice'],
+    ['CUPS 1 FOR 1 MINUTES AS iced', 'Invalid steep in BREW TEA: the ice would melt'],
+  ])('%s is refused by a check and by a run alike', async (clauses, message) => {
+    const definition = {
+      params: { cups: z.number('how many?'), steep: durationParam.optional() },
+      async refine({ cups, steep, style }, refuse) {
+        if (style && cups > 2) refuse('too much ice');
+        if (style && steep >= 60) refuse('the ice would melt', 'steep');
+      },
+    };
+    const sql = `BREW TEA assam ${clauses}`;
+    const error = { code: 'FUSION_INVALID_VALUE', message };
+    await expect(defineHandler({ grammar, run() {}, ...definition }).check(sql)).rejects.toMatchObject(error);
+    await expect(paramsOf(sql, definition)).rejects.toMatchObject(error);
   });
 });
 
