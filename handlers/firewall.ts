@@ -20,7 +20,7 @@ export const rangeParam = z.string().transform((text, context) => {
   return z.NEVER;
 });
 
-/** 192.0.2.7/3 is more likely a slip for /32 than a wish to admit an eighth of the internet. */
+/** 192.0.2.7/3 is more likely a typo for /32 than a wish to admit an eighth of the internet. */
 const newRangeParam = rangeParam.refine((range) => !hasHostBits(range), {
   error: ({ input }) => `${input} is wider than its address. Give the first address of the range, or the address alone`,
 });

@@ -47,8 +47,8 @@ export function lifecycleHandlers<Item extends Cluster | Workspace>(family: Fami
   const schemas = { ...family.clauses, [noun]: referenceParam };
   const named = (params: Targeted<never>): Named => ({ target: params[noun], in_group: params.in_group });
   const find = (params: Targeted<never>, context: Context): Promise<Item> => family.find(named(params), context);
-  const assumes =
-    family.assumes && ((params: Targeted<never>, context: Context) => family.assumes?.(named(params), context) ?? []);
+  const assumes = (params: Targeted<never>, context: Context): AssumedPlace[] =>
+    family.assumes?.(named(params), context) ?? [];
 
   return [
     defineHandler<Targeted<'wait_on_suspended'>>({

@@ -16,7 +16,7 @@ export function claims(sql: string, from = 0, registry: Registry | undefined = l
 }
 
 export function formOf(sql: string, registry: Registry | undefined = loaded.defaultRegistry): FormKind | undefined {
-  // A registry from an older copy of this package has no forms.
+  // A registry from an older copy of this package has no `formOf`.
   return (registry ?? builtInRouter()).formOf?.(sql, 0);
 }
 

@@ -1,4 +1,4 @@
-// The default registry grows a family of commands at a time, so that a process loads only the ones that it runs.
+// The default registry is filled one module of `handlers/` at a time, so that a process loads only the ones that it runs.
 // A program can reach the registry only through all-commands.ts, which completes it.
 import { Registry, type SQLHandler } from '../engine/define/registry.js';
 import { FAMILY_LOADERS } from './family-loaders.js';

@@ -25,13 +25,13 @@ export class FusionSession extends CommandSession {
   ): Promise<FusionSQLResult | undefined> {
     const isText = typeof sql === 'string';
     if (isText && !this.registry.route(sql)) this.#refuseSecrets(sql, sqlMode);
-    // A registry from an older copy of this package has no forms.
+    // A registry from an older copy of this package has no `formOf`.
     if (!isText || !this.registry.formOf?.(sql)) return super.run(sql, options, sqlMode);
     const host = this.#formHost(sql, options, sqlMode);
     return (await import('../engine/compose/index.js')).runForm(sql, host);
   }
 
-  /** @internal Runs the listings of a WITH, and gives the statement that the door then sends to the database. */
+  /** @internal Runs the listings of a WITH, and gives the SQL for the caller to send to the database. */
   async expand(sql: string, options: FormOptions, sqlMode: SqlMode): Promise<Expansion> {
     this.#refuseSecrets(sql, sqlMode);
     const host = this.#formHost(sql, options, sqlMode);
@@ -45,7 +45,7 @@ export class FusionSession extends CommandSession {
     return { ...surroundings, timezone, confirm, withDates };
   }
 
-  /** For a text that is no command. All of it could reach the database, except the command after a loop's DO. */
+  /** Throws if text that is bound for the database holds a command with a secret. A loop's body is never sent there. */
   #refuseSecrets(sql: string, mode: SqlMode): void {
     const { registry } = this;
     const kind = registry.formOf?.(sql);

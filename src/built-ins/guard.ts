@@ -5,15 +5,15 @@ import { COMMAND_TABLE } from './command-table.js';
 import { loaded } from './loaded.js';
 
 const builtIns = new SecretGuard(COMMAND_TABLE);
-/** By a registry's list of commands with secrets, which is replaced whenever it changes. */
+/** A cache, keyed by a registry's `secretCommands`. That array is replaced whenever it changes. */
 const guards = new WeakMap<object, { defaults: object | undefined; guard: SecretGuard }>();
 
-/** The command with a secret that a statement was meant as, also one that this registry leaves out or hides. */
+/** The secret-taking command that a statement looks like a typo of, even one that this registry omits or hides. */
 export function resemblance(sql: string, from: number, registry: Registry | undefined): Resemblance | undefined {
   return guardFor(registry).resemblance(sql, from);
 }
 
-/** The same at any place in a text that is about to go to the database, such as after a WITH or a `;`. */
+/** Looks for such a command anywhere in a text that is about to go to the database, such as after a WITH or a `;`. */
 export function strayCommand(sql: string, mode: SqlMode, registry: Registry | undefined): Resemblance | undefined {
   return guardFor(registry).search(sql, mode);
 }

@@ -8,8 +8,8 @@ import { strayCommand } from './guard.js';
 import { loaded } from './loaded.js';
 
 /**
- * A door's way into the engine, for one connection. It tells commands from SQL by their keys alone, and loads the rest
- * when the first command comes.
+ * How the driver, the shell and the proxy reach the engine, one for each connection. It tells commands from SQL by
+ * their opening keywords alone, and loads the engine when the first command comes.
  */
 export class LazyEngine {
   /** False sends every statement to the database. */
@@ -37,12 +37,12 @@ export class LazyEngine {
   readonly claims = (sql: unknown, from = 0): boolean =>
     this.enabled && typeof sql === 'string' && claims(sql, from, this.#options.registry);
 
-  /** Whether a text that `claims` leaves to the database has a command with a secret further in. Running it refuses it. */
+  /** Whether a text that `claims` leaves to the database has a command with a secret further in. If run, it is refused. */
   hidesSecret(sql: string, mode: SqlMode): boolean {
     return this.enabled && strayCommand(sql, mode, this.#options.registry ?? loaded.defaultRegistry) !== undefined;
   }
 
-  /** Whether the client answers or refuses a text that is sent as one statement. */
+  /** Whether a statement stays on the client, to be run or refused, and is not sent to the database. */
   keeps(sql: unknown, mode: () => SqlMode): boolean {
     return this.claims(sql) || (typeof sql === 'string' && !isLoneQuery(sql) && this.hidesSecret(sql, mode()));
   }

@@ -1,4 +1,4 @@
-// The one answer to "which part of this statement is secret", for errors, logs and the history.
+// Finds the secret part of a statement. Errors, logs and the history all use this, so that they agree.
 import type { Registry } from '../engine/define/registry.js';
 import { type ForEachForm, parseForm } from '../engine/routing/forms.js';
 import { afterSecretLabel, afterSecretWord } from '../sql/secret-words.js';
@@ -45,7 +45,7 @@ function secretInLoop(sql: string, mode: SqlMode, registry: Registry | undefined
   try {
     ({ body } = parseForm(sql, mode) as ForEachForm);
   } catch {
-    // In a loop that does not parse, the command may stand anywhere.
+    // In a loop that does not parse, the command may be anywhere.
     const stray = strayCommand(sql, mode, registry);
     if (stray) body = { start: stray.isMisplaced ? stray.start : sql.length, end: sql.length };
   }
@@ -58,7 +58,7 @@ function secretInLoop(sql: string, mode: SqlMode, registry: Registry | undefined
   if (formOf(text, registry)) return { offset: body.start, isCertain: false };
   const place = findSecret(text, mode, registry);
   if (!place) return undefined;
-  // A secret that is a row's column may be typed in the source.
+  // If the secret comes from a row's column, it may be a string literal in the loop's source.
   const isFromRow = /^[^'"]*?[\w`]\.[\w`]/.test(text.slice(place.offset));
   const firstString = isFromRow ? head.search(/['"]/) : -1;
   return { ...place, offset: firstString >= 0 ? firstString : body.start + place.offset };

@@ -43,7 +43,7 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   const report = new Report(masked);
   const startedAt = performance.now();
   for (const [index, statement] of statements.entries()) {
-    // Lets a cancellation arrive. One that came after the last statement would make a door drop the report.
+    // Yields for a cancellation before each statement. One noticed after the last would discard the report.
     await nextTurn();
     const state = `${index + 1} of ${statements.length}`;
     host.onProgress?.({
@@ -61,7 +61,7 @@ export async function runForEach(sql: string, form: ForEachForm, host: FormHost)
   return report.result();
 }
 
-/** Finds a mistake also on a day when there are no rows. Whether a value fits its place shows only with the row. */
+/** Checks the loop body's syntax even when the source is empty. Errors about a value are left until there is a row. */
 function checkSyntax(
   handler: SQLHandler,
   template: RowTemplate,
@@ -80,11 +80,11 @@ function checkSyntax(
 
 /** A name may hold a dot without quotes, so a mistyped variable would run as the same text for every row. */
 function checkVariable({ lookalikes }: RowTemplate, variable: string, names: string[]): void {
-  const slip = lookalikes.find(({ column }) => names.some((name) => sameName(name, column)));
-  if (!slip) return;
+  const typo = lookalikes.find(({ column }) => names.some((name) => sameName(name, column)));
+  if (!typo) return;
   throw new FusionError(
     'FUSION_SYNTAX_ERROR',
-    `Nothing was run, because this loop's rows are named ${variable}. Write ${variable}.${slip.column} for the column, or put ${slip.text} in quotes if it is text.`,
+    `Nothing was run, because this loop's rows are named ${variable}. Write ${variable}.${typo.column} for the column, or put ${typo.text} in quotes if it is text.`,
   );
 }
 
@@ -116,7 +116,7 @@ async function statementsFor(
       length += statement.length;
       if (length > LIMITS.formLength)
         throw limitExceeded('The statements are too long together', LIMITS.formLength, 'characters');
-      // A number or a boolean is a bare word, which could make the key a longer one.
+      // A number or a boolean is a bare word, which could extend the opening keywords into another command's.
       if (host.session.registry.match(statement) !== handler)
         throw new FusionError('FUSION_INVALID_VALUE', `A value would change the command.`);
       await handler.check?.(statement, host.mode);

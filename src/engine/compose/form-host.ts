@@ -9,11 +9,11 @@ import type { HostConnection } from '../run/door-connection.js';
 import type { DoorOptions } from '../run/host.js';
 import type { Table } from './literal-table.js';
 
-/** What a door adds for the forms. */
+/** What the driver, the shell or the proxy adds for WITH and FOR EACH. */
 export interface FormOptions extends DoorOptions {
   /** The zone in which the client writes and reads times. Default: UTC. */
   timezone?: string;
-  /** @internal For a door that binds Dates itself: the statement again, with this text for each Date in its SQL. */
+  /** @internal Binds the statement's values again, with `write` giving the text of each Date. */
   withDates?(write: (date: Date) => string): string;
   /** Is asked once, before a FOR EACH whose commands destroy something. */
   confirm?(warning: string): Promise<boolean>;
@@ -40,7 +40,7 @@ export async function runListing(
   return { columns: result?.columns ?? [], rows: result?.rows ?? [], names: loop?.names ?? [] };
 }
 
-/** A door's own session, or else what can be made of a connection that a program supplied. */
+/** The connection's raw session, or an adapter over `query` for a connection that a program supplied. */
 export async function sessionOf(host: FormHost): Promise<RawSession | SqlSession> {
   const connection = connectionOf(host);
   async function rows(sql: string): Promise<TextRow[]> {
@@ -55,7 +55,7 @@ export function connectionOf({ connection }: FormHost): HostConnection {
   throw new FusionError('FUSION_NO_DATABASE', 'This statement needs a database connection, and there is none.');
 }
 
-/** A part of a statement in its place, with blanks before it, so that an error's line and column are the statement's. */
+/** A part of a statement, padded with blanks so that an error's line and column match the whole statement. */
 export function inPlace(sql: string, { start, end }: Span): string {
   return sql.slice(0, start).replace(/[^\n]+/g, (line) => ' '.repeat(line.length)) + sql.slice(start, end);
 }

@@ -1,4 +1,4 @@
-// WITH and FOR EACH, the two forms that are made of other commands.
+// WITH and FOR EACH, the two statements that are made of other commands.
 import { FusionError } from '../../errors/fusion-error.js';
 import type { FusionSQLResult } from '../result/result.js';
 import { parseForm } from '../routing/forms.js';

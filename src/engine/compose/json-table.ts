@@ -13,14 +13,14 @@ const SQL_TYPES: Partial<Record<ColumnType, string>> = {
   BLOB: 'LONGBLOB',
 };
 
-/** Every cell travels as a string, because JSON_EXTRACT_BIGINT and JSON_EXTRACT_DOUBLE read null as 0. */
+/** Every cell is sent as a string, because JSON_EXTRACT_BIGINT and JSON_EXTRACT_DOUBLE read null as 0. */
 function textOf(cell: Cell, type: ColumnType, timezone: string): string | null {
   if (cell === null) return null;
   if (type === 'BLOB') return Buffer.from(cell as Uint8Array).toString('hex');
   return type === 'DATE' || type === 'DATETIME' ? timeText(cell, type, timezone) : cellText(cell, type);
 }
 
-/** Must be sent in UTF-8. SingleStore spoils an emoji that is escaped as a surrogate pair, so none is. */
+/** Must be sent in UTF-8. SingleStore corrupts an emoji that is escaped as a surrogate pair, so none is. */
 export function jsonTable(table: Table, { collation, timezone }: TableStyle, mode: SqlMode): string {
   const { columns, rows } = table;
   const selected = columns.map(({ name, type }, index) => {

@@ -12,7 +12,7 @@ export interface Table {
 
 export interface TableStyle {
   collation: string;
-  /** Whether the collation wins every comparison. Otherwise it ranks as a real column's does. */
+  /** Whether to use an explicit COLLATE, which wins every comparison. Otherwise it has a real column's coercibility. */
   forcesCollation?: boolean;
   /** The zone in which times are written. */
   timezone: string;
@@ -74,7 +74,7 @@ function collated(text: string, { collation, forcesCollation }: TableStyle): str
 export function literalTable(table: Table, style: TableStyle): string {
   const { columns, rows } = table;
   const writers = columns.map((_, index) => writerOf(table, index, style.timezone));
-  // This row is never there. It gives the columns their types, whatever the others hold.
+  // This SELECT gives no row. It fixes the columns' types, whatever the real rows hold.
   const head = `SELECT ${writers.map(({ prototype }, index) => `${prototype} AS c${index}`)} FROM DUAL WHERE 0 = 1`;
   const selects = rows.map((row) => {
     const cells = writers.map(({ literal }, index) => {
@@ -86,6 +86,6 @@ export function literalTable(table: Table, style: TableStyle): string {
   const named = columns.map(
     ({ name, type }, index) => `${isText(type) ? collated(`c${index}`, style) : `c${index}`} AS ${quoteName(name)}`,
   );
-  // With a LIMIT the server stores the rows first, and can then index them for a join.
+  // With a LIMIT the server materializes the rows, and can then index them for a join.
   return `SELECT ${named.join(', ')} FROM (${[head, ...selects].join(' UNION ALL ')}) AS cells LIMIT ${NO_LIMIT}`;
 }

@@ -1,4 +1,4 @@
-// A row's name means its own object only in that object's place. Elsewhere it would find a namesake.
+// Stops a loop from acting on the wrong object: one with a listed name, but in another group or folder.
 import { FusionError } from '../../errors/fusion-error.js';
 import type { AssumedPlace, PlacedName } from '../define/places.js';
 import { sameName } from '../result/columns.js';
@@ -11,7 +11,7 @@ interface Origin {
   placed: PlacedName;
 }
 
-/** Finds the listed objects that a loop's values stand for. SQL keeps no record of them, so it goes by the values. */
+/** Traces a loop's values back to listed objects. SQL does not record where a value came from, so it matches by value. */
 export class NameOrigins {
   readonly #rows: Rows;
   readonly #byName = new Map<string, Origin[]>();
@@ -31,7 +31,7 @@ export class NameOrigins {
     }
   }
 
-  /** Whether any of the values is a listed name that needs its place. */
+  /** Whether any of the values is a listed name that is unique only within its place. */
   includesAny(values: readonly unknown[]): boolean {
     return values.some((value) => this.#byName.has(value as string));
   }

@@ -1,9 +1,9 @@
-// What can be told about the SQL around a statement's listings from its tokens alone.
+// An outline is the list of tokens in the SQL around a statement's listings. These read it without a parser.
 import { codeOf } from '../../sql/lexer.js';
 import { unquote } from '../../sql/quoting.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 
-/** The tokens in upper case. A name has no quotes, and a string keeps only its first, as `'`. */
+/** The tokens in upper case. A name loses its quotes, and a string is marked by a leading `'`. */
 export function outlineOf(sql: string, mode: SqlMode): string[] {
   return Array.from(codeOf(sql, mode), ({ kind, text }) => {
     const value = unquote(text, mode).toUpperCase();

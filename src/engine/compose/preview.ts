@@ -50,7 +50,7 @@ export async function confirmLoop(
         (found) => found?.message,
         (error: FusionError) => {
           if (error.code === 'FUSION_CANCELLED') throw error;
-          // Not knowing is no reason to go ahead unasked.
+          // If the check fails, ask anyway.
           return `What one of them destroys is unknown: ${error.message}`;
         },
       );
@@ -58,7 +58,7 @@ export async function confirmLoop(
     warnings.add(warning);
     await commandIn(statement, quiet).execute(dryRun);
   }
-  // One secret or file goes without a question, but not all of them.
+  // Deleting one secret or file needs no confirmation, but deleting several does.
   if (warnings.size === 0 && !(hasFact(handler, 'deletes') && statements.length > 1)) return true;
   const count = statements.length === 1 ? 'once' : `${statements.length} times`;
   const lines = [

@@ -13,7 +13,7 @@ interface Item {
 const NAMED_STATEMENTS = 10;
 const NAMED_LENGTH = 200;
 
-/** What became of each of a FOR EACH's statements, which are given with their secrets masked. */
+/** The outcome of each statement of a FOR EACH. The statements must already have their secrets masked. */
 export class Report {
   failures = 0;
   readonly #items: Item[];

@@ -101,7 +101,7 @@ function exactRows({ columns, rows }: RowSet, offsetOf: OffsetFinder): Omit<Rows
   };
 }
 
-/** For a connection of the program's own, which gives only values that it has decoded in its own way. */
+/** For a connection that a program supplied, which gives decoded values and no raw rows. */
 async function decodedRows(
   { sql, zone }: { sql: string; zone?: string | undefined },
   server: Server,

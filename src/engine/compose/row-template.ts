@@ -41,7 +41,7 @@ export class RowTemplate {
     }
   }
 
-  /** With an empty string for each reference and in the same length, which is enough to try the syntax. */
+  /** The command with each reference replaced by a padded empty string, for checking its syntax. */
   get blank(): string {
     return this.#replacing(({ start, end }) => "''".padEnd(end - start));
   }

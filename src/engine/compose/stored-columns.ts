@@ -1,4 +1,4 @@
-// The columns of real tables that bear on how a listing must be written: times, and text that compares exactly.
+// Finds the columns of real tables that affect how a listing is written into SQL: times, and binary collations.
 import type { SqlSession } from '../../session/sql-session.js';
 import { takesAllColumns } from './outline.js';
 
@@ -11,7 +11,7 @@ export interface StoredColumn {
 
 const MOST_NAMES = 500;
 
-/** Gives a function that asks the server once. It goes by the statement's words, so it may find more than are used. */
+/** Gives a function that asks the server once. It matches any word of the statement, so it may find more than are used. */
 export function storedColumnsOf(
   outline: readonly string[],
   session: Pick<SqlSession, 'rows'>,

@@ -1,5 +1,5 @@
-// Chooses the collation of a listing's text. It should rank as a real column's does, so that a binary column compares
-// exactly. But two such collations may refuse to meet, and only the server knows which columns a statement compares.
+// Chooses the collation of a listing's text. It should have a real column's coercibility, so that a binary column still
+// compares exactly. That can cause an "illegal mix of collations", which only the server can detect, so we try EXPLAIN.
 
 import { type Server, utf8Collation } from '../../session/server.js';
 import { isRefusal } from '../../session/sql-session.js';
@@ -15,7 +15,7 @@ const SYNTAX_ERROR = 1064;
 const WIDE_CHARSET = /^(utf16|utf16le|utf32|ucs2)_\w+$/;
 const RIVALS = /\b(?:utf8mb4|utf16|utf16le|utf32|ucs2)_\w+(?=,IMPLICIT)/g;
 
-/** The database's own, as a new table would have, if its character set surely holds the text. */
+/** The database's default collation, if its character set is sure to hold the text. */
 export function nativeCollation({ collation }: Server, tables: readonly Table[]): string {
   if (WIDE_CHARSET.test(collation) || /^utf8mb4_\w+$/.test(collation)) return collation;
   const [, charset] = /^(utf8|utf8mb3|latin1|ascii)_\w+$/.exec(collation) ?? [];
@@ -27,7 +27,7 @@ export function nativeCollation({ collation }: Server, tables: readonly Table[])
   return charset && tables.every(fits) ? collation : utf8Collation(collation);
 }
 
-/** The character sets of the binary columns that stand beside a comparison. */
+/** The character sets of the binary columns that appear next to a comparison operator. */
 export function exactCharsetsIn(outline: readonly string[], stored: readonly StoredColumn[]): string[] {
   const isCompared = (name: string, at: number): boolean => {
     const start = outline[at - 1] === '.' ? at - 2 : at;

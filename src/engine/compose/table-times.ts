@@ -1,5 +1,5 @@
-// Chooses the zone in which a listing's times are written into SQL. They are instants, and SQL's times are clock
-// readings. NOW() and a TIMESTAMP are in the session's zone. What the client writes and reads is in the client's.
+// Chooses the zone in which a listing's times are written into SQL. They are instants, while SQL's times are
+// wall-clock times: NOW() and a TIMESTAMP in the session's zone, and what the client writes and reads in the client's.
 
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Server } from '../../session/server.js';
@@ -27,7 +27,7 @@ export interface TimeUse {
   inLoop: boolean;
 }
 
-/** Something in a statement that is right in only one zone. */
+/** A part of a statement that needs the listings' times in a particular zone. */
 interface Demand {
   what: string;
   zone: string;
@@ -38,7 +38,7 @@ export function offsetZone(minutes: number): string {
   return `${minutes < 0 ? '-' : '+'}${digits(Math.abs(minutes) / 60)}:${digits(Math.abs(minutes) % 60)}`;
 }
 
-/** A handler's times that came from the database are clock readings already, and stay as they are. */
+/** A handler's times that came from the database are wall-clock times already, and stay as they are. */
 export function usesInstants({ columns, rows }: Table, { renamed }: TableHead, outline: readonly string[]): boolean {
   const isUsed = (name: string): boolean =>
     !!renamed || takesAllColumns(outline) || outline.includes(name.toUpperCase());
@@ -70,7 +70,7 @@ function demandsOf(
     if (UTC_CLOCK.test(word)) demands.push({ what: `${word}()`, zone: UTC });
     const typed = TYPED_TIME.exec(word);
     if (!typed) continue;
-    // The server drops a typed zone. A time without one may be the client's Date as text, or be meant as SQL means it.
+    // The server ignores an offset in a literal. A literal without one may be in the client's zone or the session's.
     demands.push({ what: 'a typed time', zone: typed[1] ?? clientZone });
     if (!typed[1] && !isSameZone(clientZone, UTC)) demands.push(inSession);
   }
@@ -115,7 +115,7 @@ export async function chooseZone(use: TimeUse, server: Server, warn: (message: s
   return zone;
 }
 
-/** Whether the times that a loop's source computes, with no listing's among them, are in the session's zone or as typed. */
+/** Whether the times that a loop's SELECT computes are in the session's zone. For one that uses no listing's times. */
 export function computesInSession(outline: readonly string[], stored: StoredColumn[], server: Server): boolean {
   const sessionZone = offsetZone(server.offsetMinutes);
   const demands = demandsOf(outline, stored, sessionZone, UTC);
@@ -141,7 +141,7 @@ export function shiftBetween(from: string, to: string): TimeShift | undefined {
   if (isSameZone(from, to)) return undefined;
   return (text) => {
     const instant = new Date(readServerTime(text.slice(0, 19), from));
-    // A zero date is no instant.
+    // A zero date cannot be converted.
     return isStorable(wallClock(instant, to)) ? clockText(instant, to) + text.slice(19) : text;
   };
 }

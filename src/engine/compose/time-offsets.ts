@@ -1,4 +1,4 @@
-// A typed time is in UTC, so a loop must know how far from UTC each time in its rows is.
+// Commands read a time as UTC, so a loop must know how far from UTC each time in its rows is.
 import type { ExactReader } from '../../session/exact-read.js';
 import type { Server } from '../../session/server.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
@@ -40,7 +40,7 @@ export async function offsetFinder(result: RowSet, source: Source): Promise<Offs
     // An expression such as IFNULL(ExpiresAt, '7d') makes text of a listing's time.
     if (listingZone && column.schema === '') return readServerTime(text, listingZone).getTime();
     if (!times.includes(column) || isUtc) return undefined;
-    // Asked only for a column that the command uses, because it refuses a source that mixes zones.
+    // Called only for a column that the command uses, because it throws for a source that mixes zones.
     if (isComputedTime(column)) isComputedInSession ??= computesInSession(outline, stored, server);
     if (isComputedTime(column) && !isComputedInSession) return undefined;
     const unix = seconds?.get(text);

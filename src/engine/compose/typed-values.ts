@@ -9,7 +9,7 @@ import { offsetZone } from './table-times.js';
 const NUMERAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const TEMPORAL: number[] = [TYPE.DATE, TYPE.TIME, TYPE.DATETIME, TYPE.TIMESTAMP];
 
-/** `offsetOf` says how many minutes a time is ahead of UTC, which is the zone of a typed time. */
+/** `offsetOf` says how many minutes a time is ahead of UTC, the zone in which commands read times. */
 export function typedValue(cell: Buffer | null, column: DecodedColumn, offsetOf: (time: string) => number): unknown {
   if (cell === null) return null;
   const { type } = column;

@@ -17,7 +17,7 @@ import { storedColumnsOf } from './stored-columns.js';
 import { type Collating, chooseCollation, exactCharsetsIn, nativeCollation } from './table-collation.js';
 import { chooseZone, shiftBetween, type TimeUse, usesInstants } from './table-times.js';
 
-/** What a door sends in place of a WITH. */
+/** What is sent to the database in place of a WITH. */
 export interface Expansion {
   sql: string;
   /** Set if the server reads it as UTF-8, whatever the session's character set is. */
@@ -28,7 +28,7 @@ export interface Expansion {
 
 export interface ListedTable extends Listed {
   head: TableHead;
-  /** Its place among all of the statement's tables. */
+  /** Its position among all of the statement's tables. */
   index: number;
 }
 
@@ -55,7 +55,7 @@ export class WithListings {
     if (listings.length > LIMITS.formTables)
       throw limitExceeded('The statement has too many listings', LIMITS.formTables, 'tables');
     for (const { handler, body } of listings) await handler.check?.(inPlace(sql, body), host.mode);
-    // Without a database, no request is worth sending.
+    // Fails before any API request if there is no database.
     await sessionOf(host);
 
     const tables: ListedTable[] = [];
@@ -136,7 +136,7 @@ export class WithListings {
     };
   }
 
-  /** What comes before WITH, such as EXPLAIN; any INSERT, which servers take only before the list; and the rest. */
+  /** Gives three parts: any prefix such as EXPLAIN, any INSERT (which servers take only before WITH), and the query. */
   #assemble(sql: string, write: (table: Table) => string): [string, string, string] {
     const { list, bodies, selectAt = list.end } = parseForm(sql, this.#host.mode) as WithForm;
     let tables = '';

@@ -18,23 +18,23 @@ export interface StatementConnection {
   switchTo(target: { endpoint?: string; database?: string }): Promise<void>;
 }
 
-/** What a handler is lent for the length of one statement. Under EXPLAIN, nothing here changes anything. */
+/** What a handler may use until its statement ends. Under EXPLAIN, nothing here changes anything. */
 export interface StatementContext {
   /** Bound to this statement's signal, progress and dry run. */
   readonly management: ManagementClient;
   /** The database connection that the statement came in on. */
   readonly connection: StatementConnection;
-  /** The local files that the host allows. */
+  /** The local files that the `localFiles` option allows. */
   readonly files: LocalFiles;
   /** Aborts when the statement is cancelled, and when it has ended. */
   readonly signal: AbortSignal;
-  /** How the statement's strings are read. */
+  /** The `sql_mode` settings that decide how the statement's strings are read. */
   readonly sqlMode: SqlMode;
   readonly dryRun: boolean;
   /** Present for a listing whose rows go to a FOR EACH. */
   readonly loop?: LoopSource | undefined;
   readonly workspace: CurrentWorkspace | undefined;
-  /** Makes this the workspace, and its group the group, of later statements that name none. */
+  /** Sets the default workspace and group for later statements. */
   setWorkspace(workspace: CurrentWorkspace): void;
   progress(progress: Progress): void;
   warn(message: string): void;

@@ -3,14 +3,14 @@ import { dropsBackslash, unquote } from '../../sql/quoting.js';
 import type { SqlMode } from '../../sql/sql-mode.js';
 import { jsonFault } from '../compiler/json-text.js';
 
-/** Nobody types more by hand, and parsing megabytes twice would hold up a proxy. */
+/** Longer JSON is not typed by hand, and parsing megabytes twice would block a proxy. */
 const LONGEST_JSON = 64 * 1024;
 const REMEDY = 'Write \\\\ for each backslash, or pass the value with a ? placeholder.';
 
 export const SPOILED_JSON = `A string is valid JSON as it was typed, but not once SQL has read its backslashes. ${REMEDY}`;
 const DROPPED_BACKSLASH = `A backslash in a string starts no escape, so it was dropped, as the server would drop it. ${REMEDY}`;
 
-/** What to tell someone whose string is probably not what they meant. It quotes nothing, as that may be a password. */
+/** A warning for a string whose backslashes were probably misread. It never quotes the string, which may be a password. */
 export function escapeAdvice(sql: string, mode: SqlMode): string | undefined {
   if (mode.noBackslashEscapes || !sql.includes('\\')) return undefined;
   let advice: string | undefined;

@@ -1,10 +1,11 @@
 import type { z } from 'zod';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
-import { compileGrammar, type Params, type ParamsOf } from '../compiler/index.js';
+import { compileGrammar, type Params } from '../compiler/index.js';
 import { escapeAdvice, SPOILED_JSON } from './escape-advice.js';
 import { asFlag, type CommandFacts, type Destruction, readFacts } from './facts.js';
 import { guessDestruction } from './guessed-facts.js';
-import { checkKeys, checkParams, type KeySchemas, type Refinement, type Validators } from './params.js';
+import type { AnySchema, ByKey, Inferable, Inferred, Refined } from './param-types.js';
+import { checkKeys, checkParams, type KeySchemas, type Validators } from './params.js';
 import type { AssumedPlace } from './places.js';
 import type { Context, Outcome, SQLHandler } from './registry.js';
 
@@ -13,19 +14,19 @@ type Declared = Destruction | string | undefined;
 export interface CommandDefinition<Checked, Schema = z.ZodType<Checked>> {
   /** The docstring: statement, rules and help. */
   grammar: string;
-  /** Validates the params when the command runs, after the validators, and types them. */
+  /** One schema for all the params, or an object of schemas by key. They run after the validators, and give the types. */
   params?: Schema;
   /** Functions by params key. What one returns replaces the value; what it throws refuses the statement. */
   validators?: Validators;
-  /** Caught only while SINGLESTOREDB_FUSION_ENABLE_HIDDEN is on. */
+  /** Recognized only while SINGLESTOREDB_FUSION_ENABLE_HIDDEN is on. */
   hidden?: boolean;
   /** Warns each time it runs. */
   preview?: boolean;
-  /** Takes the connection elsewhere. If its key is `USE` and a word, those two alone still select a database. */
+  /** Switches the connection to another server. A bare key such as `USE CLUSTER` still selects that database. */
   movesSession?: boolean;
   /** What the statement would destroy, if anything. Its context is a dry run's. */
   destroys?(params: Checked, context: Context): Declared | Promise<Declared>;
-  /** The names whose place the statement leaves to a default. FOR EACH refuses one that was listed elsewhere. */
+  /** The names that it would look up in a default group or folder. FOR EACH refuses one that was listed elsewhere. */
   assumes?(params: NoInfer<Checked>, context: Context): AssumedPlace[];
 }
 
@@ -38,41 +39,6 @@ export interface HandlerDefinition<Checked, Schema = z.ZodType<Checked>> extends
  * such a key with another type still compiles.
  */
 export type WithFacts<Definition> = Definition | (Definition & CommandFacts);
-
-/** The parts of a definition from which its params are typed, when neither a schema nor an annotation types them. */
-export interface Inferable<Text, Given, Validated extends PropertyKey> {
-  grammar: Text;
-  validators?: Given & { [Key in Validated]?: unknown };
-}
-
-/** A validator may return anything, and validators of type `any` may be for any key. */
-export type Inferred<Text extends string, Given, Validated> = ParamsOf<Text, 0 extends 1 & Given ? string : Validated>;
-
-/** Without the index signature, a misspelt key is an error. A grammar whose text tells nothing keeps it. */
-type KnownKeys<
-  All,
-  Known = { [Key in keyof All as string extends Key ? never : Key]: All[Key] },
-> = keyof Known extends never ? All : Known;
-
-/** The params when `params` has schemas by key: their output for those keys, and the grammar's types for the rest. */
-export type Refined<Text extends string, Given, Validated, Schemas> = NoInfer<
-  KnownKeys<Inferred<Text, Given, Validated | keyof Schemas>> & {
-    -readonly [Key in keyof Schemas]: z.output<Schemas[Key]>;
-  }
->;
-
-/** The rest of such a definition. */
-export type ByKey<Text extends string, Given, Validated extends PropertyKey, Schemas> = { params: Schemas } & Inferable<
-  Text,
-  Given,
-  Validated
-> &
-  Refinement<Refined<Text, Given, Validated, Schemas>> &
-  CommandFacts;
-
-/** For params that a type argument describes. */
-export type AnySchema<Checked> =
-  z.ZodType<Checked> | (KeySchemas & { [Key in keyof Checked]?: z.ZodType<NoInfer<Checked[Key]>> });
 
 // A call that gives its type arguments has too few for the first two signatures.
 export function defineHandler<
@@ -88,7 +54,8 @@ export function defineHandler<
   Validated extends PropertyKey = never,
 >(
   definition: HandlerDefinition<Refined<Text, Given, Validated, Schemas>, Schemas> &
-    ByKey<Text, Given, Validated, Schemas>,
+    ByKey<Text, Given, Validated, Schemas> &
+    CommandFacts,
 ): SQLHandler;
 export function defineHandler<Checked = Params>(
   definition: WithFacts<HandlerDefinition<Checked, AnySchema<Checked>>>,

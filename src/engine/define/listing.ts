@@ -4,17 +4,10 @@ import type { Condition, Params } from '../compiler/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from '../result/cells.js';
 import { locateColumn, sameName, UnknownColumnError } from '../result/columns.js';
 import { FusionSQLResult, type Ordering } from '../result/result.js';
-import {
-  type AnySchema,
-  type ByKey,
-  bindGrammar,
-  type CommandDefinition,
-  type Inferable,
-  type Inferred,
-  type Refined,
-  type WithFacts,
-} from './handler.js';
+import type { CommandFacts } from './facts.js';
+import { bindGrammar, type CommandDefinition, type WithFacts } from './handler.js';
 import { paced } from './pacing.js';
+import type { AnySchema, ByKey, Inferable, Inferred, Refined } from './param-types.js';
 import type { KeySchemas } from './params.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
@@ -39,11 +32,11 @@ export interface ListingDefinition<Checked, Item, Schema = z.ZodType<Checked>>
   conditional?: { columns: ListingColumns<Item>; clause: string; when(params: Checked, context: Context): boolean };
   /** The column that LIKE tests. Default: `Name`, or else the first. */
   like?: string;
-  /** An item's names that mean it only in its own place. See `assumes`. */
+  /** An item's names that are unique only within its group or folder. See `assumes`. */
   names?(item: NoInfer<Item>): PlacedName[];
 }
 
-/** The values of the builtins that a listing's grammar may use. */
+/** The values of `<where>`, `<like>` and the other standard clauses of a listing. */
 interface Clauses {
   where?: Condition | null;
   like?: string | null;
@@ -75,7 +68,8 @@ export function defineListing<
   Validated extends PropertyKey = never,
 >(
   definition: ListingDefinition<Refined<Text, Given, Validated, Schemas>, Item, Schemas> &
-    ByKey<Text, Given, Validated, Schemas>,
+    ByKey<Text, Given, Validated, Schemas> &
+    CommandFacts,
 ): SQLHandler;
 export function defineListing<Checked = Params, Item = unknown>(
   definition: WithFacts<ListingDefinition<Checked, Item, AnySchema<Checked>>>,

@@ -1,4 +1,4 @@
-// Some names mean an object only within a place, as a workspace's does in its group and a file's in its folder.
+// Some names are unique only within a place: a workspace's in its group, and a file's in its folder.
 // Listings say where their names are, commands say where they would look, and FOR EACH refuses if the two differ.
 
 export interface PlacedName {
@@ -11,14 +11,14 @@ export interface PlacedName {
   description: string;
 }
 
-/** A name in a statement whose place is left to a default. */
+/** A name that a statement would look up in a default place. */
 export interface AssumedPlace extends Omit<PlacedName, 'place'> {
   place(): string | Promise<string>;
-  /** A sentence with the right form, for a loop whose rows have this name. */
+  /** Tells the user how to fix the statement. `row` is the loop's variable. */
   advice(row: string): string;
 }
 
-/** Lent to a listing whose rows go to a FOR EACH. */
+/** Given to a listing whose rows go to a FOR EACH. */
 export interface LoopSource {
   /** Whether the listing may add the columns that a loop needs, such as a file's Path. */
   readonly addsColumns: boolean;

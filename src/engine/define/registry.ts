@@ -12,7 +12,7 @@ import type { AssumedPlace } from './places.js';
 // biome-ignore lint/suspicious/noConfusingVoidType: a function without a `return` must fit
 export type Outcome = FusionSQLResult | undefined | void;
 
-// A registry holds handlers, which take a context, which holds the registry. So the three are declared together.
+// Registry, SQLHandler and Context refer to each other, so one file declares them to avoid an import cycle.
 
 /** All that a handler can reach, for the length of one statement. Under EXPLAIN, nothing here changes anything. */
 export interface Context extends StatementContext {
@@ -31,7 +31,7 @@ export interface SQLHandler extends Grammar {
   readonly movesSession?: boolean | undefined;
   /** @internal Absent if an older copy of this package made the handler. */
   readonly facts?: CommandFacts;
-  /** Absent from a program's own commands. A `later` key was free in an earlier release. */
+  /** Absent from custom commands. `later` marks one added after the first release, which yields to a custom one. */
   readonly builtIn?: 'first' | 'later';
   /** @internal A listing's columns, for completion. Some come only with a clause, such as EXTENDED. */
   readonly columnGroups?: readonly { names: string[]; clause?: string | undefined }[];
@@ -41,7 +41,7 @@ export interface SQLHandler extends Grammar {
   execute(sql: string, context: Context): Promise<Outcome>;
   /** What the statement would destroy. The context must be a dry run's. */
   destruction?(sql: string, context: Context): Promise<Destruction | undefined>;
-  /** The names whose place the statement leaves to a default. The context must be a dry run's. */
+  /** The names that the statement would look up in a default place. The context must be a dry run's. */
   assumedPlaces?(sql: string, context: Context): Promise<AssumedPlace[]>;
 }
 
@@ -68,7 +68,7 @@ export class Registry {
     return 'Registry';
   }
 
-  /** The commands that are caught, sorted by key. */
+  /** The commands, sorted by key. Hidden ones are included only while they are enabled. */
   get handlers(): SQLHandler[] {
     const withHidden = hiddenCommandsEnabled();
     return [...this.#handlers.values()]
@@ -76,7 +76,7 @@ export class Registry {
       .sort((left, right) => (left.command < right.command ? -1 : 1));
   }
 
-  /** @internal Those with secret slots, also the ones that were taken out: their statements must reach no server. */
+  /** @internal The commands that take a secret. Unregistered ones stay, so that their statements reach no server. */
   get secretCommands(): readonly Guarded[] {
     return this.#secretCommands;
   }
@@ -97,7 +97,7 @@ export class Registry {
       throw refusal(`${handler.command} is already registered. Pass { overwrite: true } to replace it.`);
     }
     this.#handlers.set(handler.command, handler);
-    // One that replaces a command leaves the server the same statements.
+    // A replacement inherits this, so that a bare `USE name` still goes to the server.
     const movesSession = handler.movesSession ?? this.#router.find(handler.command)?.movesSession;
     this.#router.add({ ...routableOf({ ...handler, movesSession }), handler });
     if (handler.secretClauses?.length) this.#secretCommands = [...this.#secretCommands, handler];
@@ -124,17 +124,17 @@ export class Registry {
     return this.filter(() => true);
   }
 
-  /** Whether the statement that starts at `from` is Fusion's: a command, a form made of commands, or EXPLAIN of one. */
+  /** Whether the statement that starts at `from` is Fusion's: a command, a WITH or FOR EACH of commands, or its EXPLAIN. */
   claims(sql: string, from = 0): boolean {
     return this.#router.claims(sql, from);
   }
 
-  /** Which of the two forms the statement is, if either. They have no handler, so `match` and `route` do not find them. */
+  /** Whether it is a WITH or a FOR EACH of commands. These have no handler, so `match` and `route` do not find them. */
   formOf(sql: string, from = 0): FormKind | undefined {
     return this.#router.formOf(sql, from);
   }
 
-  /** @internal Whether the text is only the key of a command that moves the session, and so is the server's for now. */
+  /** @internal Whether the text is a bare key such as `USE CLUSTER`, which is server SQL unless more follows. */
   mayMoveSession(sql: string): boolean {
     return this.#router.mayMoveSession(sql);
   }
@@ -165,7 +165,7 @@ export class Registry {
   }
 }
 
-/** A key that a release adds takes no statement from a program's own command, even from one with a shorter key. */
+/** A newly built-in command must not take statements from a custom one, even one whose key is a prefix of its own. */
 function givesWay(added: SQLHandler, own: SQLHandler): boolean {
   return added.builtIn === 'later' && own.builtIn === undefined && `${added.command} `.startsWith(`${own.command} `);
 }

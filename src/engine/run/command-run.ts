@@ -18,7 +18,7 @@ import type { DoorOptions } from './host.js';
 import { SecretValues } from './secret-values.js';
 import { statementConnection } from './statement-connection.js';
 
-/** What a session lends to the commands of one statement. */
+/** What a session provides to the commands of one statement. */
 export interface Surroundings extends DoorOptions {
   readonly session: {
     readonly registry: Registry;
@@ -33,7 +33,7 @@ export interface Surroundings extends DoorOptions {
   readonly loop?: LoopSource | undefined;
 }
 
-/** There are both when a command fails after it has kept a result. */
+/** Has both a result and an error if the command failed after `context.keep`. */
 export interface Ending {
   result?: FusionSQLResult | undefined;
   error?: FusionError;
@@ -61,7 +61,7 @@ export class CommandRun {
     this.#secrets = new SecretValues(route, around.mode);
   }
 
-  /** With a dry run, which may have served other commands, the result lists what this one adds to it. */
+  /** In a dry run, which earlier commands may share, the result lists only this command's requests. */
   async execute(dryRun = this.#route.dryRun ? new DryRun() : undefined): Promise<Ending> {
     const { handler, sql } = this.#route;
     try {
@@ -84,12 +84,12 @@ export class CommandRun {
     }
   }
 
-  /** What the command would destroy after those in the dry run, if anything. This may read from the API. */
+  /** What the command would destroy, given the changes already in the dry run. This may read from the API. */
   destruction(dryRun = new DryRun()): Promise<Destruction | undefined> {
     return this.#guarded(() => this.#findDestruction(dryRun));
   }
 
-  /** Calls `check` for each name whose place the statement leaves to a default. This may read from the API. */
+  /** Calls `check` for each name that would be looked up in a default place. This may read from the API. */
   checkPlaces(check: (assumed: AssumedPlace) => Promise<void>): Promise<void> {
     const { handler, sql } = this.#route;
     return this.#guarded(async () => {
@@ -120,13 +120,13 @@ export class CommandRun {
     const [outcome] = await Promise.allSettled([Promise.race([cancelled, work()])]);
     for (const stopper of stoppers) stopper.removeEventListener('abort', cancel);
 
-    // Work that the handler left behind must not reach a connection that has moved on.
+    // Stops work that the handler left running, which must not touch the connection during a later statement.
     own.abort(new FusionError('FUSION_CANCELLED', `${command} has already ended.`));
     await this.#replacements.finish();
     this.#isOver = true;
     if (outcome.status === 'fulfilled') return outcome.value;
     const error = this.#replacements.explain(asFusionError(command, outcome.reason));
-    // The parser's own errors quote nothing, and parsing again would be costly.
+    // Masking parses the statement again, which is costly, and the parser's own errors hold no values.
     if (!(error instanceof FusionSyntaxError) && error.code !== 'FUSION_LIMIT_EXCEEDED') this.#secrets.inError(error);
     throw error;
   }
@@ -173,7 +173,7 @@ export class CommandRun {
     };
   }
 
-  /** The wait is a replacement's, so that signals and exits respect it in the same way. */
+  /** Tracked like a file replacement, so that signal and exit handlers wait for it too. */
   #keep(result: Promise<FusionSQLResult | undefined>): void {
     const { command } = this.#route.handler;
     this.#around.onKeep?.();
@@ -196,7 +196,7 @@ export function requestsAsResult(requests: DryRun['requests'], secrets?: SecretV
 
 function checkOutcome(command: string, outcome: unknown): FusionSQLResult | undefined {
   if (outcome === undefined || outcome === null) return undefined;
-  // Judged by shape, because a handler file may import another installed copy of this package.
+  // Checked by shape, because a handler file may import another installed copy of this package.
   const { columns, rows } = outcome as Partial<FusionSQLResult>;
   if (!Array.isArray(columns) || !Array.isArray(rows)) {
     throw new FusionError(

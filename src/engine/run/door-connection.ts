@@ -8,6 +8,6 @@ export interface HostConnection extends Pick<StatementConnection, 'query'> {
    * The old connection stays if the new one fails. Refuses inside a transaction and on a pool.
    */
   switchTo(target: { endpoint?: string; database?: string }, signal: AbortSignal): Promise<void>;
-  /** @internal For the engine's own queries. Without it they go through `query`. */
+  /** @internal Gives undecoded rows, for the engine's own queries. Without it they go through `query`. */
   rawSession?(): Promise<RawSession>;
 }

@@ -16,14 +16,14 @@ const CHANGING_WORDS = new Set(
 /** These are string functions too, which a `(` tells apart. */
 const FUNCTION_NAMES = new Set(['INSERT', 'REPLACE']);
 
-/** Adds a change to the client's own list, so that the two kinds keep their order. */
+/** Uses the management client's list, so that SQL and API changes keep their order. */
 export function recordChange(dryRun: DryRun, change: Change): void {
   (dryRun.requests as Change[]).push(change);
 }
 
-/** Errs towards "no": a statement that is held back by mistake does no harm. */
+/** False when unsure, because a statement that a dry run skips by mistake does no harm. */
 export function onlyReads(sql: string, mode = DEFAULT_MODE, { trustsMode = false } = {}): boolean {
-  // A program that lends its own connection tells us nothing of its mode.
+  // The sql_mode of a caller's own connection is unknown, so a backslash before a quote is ambiguous.
   if (!trustsMode && /\\['"]/.test(sql)) return false;
   const { tokens, isCertain } = read(sql, mode);
   const words = tokens.map(({ text }) => text.toUpperCase());
@@ -39,7 +39,7 @@ export function onlyReads(sql: string, mode = DEFAULT_MODE, { trustsMode = false
 /** The statement on one line, without comments or the content of its strings, any of which may be a password. */
 export function maskSql(sql: string, mode = DEFAULT_MODE): string {
   const { tokens, isCertain } = read(sql, mode);
-  // Where a string ends is then unknown.
+  // It is unclear where strings end, so mask everything from the first quote or comment.
   if (!isCertain) return `${sql.split(/['"[#]|\/\*|--/, 1)[0]}***`.replace(/\s+/g, ' ');
   return tokens
     .map(({ kind, text, start }, index) => {
@@ -50,7 +50,7 @@ export function maskSql(sql: string, mode = DEFAULT_MODE): string {
     .join('');
 }
 
-/** A comment that the server runs is only its opening mark. */
+/** Skips comments. Of a `/*!` comment, which the server runs, only the opening token is kept. */
 function read(sql: string, mode: SqlMode): { tokens: Token[]; isCertain: boolean } {
   const lexer = new Lexer(mode, { findsAmbiguity: true }).read(sql);
   const tokens: Token[] = [];

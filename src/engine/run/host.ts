@@ -16,7 +16,7 @@ export interface FusionOptions extends Listeners {
   token?: string | (() => string | Promise<string>);
   baseUrl?: string;
   organizationId?: string;
-  /** The commands to catch. Default: the `registry` of fusion-sql/engine. */
+  /** The commands to recognize. Default: the `registry` of fusion-sql/engine. */
   registry?: Registry;
   /** Default: SINGLESTOREDB_FUSION_ENABLED, else true. */
   enabled?: boolean;
@@ -29,7 +29,7 @@ export interface FusionOptions extends Listeners {
 }
 
 export interface SessionOptions extends FusionOptions {
-  /** False refuses every statement. The variable has no say here, as there is no database to send them to instead. */
+  /** False refuses every statement. SINGLESTOREDB_FUSION_ENABLED is ignored, as a session cannot pass them on. */
   enabled?: boolean;
   connection?: HostConnection;
 }
@@ -38,10 +38,10 @@ export interface RunOptions extends Listeners {
   signal?: AbortSignal;
 }
 
-/** What a door adds for one statement. */
+/** What the driver, the shell or the proxy adds for one statement. */
 export interface DoorOptions extends RunOptions {
   /** A command that is cancelled too late, and has kept a result, gives a PartialResultError instead of a warning. */
   failsWithResult?: boolean;
-  /** @internal Tells the door that the statement must be allowed to give its result, however it ends. */
+  /** @internal Called on `context.keep`. The caller must then wait for the result, even if it cancels. */
   onKeep?: (() => void) | undefined;
 }

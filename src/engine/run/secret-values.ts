@@ -4,10 +4,10 @@ import type { SqlMode } from '../../sql/sql-mode.js';
 import { afterWords } from '../../sql/text.js';
 import type { Route, SQLHandler } from '../define/registry.js';
 
-/** Masking a shorter one wherever it occurs would garble a message, and so give the secret away. */
+/** Masking a shorter secret wherever it occurs would garble a message, and so give the secret away. */
 const SHORTEST_IN_TEXT = 4;
 
-/** A command that parses, as it may be shown. It is cut where a secret follows that no slot marks, as in its JSON. */
+/** Masks the secrets in a valid command. It is cut short at one that its grammar does not mark, as inside JSON. */
 export function maskedStatement(handler: SQLHandler, sql: string, mode: SqlMode): string {
   const spans = handler.secretClauses?.length ? handler.readSecrets(sql, mode).spans : [];
   let masked = '';
@@ -23,13 +23,13 @@ export function maskedStatement(handler: SQLHandler, sql: string, mode: SqlMode)
   return key + masked;
 }
 
-/** Keeps the values in a statement's secret slots out of what the statement says, however its handler passes them on. */
+/** Masks a statement's secret values in its errors, warnings and dry-run output, wherever the handler put them. */
 export class SecretValues {
   readonly #read: () => string[];
   #values: string[] | undefined;
 
   constructor({ handler, sql }: Route, mode: SqlMode) {
-    // A statement that has nothing to say is not parsed again.
+    // Lazy, so that a statement with no message to mask is not parsed again.
     this.#read = () => (handler.secretClauses?.length ? textsIn(handler.readSecrets(sql, mode).values) : []);
   }
 

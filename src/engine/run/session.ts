@@ -76,7 +76,7 @@ export class CommandSession {
     return { session: this, connection, localFiles, mode, closing, signal, onProgress, onWarning, onKeep };
   }
 
-  /** One object may serve as the options of the session and of a run, but a run cannot have guards of its own. */
+  /** A run may repeat the session's `registry` and `localFiles`, since one object may serve both, but not change them. */
   #checkGuards({ registry, enabled, localFiles }: SessionOptions): void {
     const given = readFusionOptions({ registry, enabled, localFiles }, []);
     if (this.#options.enabled === false || given.enabled === false) {

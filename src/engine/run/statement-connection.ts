@@ -17,7 +17,7 @@ const NO_CHANGE = {
   changedRows: 0,
 };
 
-/** The database's error is made when its packet arrives, and would not say which query of the handler it is about. */
+/** A database error is created when its packet arrives, so its own stack would not show the handler's query. */
 function withCallersStack<Value>(querying: Promise<Value>): Promise<Value> {
   const caller = new Error();
   return querying.catch((error) => {
