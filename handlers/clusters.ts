@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/clusters.js';
 import {
   type Context,
@@ -14,6 +13,7 @@ import {
   tabulate,
 } from '../src/engine/index.js';
 import type { Cluster, CreatedCluster } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { createOnce, keeping, waitForExisting } from './creation.js';
 import { checkFirewallClauses, firewallClauses, lossOfAlter } from './firewall.js';
 import { lifecycleHandlers } from './lifecycle.js';
@@ -31,8 +31,8 @@ import {
 import { afterKeywords, nameParam, regionColumns, requireChange, withProjectNames } from './shared.js';
 
 const settings = {
-  ...computeClauses.shape,
-  ...groupClauses.shape,
+  ...computeClauses,
+  ...groupClauses,
   using_scale_factor: afterKeywords(multiplierParam).optional(),
 };
 
@@ -69,7 +69,6 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_CLUSTERS,
-    params: z.object({ extended: z.boolean() }),
     list: ({ extended }, context) => withProjectNames(context, context.management.clusters.list(), extended),
     columns: {
       Name: (cluster) => cluster.name,
@@ -96,15 +95,19 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_CLUSTER,
-    params: z.object({
+    returnsSecrets: true,
+    complete: {
+      ...completions.projects,
+      ...completions.sizes,
+      'cluster-region': async ({ management }) => (await management.regions.listCodes()).map(({ code }) => code),
+    },
+    params: {
       ...settings,
-      if_not_exists: z.boolean(),
       cluster_name: nameParam,
       in_region: nameParam,
       using_provider: afterKeywords(nameParam).optional(),
       in_project: referenceParam.nullable(),
-      enable_kai: z.boolean(),
-    }),
+    },
     async run(params, context) {
       const { clusters } = context.management;
       const { created, existing } = await createOnce({
@@ -130,14 +133,9 @@ export const clusterHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_CLUSTER,
-    params: z
-      .object({
-        ...settings,
-        cluster: referenceParam,
-        disable_auto_suspend: z.boolean(),
-        ...firewallClauses.shape,
-      })
-      .superRefine(checkFirewallClauses),
+    complete: { ...completions.clusters, ...completions.sizes },
+    params: { ...settings, cluster: referenceParam, ...firewallClauses },
+    refine: checkFirewallClauses,
     destroys: (params, context) => lossOfAlter(params, () => resolveCluster(context, params.cluster)),
     async run(params, context) {
       const scaleFactor = params.using_scale_factor;
@@ -150,6 +148,7 @@ export const clusterHandlers: SQLHandler[] = [
 
   ...lifecycleHandlers({
     noun: 'cluster',
+    complete: completions.clusters,
     grammars: {
       suspend: grammar.SUSPEND_CLUSTER,
       resume: grammar.RESUME_CLUSTER,

@@ -1,8 +1,8 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/custom-models.js';
 import { defineHandler, FusionError, type SQLHandler } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
 import { showFiles } from './files/commands.js';
+import { pathsIn } from './files/completions.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 import { assumeRoot } from './places.js';
 
@@ -14,11 +14,13 @@ function folderOf(modelName: string): string {
 }
 
 export const customModelHandlers: SQLHandler[] = [
-  showFiles({ open: (_params, { management }) => management.files.models }, grammar.SHOW_CUSTOM_MODELS),
+  showFiles(
+    { open: (_params, { management }) => management.files.models, complete: { path: pathsIn('models') } },
+    grammar.SHOW_CUSTOM_MODELS,
+  ),
 
   defineHandler({
     grammar: grammar.UPLOAD_CUSTOM_MODEL,
-    params: z.object({ model_name: z.string(), local_path: z.string(), overwrite: z.boolean() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     async run({ model_name, local_path, overwrite }, context) {
       const options = { folder: folderOf(model_name), overwrite, makeFolders: false };
@@ -33,7 +35,6 @@ export const customModelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DOWNLOAD_CUSTOM_MODEL,
-    params: z.object({ model_name: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     run({ model_name, local_path, overwrite }, context) {
       const folder = folderOf(model_name);
@@ -44,7 +45,7 @@ export const customModelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_CUSTOM_MODEL,
-    params: z.object({ model_name: z.string() }),
+    destroys: () => ({ message: "This deletes all of the model's files.", evident: true }),
     assumes: ({ model_name }) => assumeRoot(model_name),
     run: ({ model_name }, { management }) =>
       management.files.models.deleteFolder(folderOf(model_name), { recursive: true }),

@@ -1,9 +1,8 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/models.js';
 import { defineHandler, defineListing, type ListingColumns, type SQLHandler, tabulate } from '../src/engine/index.js';
 import { nameParam } from './shared.js';
 
-const params = z.object({ model_name: nameParam });
+const params = { model_name: nameParam };
 
 const STATUS_COLUMNS: ListingColumns<string> = {
   Status: (status) => status,
@@ -37,6 +36,7 @@ export const modelHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_MODEL,
+    deletes: true,
     params,
     async run({ model_name }, { management }) {
       const model = await management.models.get(model_name);

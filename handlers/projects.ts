@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/projects.js';
 import {
   defineHandler,
@@ -8,6 +7,7 @@ import {
   referenceParam,
   type SQLHandler,
 } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { nameParam } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
 
@@ -25,18 +25,18 @@ export const projectHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_PROJECT,
-    params: z.object({
-      if_not_exists: z.boolean(),
+    params: {
       project_name: nameParam,
       with_edition: keywordParam(['SHARED', 'STANDARD', 'PREMIUM', 'ENTERPRISE', 'DEDICATED']),
-    }),
+    },
     run: ({ if_not_exists, project_name: name, with_edition: edition }, { management: { projects } }) =>
       createNamed('project', projects, { name, edition }, if_not_exists),
   }),
 
   defineHandler({
     grammar: grammar.ALTER_PROJECT,
-    params: z.object({ project: referenceParam, with_name: nameParam }),
+    complete: completions.projects,
+    params: { project: referenceParam, with_name: nameParam },
     async run({ project, with_name: name }, { management: { projects } }) {
       const found = await projects.find(project);
       if (name !== found.name) requireFreeName('project', await projects.list(), name);
@@ -46,7 +46,8 @@ export const projectHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_PROJECT,
-    params: z.object({ if_exists: z.boolean(), project: referenceParam }),
+    complete: completions.projects,
+    params: { project: referenceParam },
     destroys: () => ({ message: 'This deletes the project.', evident: true }),
     async run({ if_exists, project }, { management: { projects } }) {
       await ifExists(if_exists, async () => projects.delete((await projects.find(project)).id));

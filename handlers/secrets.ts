@@ -8,6 +8,7 @@ import {
   type SQLHandler,
   tabulate,
 } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { named } from './shared.js';
 
 export const secretHandlers: SQLHandler[] = [
@@ -25,7 +26,10 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.SHOW_SECRET,
-    params: z.object({ secret: referenceParam }),
+    readOnly: true,
+    returnsSecrets: true,
+    complete: completions.secrets,
+    params: { secret: referenceParam },
     run: async (params, { management }) =>
       tabulate([await management.secrets.find(params.secret)], {
         Name: (secret) => secret.name,
@@ -36,11 +40,7 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_SECRET,
-    params: z.object({
-      if_not_exists: z.boolean(),
-      secret_name: z.string().regex(/^\w+$/, 'expected only letters, digits and _'),
-      with_value: z.string(),
-    }),
+    params: { secret_name: z.string().regex(/^\w+$/, 'expected only letters, digits and _') },
     async run({ if_not_exists, secret_name: name, with_value: value }, { management }) {
       if (if_not_exists && named(await management.secrets.list(), name).length > 0) return;
       await management.secrets.create({ name, value });
@@ -49,7 +49,8 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_SECRET,
-    params: z.object({ secret: referenceParam, with_value: z.string() }),
+    complete: completions.secrets,
+    params: { secret: referenceParam },
     async run({ secret, with_value }, { management }) {
       await (await management.secrets.find(secret)).update(with_value);
     },
@@ -57,7 +58,9 @@ export const secretHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_SECRET,
-    params: z.object({ if_exists: z.boolean(), secret: referenceParam }),
+    deletes: true,
+    complete: completions.secrets,
+    params: { secret: referenceParam },
     async run({ if_exists, secret }, { management }) {
       await ifExists(if_exists, async () => (await management.secrets.find(secret)).delete());
     },

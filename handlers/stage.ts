@@ -10,7 +10,18 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import { folderPath } from '../src/management/index.js';
-import { assumesIn, createFolder, download, drop, type Place, paramsIn, showFiles, upload } from './files/commands.js';
+import { listAll, namesAndIds } from './completions.js';
+import {
+  type AtPath,
+  assumesIn,
+  createFolder,
+  download,
+  drop,
+  type Place,
+  showFiles,
+  upload,
+} from './files/commands.js';
+import { stagePaths } from './files/completions.js';
 import { downloadTree, uploadTree } from './files/transfers.js';
 import { assumeStage } from './places.js';
 
@@ -23,15 +34,23 @@ const deploymentParam = z.preprocess(
 );
 
 const stage: Place = {
-  clauses: { in_deployment: deploymentParam },
+  params: { in_deployment: deploymentParam },
+  complete: {
+    ...namesAndIds('deployment', (api) =>
+      listAll(api.workspaceGroups, api.starterWorkspaces, api.clusters, api.starterClusters),
+    ),
+    'stage-path': stagePaths,
+    'new-stage-path': stagePaths,
+  },
   open: ({ in_deployment }, context) => resolveStage(context, in_deployment),
   assumes: (path, { in_deployment }, context) => assumeStage(context, path, in_deployment),
 };
 
 function uploadFolder(source: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string }>({
     grammar: source,
-    params: paramsIn(stage, { path: z.string(), local_path: z.string(), overwrite: z.boolean() }),
+    complete: stage.complete,
+    params: stage.params,
     assumes: assumesIn(stage),
     async run(params, context) {
       const entries = await context.files.tree(params.local_path);
@@ -42,9 +61,10 @@ function uploadFolder(source: string): SQLHandler {
 }
 
 function downloadFolder(source: string): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { local_path: string | null }>({
     grammar: source,
-    params: paramsIn(stage, { path: z.string(), local_path: z.string().nullable(), overwrite: z.boolean() }),
+    complete: stage.complete,
+    params: stage.params,
     assumes: assumesIn(stage),
     async run(params, context) {
       const folder = folderPath(params.path);
@@ -65,9 +85,14 @@ function downloadFolder(source: string): SQLHandler {
 }
 
 function rename(source: string, type: 'file' | 'directory'): SQLHandler {
-  return defineHandler({
+  return defineHandler<AtPath & { new_path: string }>({
     grammar: source,
-    params: paramsIn(stage, { path: z.string(), new_path: z.string(), overwrite: z.boolean() }),
+    complete: stage.complete,
+    params: stage.params,
+    destroys: ({ overwrite }) =>
+      overwrite && type === 'directory'
+        ? { message: 'This deletes any folder that has the new path.', evident: true }
+        : undefined,
     assumes: assumesIn(stage),
     async run(params, context) {
       const { path, new_path, overwrite } = params;

@@ -1,6 +1,6 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/starter-workspaces.js';
 import { defineHandler, defineListing, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { createOnce } from './creation.js';
 import { nameParam } from './shared.js';
 import { dropStarter, starterColumns } from './starters.js';
@@ -21,13 +21,13 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_STARTER_WORKSPACE,
-    params: z.object({
-      if_not_exists: z.boolean(),
+    complete: completions.projects,
+    params: {
       starter_name: nameParam,
       in_region: nameParam,
       with_database: nameParam,
       in_project: referenceParam.nullable(),
-    }),
+    },
     async run(params, { management: { starterWorkspaces, projects } }) {
       const { starter_name: name, with_database: databaseName, in_region: region } = params;
       const { created, existing } = await createOnce({
@@ -42,5 +42,5 @@ export const starterWorkspaceHandlers: SQLHandler[] = [
     },
   }),
 
-  dropStarter(grammar.DROP_STARTER_WORKSPACE, 'starter', 'starterWorkspaces'),
+  dropStarter(grammar.DROP_STARTER_WORKSPACE, 'starter', 'starterWorkspaces', completions.starters),
 ];

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/users.js';
 import { defineHandler, defineListing, ifExists, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import * as completions from './completions.js';
 import { idsOf, referencesParam } from './identities.js';
 import { idRows } from './unique-names.js';
 
@@ -22,7 +23,7 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ADD_ORGANIZATION_USER,
-    params: z.object({ if_not_exists: z.boolean(), email: emailParam }),
+    params: { email: emailParam },
     async run({ if_not_exists, email }, { management: { users } }) {
       if (if_not_exists && (await users.findAll(email)).length > 0) return;
       await users.add(email);
@@ -31,7 +32,8 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_ORGANIZATION_USER,
-    params: z.object({ if_exists: z.boolean(), user: referenceParam }),
+    complete: completions.users,
+    params: { user: referenceParam },
     destroys: () => ({ message: 'This removes the user from the organization, with all their access.', evident: true }),
     async run({ if_exists, user }, { management: { users } }) {
       await ifExists(if_exists, async () => users.remove((await users.find(user)).id));
@@ -56,7 +58,8 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_INVITATION,
-    params: z.object({ if_not_exists: z.boolean(), for_email: emailParam, in_teams: referencesParam }),
+    complete: completions.teams,
+    params: { for_email: emailParam, in_teams: referencesParam },
     async run({ if_not_exists, for_email: email, in_teams }, { management: { invitations, users, teams } }) {
       const pending = if_not_exists ? await invitations.findAll(email) : [];
       if (pending.length > 0 || (if_not_exists && (await users.findAll(email)).length > 0)) return idRows(pending);
@@ -66,7 +69,8 @@ export const userHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.DROP_INVITATION,
-    params: z.object({ if_exists: z.boolean(), invitation: referenceParam }),
+    complete: completions.emailsAndIds('invitation', (api) => api.invitations.list({ state: 'Pending' })),
+    params: { invitation: referenceParam },
     destroys: () => ({ message: 'This revokes the invitation.', evident: true }),
     async run({ if_exists, invitation }, { management: { invitations } }) {
       await ifExists(if_exists, async () => invitations.revoke((await invitations.find(invitation)).id));

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import * as grammar from '../grammars/workspaces.js';
 import {
   type Context,
@@ -12,6 +11,7 @@ import {
   type SQLHandler,
 } from '../src/engine/index.js';
 import type { Workspace } from '../src/management/index.js';
+import * as completions from './completions.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
 import { assumeGroup, namesInGroup } from './places.js';
@@ -29,7 +29,8 @@ function spansGroups(params: { in_group: Reference | null; in_all_groups: boolea
 export const workspaceHandlers: SQLHandler[] = [
   defineListing({
     grammar: grammar.SHOW_WORKSPACES,
-    params: z.object({ ...inGroup, in_all_groups: z.boolean() }),
+    complete: completions.groups,
+    params: { ...inGroup },
     async list(params, context): Promise<Listed[]> {
       if (spansGroups(params, context)) return context.management.workspaces.listAll();
       const group = await resolveGroup(context, params.in_group);
@@ -57,12 +58,8 @@ export const workspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.CREATE_WORKSPACE,
-    params: computeClauses.extend({
-      ...inGroup,
-      if_not_exists: z.boolean(),
-      workspace_name: nameParam,
-      enable_kai: z.boolean(),
-    }),
+    complete: { ...completions.groups, ...completions.sizes },
+    params: { ...computeClauses, ...inGroup, workspace_name: nameParam },
     assumes: ({ workspace_name: name, in_group }, context) =>
       assumeGroup(context, { name }, in_group, () => 'Name the group with IN GROUP.'),
     async run(params, context) {
@@ -79,12 +76,8 @@ export const workspaceHandlers: SQLHandler[] = [
 
   defineHandler({
     grammar: grammar.ALTER_WORKSPACE,
-    params: computeClauses.extend({
-      ...inGroup,
-      workspace: referenceParam,
-      disable_auto_suspend: z.boolean(),
-      with_scale_factor: multiplierParam.optional(),
-    }),
+    complete: { ...completions.workspaces, ...completions.sizes },
+    params: { ...computeClauses, ...inGroup, workspace: referenceParam, with_scale_factor: multiplierParam.optional() },
     assumes: ({ workspace, in_group }, context) => assumeGroup(context, workspace, in_group),
     async run(params, context) {
       const changes = requireChange({ ...computeSettings(params), scaleFactor: params.with_scale_factor });
@@ -97,6 +90,7 @@ export const workspaceHandlers: SQLHandler[] = [
   ...lifecycleHandlers({
     noun: 'workspace',
     clauses: inGroup,
+    complete: completions.workspaces,
     grammars: {
       suspend: grammar.SUSPEND_WORKSPACE,
       resume: grammar.RESUME_WORKSPACE,

@@ -2,7 +2,15 @@
 export { FusionError, hasCode } from '../errors/fusion-error.js';
 export { jsonMemberSources } from './compiler/index.js';
 export type { CurrentWorkspace } from './define/context.js';
-export type { Destruction } from './define/destruction.js';
+export type {
+  CommandFacts,
+  Completers,
+  Destruction,
+  LookupContext,
+  ScopedLookup,
+  TypedValue,
+  ValueCompleter,
+} from './define/facts.js';
 export { defineHandler, type HandlerDefinition } from './define/handler.js';
 export {
   defineListing,
@@ -12,7 +20,7 @@ export {
   tabulate,
 } from './define/listing.js';
 export { durationParam, keywordParam, referenceParam, timeParam } from './define/param-schemas.js';
-export type { Validators } from './define/params.js';
+export type { KeySchemas, Refuse, Validators } from './define/params.js';
 export type { AssumedPlace, PlacedName } from './define/places.js';
 export { type Context, Registry, type Route, type SQLHandler } from './define/registry.js';
 export {

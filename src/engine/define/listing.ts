@@ -1,10 +1,14 @@
+import type { z } from 'zod';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Condition, Params } from '../compiler/index.js';
 import { type CellTypes, type Column, type ColumnType, declareColumn, kindOf } from '../result/cells.js';
 import { locateColumn, sameName, UnknownColumnError } from '../result/columns.js';
 import { FusionSQLResult, type Ordering } from '../result/result.js';
-import { bindGrammar, type CommandDefinition, type Inferable, type Inferred } from './handler.js';
+import type { CommandFacts } from './facts.js';
+import { bindGrammar, type CommandDefinition, type WithFacts } from './handler.js';
 import { paced } from './pacing.js';
+import type { AnySchema, ByKey, Inferable, Inferred, Refined } from './param-types.js';
+import type { KeySchemas } from './params.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
 
@@ -18,7 +22,8 @@ export type ListingColumn<Item> =
 
 export type ListingColumns<Item> = Record<string, ListingColumn<Item>>;
 
-export interface ListingDefinition<Checked, Item> extends CommandDefinition<Checked> {
+export interface ListingDefinition<Checked, Item, Schema = z.ZodType<Checked>>
+  extends CommandDefinition<Checked, Schema> {
   list(params: Checked, context: Context): readonly Item[] | Promise<readonly Item[]>;
   columns: ListingColumns<Item>;
   /** The columns that EXTENDED appends. */
@@ -27,11 +32,11 @@ export interface ListingDefinition<Checked, Item> extends CommandDefinition<Chec
   conditional?: { columns: ListingColumns<Item>; clause: string; when(params: Checked, context: Context): boolean };
   /** The column that LIKE tests. Default: `Name`, or else the first. */
   like?: string;
-  /** An item's names that mean it only in its own place. See `assumes`. */
+  /** An item's names that are unique only within its group or folder. See `assumes`. */
   names?(item: NoInfer<Item>): PlacedName[];
 }
 
-/** The values of the builtins that a listing's grammar may use. */
+/** The values of `<where>`, `<like>` and the other standard clauses of a listing. */
 interface Clauses {
   where?: Condition | null;
   like?: string | null;
@@ -54,11 +59,24 @@ export function defineListing<
   Item,
   Validated extends PropertyKey = never,
   Checked = Inferred<Text, Given, Validated>,
->(definition: ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>): SQLHandler;
-export function defineListing<Checked = Params, Item = unknown>(
-  definition: ListingDefinition<Checked, Item>,
+>(definition: WithFacts<ListingDefinition<Checked, Item> & Inferable<Text, Given, Validated>>): SQLHandler;
+export function defineListing<
+  Text extends string,
+  Given,
+  Item,
+  Schemas extends KeySchemas,
+  Validated extends PropertyKey = never,
+>(
+  definition: ListingDefinition<Refined<Text, Given, Validated, Schemas>, Item, Schemas> &
+    ByKey<Text, Given, Validated, Schemas> &
+    CommandFacts,
 ): SQLHandler;
-export function defineListing<Checked, Item>(definition: ListingDefinition<Checked, Item>): SQLHandler {
+export function defineListing<Checked = Params, Item = unknown>(
+  definition: WithFacts<ListingDefinition<Checked, Item, AnySchema<Checked>>>,
+): SQLHandler;
+export function defineListing<Checked, Item>(
+  definition: ListingDefinition<Checked, Item, AnySchema<Checked>>,
+): SQLHandler {
   if (typeof definition?.list !== 'function' || Object.keys(definition.columns ?? {}).length === 0) {
     throw new FusionError('FUSION_REGISTRATION_ERROR', 'A listing needs a `list` function and at least one column.');
   }
@@ -105,7 +123,7 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
       return paced(() => {
         const all = tabulate(items, shown);
         const result = apply(all, clauses);
-        if (context.loop && definition.names) {
+        if (context.loop && typeof definition.names === 'function') {
           const itemOf = new Map(all.rows.map((row, index) => [row, items[index] as Item]));
           context.loop.names = result.rows.map((row) => definition.names?.(itemOf.get(row) as Item) ?? []);
         }
@@ -119,7 +137,7 @@ export function defineListing<Checked, Item>(definition: ListingDefinition<Check
     { names: Object.keys(extended), clause: 'EXTENDED' },
     { names: last.map(({ name }) => name), clause: conditional?.clause },
   ];
-  return { ...handler, columnGroups };
+  return { ...handler, facts: { ...handler.facts, readOnly: handler.facts?.readOnly ?? true }, columnGroups };
 }
 
 function headings<Item>(columns: ListingColumns<Item>): Column[] {
