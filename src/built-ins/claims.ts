@@ -30,7 +30,6 @@ export function builtInCommandOf(sql: string): string | undefined {
   return builtInRouter().route(sql, 0)?.entry.command;
 }
 
-/** Whether the line is the server's `USE database`, but would be a command if more followed. */
-export function mayMoveSession(line: string): boolean {
-  return (loaded.defaultRegistry ?? builtInRouter()).mayMoveSession(line);
+export function mayMoveSession(sql: string, registry: Registry | undefined = loaded.defaultRegistry): boolean {
+  return (registry ?? builtInRouter()).mayMoveSession?.(sql) ?? false;
 }

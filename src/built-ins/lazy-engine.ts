@@ -2,7 +2,7 @@ import type { FormKind } from '../engine/routing/forms.js';
 import { isLoneQuery } from '../engine/routing/secret-search.js';
 import type { HostConnection, SessionOptions } from '../engine/run/host.js';
 import type { SqlMode } from '../sql/sql-mode.js';
-import { builtInCommandOf, claims, formOf } from './claims.js';
+import { builtInCommandOf, claims, formOf, mayMoveSession } from './claims.js';
 import type { FusionSession } from './default-session.js';
 import { strayCommand } from './guard.js';
 import { loaded } from './loaded.js';
@@ -40,6 +40,11 @@ export class LazyEngine {
   /** Whether a text that `claims` leaves to the database has a command with a secret further in. If run, it is refused. */
   hidesSecret(sql: string, mode: SqlMode): boolean {
     return this.enabled && strayCommand(sql, mode, this.#options.registry ?? loaded.defaultRegistry) !== undefined;
+  }
+
+  /** Whether the text is the server's `USE database`, but would be a command if more followed. */
+  mayMoveSession(sql: string): boolean {
+    return this.enabled && mayMoveSession(sql, this.#options.registry);
   }
 
   /** Whether a statement stays on the client, to be run or refused, and is not sent to the database. */

@@ -8,15 +8,11 @@ import { commandPayload } from '../upstream/upstream.js';
 import { noDatabaseError } from './no-database.js';
 import { inTurn } from './turns.js';
 
-const EXAMPLES: Record<string, string> = {
-  WORKSPACE: 'workspace reporting in group prod',
-  CLUSTER: 'cluster reporting',
-};
-
 function hintFor(word: string): string {
+  const example = `${word.toLowerCase()} reporting${word === 'WORKSPACE' ? ' in group prod' : ''}`;
   return (
     `If you meant USE ${word}: this client sends only the first word after "use". End the statement with \\g in ` +
-    `place of ";". In mariadb, you can also put the rest in quotes: use "${EXAMPLES[word]}"`
+    `place of ";". In mariadb, you can also put the rest in quotes: use "${example}"`
   );
 }
 
@@ -32,7 +28,7 @@ export function namesCommand(name: Buffer, session: ClientSession, fusion: Fusio
 export async function useDatabase(command: Command, session: ClientSession, fusion: FusionRunner): Promise<void> {
   const { client, upstream } = session;
   const name = (await peekPayload(client, command, PROXY_LIMITS.opening)).subarray(1);
-  if (namesCommand(name, session, fusion) || /^(workspace|cluster)$/i.test(session.charset.outline(name))) {
+  if (namesCommand(name, session, fusion) || fusion.engine.mayMoveSession(`USE ${session.charset.outline(name)}`)) {
     await client.forward(undefined);
     return fusion.cancellable((signal) => session.answer(() => enterNamed(name, session, fusion, signal)));
   }
@@ -41,7 +37,7 @@ export async function useDatabase(command: Command, session: ClientSession, fusi
   await upstream.relay(client, 'results');
 }
 
-/** For a name that looks like USE WORKSPACE or USE CLUSTER. A database that really has that name comes first. */
+/** For a name that looks like the rest of a command such as USE CLUSTER. A database that really has that name comes first. */
 export async function enterNamed(
   name: Buffer,
   session: ClientSession,

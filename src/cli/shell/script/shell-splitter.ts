@@ -1,4 +1,3 @@
-import { mayMoveSession } from '../../../built-ins/claims.js';
 import { findLocalCommand } from '../local-commands.js';
 import type { Shell } from '../shell.js';
 import { ScriptSplitter } from './splitter.js';
@@ -23,7 +22,7 @@ export function createSplitter(
     if (!local || fusion.claims(line)) return false;
     if (local.command.takesLine) return true;
     // Without a `;`, this may be the first line of a command.
-    if (fusion.enabled && !line.includes(';') && mayMoveSession(line)) return false;
+    if (!line.includes(';') && fusion.mayMoveSession(line)) return false;
     const rest = splitter.delimiter === ';' ? line.replace(/;$/, '') : written;
     return !rest.includes(splitter.delimiter) && !/\S\s*\\[gGc]$/.test(rest.replace(/^help\s+\\.$/i, ''));
   }
