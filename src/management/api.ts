@@ -1,14 +1,13 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { FusionError } from '../errors/fusion-error.js';
 import { type Replacement, Replacements } from './consistency/replacements.js';
-import type { DryRun, Json } from './dry-run.js';
+import type { DryRun } from './dry-run.js';
 import { cancelled, notFound } from './errors.js';
 import type { BodyObserver } from './http/exchange.js';
 import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
-import type { Family } from './http/versions.js';
+import type { VersionChoice } from './http/versions.js';
 import { listOf, parseReply } from './schema.js';
 
 export type Progress =
@@ -29,18 +28,6 @@ export interface Scope extends CallOptions {
 }
 
 type Read = Omit<ApiRequest, 'method'>;
-
-export interface Creation<T> {
-  collection: string;
-  body: Json;
-  inV2?: ApiRequest['inV2'];
-  isReplyVital?: boolean;
-  /** The name of the new object's ID in replies. */
-  idField: string;
-  schema: z.ZodType<T>;
-  /** The new object as the service would describe it, less its ID. */
-  expected: Json;
-}
 
 const lastWarnings = new WeakMap<object, string>();
 
@@ -126,8 +113,8 @@ export class Api {
   }
 
   /** For work whose very routes differ by version. It is done again in the other version if a route is missing. */
-  inEitherVersion<T>(family: Family, work: (version: string) => Promise<T>): Promise<T> {
-    return this.#transport.versions.either(family, work);
+  inEitherVersion<T>(choice: VersionChoice, work: (version: string) => Promise<T>): Promise<T> {
+    return this.#transport.versions.either(choice, work);
   }
 
   /** Sends a change whose reply does not matter. */
@@ -140,29 +127,6 @@ export class Api {
     if (!this.dryRun) return this.#call(request, schema);
     await this.#record(this.dryRun, request);
     return this.#check(request, schema, standIn(this.dryRun.standInId()));
-  }
-
-  /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
-  create<T>({ collection, idField, schema, expected, ...request }: Creation<T>): Promise<T> {
-    return this.change({ method: 'POST', path: collection, ...request }, schema, (id) => {
-      const json = { ...expected, [idField]: id };
-      this.dryRun?.assumeCreated(collection, id, json);
-      return json;
-    });
-  }
-
-  /**
-   * Reads what was just created. The service may not show it yet, and a failure here would hide the new ID and invite
-   * a second create, so it falls back on what the request said.
-   */
-  async readBack<T>(creation: Omit<Creation<T>, 'body'>, id: string): Promise<T> {
-    const { collection, idField, schema, expected } = creation;
-    try {
-      return await this.read({ path: `${collection}/${encodeURIComponent(id)}` }, schema);
-    } catch (error) {
-      if (!(error instanceof FusionError)) throw error;
-      return schema.parse({ ...expected, [idField]: id });
-    }
   }
 
   #call<T>(request: ApiRequest, schema: z.ZodType<T>): Promise<T> {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { Api, type CallOptions, type Scope } from './api.js';
-import type { Backing } from './client-context.js';
+import type { ClientContext } from './client-context.js';
 import { type Connector, refuseToConnect } from './connector.js';
 import { readWaitTimeout } from './consistency/wait.js';
 import { invalidValue, quote } from './errors.js';
-import { type FileSpace, openSpace } from './files/file-space.js';
+import { type FileSpace, FileSpaces } from './files/file-space.js';
 import type { Method, Query } from './http/request.js';
 import { Transport } from './http/transport.js';
 import type { Ref } from './lookup.js';
@@ -47,77 +47,60 @@ export function createManagementClient(
   return new ManagementClient({
     api: new Api(new Transport(settings)),
     connector,
-    service: () => settings.url({ method: 'GET', path: '/' }).href,
+    service: () => settings.url({ path: '/' }).href,
     waitTimeoutMs: () => readWaitTimeout(waitTimeoutMs),
   });
 }
 
-export class ManagementClient {
-  readonly organization: CurrentOrganization;
-  readonly users: Users;
-  readonly teams: Teams;
-  readonly projects: Projects;
-  readonly invitations: Invitations;
-  readonly roles: Roles;
-  readonly access: Access;
-  readonly metrics: Metrics;
-  readonly auditLogs: AuditLogs;
-  readonly billing: Billing;
-  readonly secrets: Secrets;
-  readonly regions: Regions;
-  readonly clusters: Clusters;
-  readonly starterClusters: StarterClusters;
-  readonly workspaceGroups: WorkspaceGroups;
-  readonly workspaces: Workspaces;
-  readonly starterWorkspaces: StarterWorkspaces;
-  readonly privateConnections: PrivateConnections;
-  readonly files: Readonly<Record<'personal' | 'shared' | 'models', FileSpace>>;
-  readonly jobs: Jobs;
-  readonly cloudFunctions: CloudFunctions;
-  readonly models: Models;
-  readonly exports: Exports;
-  readonly #api: Api;
-  readonly #backing: Backing;
+/** The client's members. */
+const RESOURCES = {
+  organization: CurrentOrganization,
+  users: Users,
+  teams: Teams,
+  projects: Projects,
+  invitations: Invitations,
+  roles: Roles,
+  access: Access,
+  metrics: Metrics,
+  auditLogs: AuditLogs,
+  billing: Billing,
+  secrets: Secrets,
+  regions: Regions,
+  clusters: Clusters,
+  starterClusters: StarterClusters,
+  workspaceGroups: WorkspaceGroups,
+  workspaces: Workspaces,
+  starterWorkspaces: StarterWorkspaces,
+  privateConnections: PrivateConnections,
+  files: FileSpaces,
+  jobs: Jobs,
+  cloudFunctions: CloudFunctions,
+  models: Models,
+  exports: Exports,
+};
 
-  constructor(backing: Backing) {
-    const { api } = backing;
-    this.#api = api;
-    this.#backing = backing;
-    this.organization = new CurrentOrganization(api);
-    this.users = new Users(api);
-    this.teams = new Teams(api);
-    this.projects = new Projects(api);
-    this.invitations = new Invitations(api);
-    this.roles = new Roles(api);
-    this.access = new Access(api);
-    this.metrics = new Metrics(api);
-    this.auditLogs = new AuditLogs(api);
-    this.billing = new Billing(api);
-    this.secrets = new Secrets(api);
-    this.regions = new Regions(api);
-    this.clusters = new Clusters(backing);
-    this.starterClusters = new StarterClusters(backing);
-    this.workspaces = new Workspaces(backing, {
-      find: (ref, options) => this.workspaceGroups.find(ref, options),
-      all: (options) => this.workspaceGroups.all(options),
-    });
-    this.workspaceGroups = new WorkspaceGroups(backing, this.workspaces);
-    this.starterWorkspaces = new StarterWorkspaces(backing);
-    this.privateConnections = new PrivateConnections(backing);
-    this.files = {
-      personal: openSpace(api, 'personal'),
-      shared: openSpace(api, 'shared'),
-      models: openSpace(api, 'models'),
-    };
-    this.jobs = new Jobs(api);
-    this.cloudFunctions = new CloudFunctions(api);
-    this.models = new Models(api);
-    this.exports = new Exports(api);
+type Resources = { readonly [Name in keyof typeof RESOURCES]: InstanceType<(typeof RESOURCES)[Name]> };
+
+export interface ManagementClient extends Resources {}
+
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the constructor defines every member of the interface
+export class ManagementClient {
+  readonly #context: ClientContext;
+
+  constructor(context: ClientContext) {
+    this.#context = context;
+    // Each command gets its own client and uses few members, so they are made on first use. They can still be spread.
+    for (const [name, Member] of Object.entries(RESOURCES)) {
+      let member: unknown;
+      const get = (): unknown => (member ??= new Member(context, this));
+      const set = (value: unknown): unknown => (member = value);
+      Object.defineProperty(this, name, { get, set, enumerable: true, configurable: true });
+    }
   }
 
   /** A view that shares this client's sockets. The scope also binds every object that the view returns. */
   scoped(scope: Scope): ManagementClient {
-    return new ManagementClient({ ...this.#backing, api: this.#api.with(scope) });
+    return new ManagementClient({ ...this.#context, api: this.#context.api.with(scope) });
   }
 
   /** A workspace group or a starter workspace. Without a reference, the one that the environment names. */
@@ -127,14 +110,14 @@ export class ManagementClient {
 
   /** A cluster or, on a service that lacks v2, the workspace that it is. */
   findCluster(ref: Ref, options?: CallOptions): Promise<Cluster | Workspace> {
-    return this.#api.inEitherVersion<Cluster | Workspace>({ name: 'clusters', best: 'v2' }, (version) =>
+    return this.#context.api.inEitherVersion<Cluster | Workspace>({ name: 'clusters', best: 'v2' }, (version) =>
       version === 'v2' ? this.clusters.find(ref, options) : this.workspaces.find(ref, undefined, options),
     );
   }
 
   /** A starter, from whichever version of the API the service has. */
   findStarter(ref: Ref, options?: CallOptions): Promise<StarterCluster> {
-    return this.#api.inEitherVersion({ name: 'starters' }, (version) =>
+    return this.#context.api.inEitherVersion({ name: 'starters' }, (version) =>
       (version === 'v2' ? this.starterClusters : this.starterWorkspaces).find(ref, options),
     );
   }
@@ -149,8 +132,8 @@ export class ManagementClient {
     if (!path.startsWith('/') || new URL(`http://api${path}`).pathname !== path) {
       throw invalidValue(`The path ${quote(path)} must start with a slash and be percent-encoded, with no query.`);
     }
-    const api = this.#api.with(options);
-    const request = { path, query: options.query, body: options.body, subject: `resource at ${path}`, isRaw: true };
+    const api = this.#context.api.with(options);
+    const request = { path, query: options.query, body: options.body, subject: `resource at ${path}`, family: null };
     if (method === 'GET') return api.read(request, z.unknown());
     return api.change({ method, ...request }, z.unknown(), () => ({}));
   }

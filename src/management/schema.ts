@@ -36,6 +36,33 @@ function saysTerminated(json: unknown, path: PropertyKey[]): boolean {
   return isObject(holder) && holder.state === 'TERMINATED';
 }
 
+type Fields<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+export type Identified<Shape extends z.ZodRawShape> = Fields<Omit<{ id: z.ZodString }, keyof Shape> & Shape>;
+
+/** An object in a reply. The schema is built on first use, because one command needs few of them. */
+export function object<Shape extends z.ZodRawShape, Item = Fields<Shape>>(
+  fields: () => Shape,
+  convert = (json: Fields<Shape>): Item => json as Item,
+): z.ZodType<Item> {
+  return z.lazy(() => z.object(fields()).transform(convert));
+}
+
+/** An object whose `idField` becomes `id`. It is required, unless `fields` has a schema for `id`. */
+export function entity<Shape extends z.ZodRawShape, Item = Identified<Shape>>(
+  idField: string,
+  fields: () => Shape,
+  convert = (json: Identified<Shape>): Item => json as Item,
+): z.ZodType<Item> {
+  const withIdField = ({ id: ownId = id, ...others }: z.ZodRawShape): z.ZodRawShape => ({
+    [idField]: ownId,
+    ...others,
+  });
+  return object(
+    () => withIdField(fields()),
+    ({ [idField]: id, ...rest }) => convert({ id, ...rest } as unknown as Identified<Shape>),
+  );
+}
+
 /** Absent, null and unreadable all become `undefined`. */
 export function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
   const forgive = (value: unknown): unknown => (isForgiving && !schema.safeParse(value).success ? null : value);

@@ -62,7 +62,7 @@ export class Settings {
     return managementSettings(this.#options);
   }
 
-  url({ path, query }: ApiRequest): URL {
+  url({ path, query }: Pick<ApiRequest, 'path' | 'query'>): URL {
     const { baseUrl, organizationId } = managementSettings(this.#options);
     return new URL(baseUrl + withQuery(path, { ...query, organizationID: organizationId }));
   }

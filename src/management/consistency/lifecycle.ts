@@ -1,12 +1,12 @@
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
-import type { Backing } from '../client-context.js';
+import type { ClientContext } from '../client-context.js';
 import type { Json } from '../dry-run.js';
 import { ignoreNotFound, quote } from '../errors.js';
-import type { ApiRequest } from '../http/request.js';
+import type { ApiRequest, Target } from '../http/request.js';
 import { isTerminated } from '../lookup.js';
 import { type Changes, type Expectation, expectationsOf, hasSize, type Shown } from './expectations.js';
-import type { Directory } from './name-lookup.js';
+import type { Collection, NameResolver } from './name-lookup.js';
 import { poll, type WaitOptions } from './wait.js';
 
 export interface Stateful extends Shown {
@@ -26,62 +26,56 @@ export interface ActiveOptions extends WaitOptions {
   graceMs?: number;
 }
 
-export interface Kind<T extends Stateful> {
-  /** As in "workspace group". */
-  name: string;
-  directory: Directory<T>;
-  locate(id: string, suffix?: string): { path: string; subject: string };
-  read(api: Api, id: string): Promise<T>;
-}
-
 /** The changes and waits that clusters, workspaces and groups share. In a dry run the waits return at once. */
 export class Lifecycle<T extends Stateful> {
-  readonly backing: Backing;
-  readonly kind: Kind<T>;
+  readonly context: ClientContext;
+  readonly collection: Collection<T>;
   readonly known: Stateful;
   readonly title: string;
   /** What has been asked of the object, by clause, and not yet been seen. */
   readonly #expected = new Map<string, Expectation>();
+  readonly #names: NameResolver<T>;
   readonly #bound: () => T;
   #isResuming = false;
 
   /** `bound` gives the object that has these methods. `created` are the settings of an object that was made just now. */
-  constructor(backing: Backing, kind: Kind<T>, known: Stateful, bound: () => T, created?: Changes) {
+  constructor(names: NameResolver<T>, known: Stateful, bound: () => T, created?: Changes) {
     this.#bound = bound;
-    this.backing = backing;
-    this.kind = kind;
+    this.#names = names;
+    this.context = names.context;
+    this.collection = names.collection;
     this.known = known;
-    this.title = `${kind.name} ${quote(known.name)}`;
+    this.title = `${this.collection.routes.kind} ${quote(known.name)}`;
     if (!created) return;
-    kind.directory.noteChanged(known.id, known.name);
+    names.noteChanged(known.id, known.name);
     this.#expect(expectationsOf(created, undefined));
   }
 
   refresh(options?: CallOptions): Promise<T> {
-    return this.kind.read(this.backing.api.with(options), this.known.id);
+    return this.collection.read(this.context.api.with(options), this.known.id);
   }
 
   async update(changes: Changes, body: Json, options?: CallOptions): Promise<void> {
     await this.#send({ method: 'PATCH', body }, options);
-    this.kind.directory.noteChanged(this.known.id, changes.name, this.known.name);
+    this.#names.noteChanged(this.known.id, changes.name, this.known.name);
     this.#expect(expectationsOf(changes, this.known));
   }
 
   async suspend(options?: CallOptions): Promise<void> {
     await this.#send({ method: 'POST' }, options, '/suspend');
-    this.kind.directory.noteChanged(this.known.id);
+    this.#names.noteChanged(this.known.id);
   }
 
   async resume(options?: CallOptions & { disableAutoSuspend?: boolean }): Promise<void> {
     const body = { disableAutoSuspend: options?.disableAutoSuspend ?? false };
     await this.#send({ method: 'POST', body }, options, '/resume');
-    this.kind.directory.noteChanged(this.known.id);
+    this.#names.noteChanged(this.known.id);
     this.#isResuming = true;
   }
 
   async delete(options?: CallOptions, query?: ApiRequest['query']): Promise<void> {
     await this.#send({ method: 'DELETE', query }, options);
-    this.kind.directory.noteDropped(this.known.id);
+    this.#names.noteDropped(this.known.id);
   }
 
   async untilActive(options: ActiveOptions = {}): Promise<T> {
@@ -107,7 +101,7 @@ export class Lifecycle<T extends Stateful> {
     this.#expected.clear();
     for (const { clause } of unmet) {
       const message = `The service seems to have ignored ${clause}: ${this.title} is active, and does not show it.`;
-      this.backing.api.with(options).warn(message);
+      this.context.api.with(options).warn(message);
     }
     return active;
   }
@@ -117,12 +111,12 @@ export class Lifecycle<T extends Stateful> {
   }
 
   async untilTerminated(options?: WaitOptions): Promise<void> {
-    if (this.backing.api.dryRun) return;
+    if (this.context.api.dryRun) return;
     await poll<T | undefined>(
-      this.backing.api,
+      this.context.api,
       {
         label: `${this.title} to be terminated`,
-        read: (api) => this.kind.read(api, this.known.id).catch(ignoreNotFound),
+        read: (api) => this.collection.read(api, this.known.id).catch(ignoreNotFound),
         stateOf: (current) => current?.state ?? 'TERMINATED',
         isDone: (current) => {
           if (!current || isTerminated(current)) return true;
@@ -136,13 +130,17 @@ export class Lifecycle<T extends Stateful> {
   }
 
   limited(options?: WaitOptions): WaitOptions {
-    return { ...options, timeoutMs: options?.timeoutMs ?? this.backing.waitTimeoutMs() };
+    return { ...options, timeoutMs: options?.timeoutMs ?? this.context.waitTimeoutMs() };
   }
 
-  async #send(request: Omit<ApiRequest, 'path'>, options: CallOptions | undefined, suffix?: string): Promise<void> {
+  async #send(
+    request: Omit<ApiRequest, keyof Target>,
+    options: CallOptions | undefined,
+    suffix?: string,
+  ): Promise<void> {
     // A limit that cannot be read should stop the change, and not the wait that follows it.
-    this.backing.waitTimeoutMs();
-    await this.backing.api.with(options).send({ ...request, ...this.kind.locate(this.known.id, suffix) });
+    this.context.waitTimeoutMs();
+    await this.context.api.with(options).send({ ...request, ...this.collection.routes.one(this.known.id, suffix) });
   }
 
   #expect(expectations: Expectation[]): void {
@@ -155,15 +153,15 @@ export class Lifecycle<T extends Stateful> {
     options: WaitOptions | undefined,
     isThere: (current: T) => boolean,
   ): Promise<T> {
-    if (this.backing.api.dryRun) return this.#bound();
+    if (this.context.api.dryRun) return this.#bound();
     const isDone = (current: T): boolean => {
       if (current.state === 'FAILED' || isTerminated(current)) throw this.#failed(goal, current);
       return isThere(current);
     };
     const label = `${this.title} to become ${goal.toLowerCase()}${detail}`;
-    const read = (api: Api): Promise<T> => this.kind.read(api, this.known.id);
+    const read = (api: Api): Promise<T> => this.collection.read(api, this.known.id);
     const stateOf = ({ state }: T): string => state;
-    return poll(this.backing.api, { label, read, stateOf, isDone, mayBeNew: true }, this.limited(options));
+    return poll(this.context.api, { label, read, stateOf, isDone, mayBeNew: true }, this.limited(options));
   }
 
   #failed(goal: string, current: T): FusionError {

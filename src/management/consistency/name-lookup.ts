@@ -1,8 +1,9 @@
 import { hasCode } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
-import type { Backing } from '../client-context.js';
+import type { ClientContext } from '../client-context.js';
 import { ignoreNotFound, quote } from '../errors.js';
 import { type Findable, findOne, isTerminated, type Ref } from '../lookup.js';
+import type { Routes } from '../resource.js';
 import { noteChange, type RecentChange, recentChanges } from './recent-changes.js';
 import { poll } from './wait.js';
 
@@ -16,10 +17,9 @@ export interface FindAllOptions extends CallOptions {
 }
 
 export interface Collection<T> {
-  /** As in "workspace group". */
-  kind: string;
-  /** Tells it from other collections, in which the same names may be in use. */
-  key: string;
+  routes: Routes;
+  /** Set where names are unique only within a parent, as a workspace's is within its group. */
+  parentId?: string;
   /** As in " in workspace group 'prod'". */
   place?: string;
   list(api: Api): Promise<T[]>;
@@ -27,24 +27,31 @@ export interface Collection<T> {
 }
 
 /** Finds objects by name although their list lags behind: a read by ID has the last word. */
-export class Directory<T extends Findable> {
-  readonly #backing: Backing;
-  readonly #collection: Collection<T>;
+export class NameResolver<T extends Findable> {
+  readonly context: ClientContext;
+  readonly collection: Collection<T>;
+  readonly #key: string;
 
-  constructor(backing: Backing, collection: Collection<T>) {
-    this.#backing = backing;
-    this.#collection = collection;
+  constructor(context: ClientContext, collection: Collection<T>) {
+    this.context = context;
+    this.collection = collection;
+    this.#key = `${collection.routes.at().path} ${collection.parentId}`;
   }
 
   find(ref: Ref, options?: CallOptions): Promise<T> {
-    const api = this.#backing.api.with(options);
-    const { kind, place, read } = this.#collection;
-    return findOne(ref, { kind, place, get: (id) => read(api, id), list: (name) => this.listFor(api, name) });
+    const api = this.context.api.with(options);
+    const { routes, place, read } = this.collection;
+    return findOne(ref, {
+      kind: routes.kind,
+      place,
+      get: (id) => read(api, id),
+      list: (name) => this.listFor(api, name),
+    });
   }
 
   /** The list, corrected where it may be wrong about this name. */
   async listFor(api: Api, name: string): Promise<T[]> {
-    const listed = await this.#collection.list(api);
+    const listed = await this.collection.list(api);
     const ids = this.#idsNamed(name, listed);
     if (ids.length < 2 && !this.#changes().some(({ id }) => ids.includes(id))) return listed;
     return [...listed.filter(({ id }) => !ids.includes(id)), ...(await this.#live(api, ids))];
@@ -52,8 +59,8 @@ export class Directory<T extends Findable> {
 
   /** The live objects, with those that this process has made and the list does not show yet. */
   async all(options?: CallOptions): Promise<T[]> {
-    const api = this.#backing.api.with(options);
-    const listed = await this.#collection.list(api);
+    const api = this.context.api.with(options);
+    const listed = await this.collection.list(api);
     const unlisted = this.#made()
       .map(({ id }) => id)
       .filter((id) => !listed.some((item) => item.id === id));
@@ -62,9 +69,9 @@ export class Directory<T extends Findable> {
 
   /** The objects with this name that are neither terminated nor on their way there. */
   async findAll(name: string, options: FindAllOptions = {}): Promise<T[]> {
-    const api = this.#backing.api.with(options);
+    const api = this.context.api.with(options);
     if (options.untilListed && !api.dryRun) await this.#untilListed(api, name);
-    const found = await this.#live(api, this.#idsNamed(name, await this.#collection.list(api)));
+    const found = await this.#live(api, this.#idsNamed(name, await this.collection.list(api)));
     const leaving = found.filter(({ id }) => this.#isDropped(id));
     if (options.untilDropped && !api.dryRun) await Promise.all(leaving.map((item) => this.#untilGone(api, item)));
     return found.filter((item) => item.name === name && !leaving.includes(item));
@@ -72,40 +79,37 @@ export class Directory<T extends Findable> {
 
   /** The listed objects that pass the test, and are neither terminated nor on their way there. */
   async staying(test: (item: T) => boolean, options?: CallOptions): Promise<T[]> {
-    const api = this.#backing.api.with(options);
-    const listed = await this.#collection.list(api);
+    const api = this.context.api.with(options);
+    const listed = await this.collection.list(api);
     const ids = listed.filter((item) => test(item) && !isTerminated(item)).map(({ id }) => id);
     return (await this.#live(api, ids)).filter(({ id }) => !this.#isDropped(id));
   }
 
   /** Tells later look-ups of an object's new name, or with none, of some other change. */
   noteChanged(id: string, name?: string, formerName?: string): void {
-    const collection = this.#collection.key;
-    this.#note({ id, listing: name === undefined ? undefined : { collection, name, formerName } });
+    this.#note({ id, listing: name === undefined ? undefined : { collection: this.#key, name, formerName } });
   }
 
   noteDropped(id: string): void {
-    this.#backing.api.dryRun?.dropped.add(id);
+    this.context.api.dryRun?.dropped.add(id);
     this.#note({ id, isDropped: true });
   }
 
   #note(change: Omit<RecentChange, 'service'>): void {
-    if (!this.#backing.api.dryRun) noteChange({ ...change, service: this.#backing.service() });
+    if (!this.context.api.dryRun) noteChange({ ...change, service: this.context.service() });
   }
 
   #changes(): RecentChange[] {
-    return recentChanges(this.#backing.service());
+    return recentChanges(this.context.service());
   }
 
   #isDropped(id: string): boolean {
-    if (this.#backing.api.dryRun?.dropped.has(id)) return true;
+    if (this.context.api.dryRun?.dropped.has(id)) return true;
     return this.#changes().some((change) => change.id === id && change.isDropped);
   }
 
   #made(): RecentChange[] {
-    return this.#changes().filter(
-      ({ listing, isDropped }) => !isDropped && listing?.collection === this.#collection.key,
-    );
+    return this.#changes().filter(({ listing, isDropped }) => !isDropped && listing?.collection === this.#key);
   }
 
   #idsNamed(name: string, listed: T[]): string[] {
@@ -126,7 +130,7 @@ export class Directory<T extends Findable> {
     if (first.name !== formerName || name === formerName) return first;
     const giveUpAt = performance.now() + LONGEST_LAG_MS;
     const current = await poll(api, {
-      label: `${this.#collection.kind} ${quote(first.name)} to show its new name`,
+      label: `${this.collection.routes.kind} ${quote(first.name)} to show its new name`,
       read: (api) => this.#read(api, id),
       stateOf: (item) => item.state ?? 'ACTIVE',
       isDone: (item) => item.name !== formerName || performance.now() > giveUpAt,
@@ -137,20 +141,20 @@ export class Directory<T extends Findable> {
 
   /** A new object may be "not found" for its first few reads. */
   #read(api: Api, id: string): Promise<T> {
-    const { kind, read } = this.#collection;
+    const { routes, read } = this.collection;
     return read(api, id).catch((error) => {
       if (!hasCode(error, 'FUSION_NOT_FOUND') || this.#isDropped(id)) throw error;
-      const label = `${kind} ${quote(id)} to be shown`;
+      const label = `${routes.kind} ${quote(id)} to be shown`;
       const stateOf = (item: T): string => item.state ?? 'ACTIVE';
       return poll(api, { label, read: (api) => read(api, id), stateOf, isDone: () => true, mayBeNew: true });
     });
   }
 
   async #untilListed(api: Api, name: string): Promise<void> {
-    const { kind, list } = this.#collection;
+    const { routes, list } = this.collection;
     const giveUpAt = performance.now() + LONGEST_LAG_MS;
     await poll(api, {
-      label: `${kind} ${quote(name)} to be listed`,
+      label: `${routes.kind} ${quote(name)} to be listed`,
       read: async (api) => (await list(api)).some((item) => item.name === name && !isTerminated(item)),
       stateOf: (isListed) => (isListed ? 'LISTED' : 'PENDING'),
       isDone: (isListed) => isListed || performance.now() > giveUpAt,
@@ -158,16 +162,16 @@ export class Directory<T extends Findable> {
   }
 
   async #untilGone(api: Api, { id, name }: T): Promise<void> {
-    const { kind, read } = this.#collection;
+    const { routes, read } = this.collection;
     await poll(
       api,
       {
-        label: `the dropped ${kind} ${quote(name)} to be terminated`,
+        label: `the dropped ${routes.kind} ${quote(name)} to be terminated`,
         read: (api) => read(api, id).catch(ignoreNotFound),
         stateOf: (item) => item?.state ?? 'TERMINATED',
         isDone: (item) => !item || isTerminated(item),
       },
-      { timeoutMs: this.#backing.waitTimeoutMs() },
+      { timeoutMs: this.context.waitTimeoutMs() },
     );
   }
 }

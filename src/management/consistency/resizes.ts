@@ -33,16 +33,16 @@ export class Resizer<T extends Stateful> {
 
   /** For a workspace, whose route takes each field alone. It is also a cluster, which may be resized next. */
   inPart(changes: Size, options: CallOptions | undefined, send: () => Promise<void>): Promise<void> {
-    const { backing, title } = this.#lifecycle;
-    const api = backing.api.with(options);
+    const { context, title } = this.#lifecycle;
+    const api = context.api.with(options);
     if (Object.keys(sizeIn(changes)).length === 0) return send();
     return inTurn(api, `resize ${this.#key}`, title, () => this.noting(changes, send()));
   }
 
   /** Has `work` make the changes, and gives it the whole size if they name a part. It sends through `noting`. */
   whole(changes: Size, options: CallOptions | undefined, work: (size: Size) => Promise<void>): Promise<void> {
-    const { backing, title } = this.#lifecycle;
-    const api = backing.api.with(options);
+    const { context, title } = this.#lifecycle;
+    const api = context.api.with(options);
     const named = sizeIn(changes);
     if (Object.keys(named).length === 0) return work({});
     return inTurn(api, `resize ${this.#key}`, title, async () => {
@@ -52,7 +52,7 @@ export class Resizer<T extends Stateful> {
   }
 
   noting(changes: Size, sending: Promise<void>): Promise<void> {
-    const { dryRun } = this.#lifecycle.backing.api;
+    const { dryRun } = this.#lifecycle.context.api;
     const named = sizeIn(changes);
     if (Object.keys(named).length === 0) return sending;
     const resizes = dryRun ? plannedIn(dryRun) : unseen;
@@ -62,7 +62,7 @@ export class Resizer<T extends Stateful> {
   }
 
   get #key(): string {
-    return `${this.#lifecycle.backing.service()} ${this.#lifecycle.known.id}`;
+    return `${this.#lifecycle.context.service()} ${this.#lifecycle.known.id}`;
   }
 
   #pending(resizes: Resizes): Size {
@@ -71,12 +71,12 @@ export class Resizer<T extends Stateful> {
   }
 
   async #foresee(api: Api, dryRun: DryRun): Promise<Size> {
-    const shown = await this.#lifecycle.kind.read(api, this.#lifecycle.known.id);
+    const shown = await this.#lifecycle.collection.read(api, this.#lifecycle.known.id);
     return { ...sizeIn(shown), ...this.#pending(unseen), ...this.#pending(plannedIn(dryRun)) };
   }
 
   async #settled(api: Api, named: Size): Promise<Size> {
-    const { kind, known, title } = this.#lifecycle;
+    const { collection, known, title } = this.#lifecycle;
     const isDone = (shown: T): boolean => {
       if (shown.state === 'PENDING') return false;
       if (shown.state !== 'ACTIVE') return true;
@@ -85,7 +85,7 @@ export class Resizer<T extends Stateful> {
       const awaited = sizeIn(pending, (field) => pending[field] !== named[field]);
       return (shown.scalingProgress ?? 1) >= 1 && shows(shown, awaited);
     };
-    const read = (api: Api): Promise<T> => kind.read(api, known.id);
+    const read = (api: Api): Promise<T> => collection.read(api, known.id);
     const label = `${title} to finish its earlier change, before it is resized`;
     const target = { label, read, stateOf: ({ state }: T) => state, isDone, mayBeNew: true };
     const shown = await poll(api, target, this.#lifecycle.limited());

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { contents, flag, number, text, time } from '../schema.js';
+import { contents, flag, number, object, text, time } from '../schema.js';
 
 export interface FileEntry {
   name: string;
@@ -17,7 +17,7 @@ export interface FileEntry {
 }
 
 // `type` must be there, if only as null: it is what tells an entry from any other JSON object.
-export const entryReply = z.object({
+const entryFields = () => ({
   name: text,
   path: text,
   type: z.string().nullable(),
@@ -28,16 +28,17 @@ export const entryReply = z.object({
   last_modified: time,
 });
 
+export const entryReply = object(entryFields);
+
 type EntryReply = z.output<typeof entryReply>;
 
-const child = entryReply
-  .transform((json) => ({
+export const listingReply = object(() => {
+  const child = object(entryFields, (json) => ({
     ...json,
     name: json.name?.replace(/\/$/, '') ?? json.path?.replace(/\/$/, '').split('/').at(-1) ?? '',
-  }))
-  .refine(({ name }) => !/^\.{0,2}$|\//.test(name), { path: ['name'], error: 'expected the name of one file' });
-
-export const listingReply = z.object({ type: z.string().nullable(), content: contents(child) });
+  })).refine(({ name }) => !/^\.{0,2}$|\//.test(name), { path: ['name'], error: 'expected the name of one file' });
+  return { type: z.string().nullable(), content: contents(child) };
+});
 
 /** The path is built here, never taken from the reply, so that no reply can point outside the folder asked for. */
 export function toEntry(json: EntryReply, folder: string, name: string): FileEntry {

@@ -1,9 +1,11 @@
 import type { Readable } from 'node:stream';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
+import type { ClientContext } from '../client-context.js';
 import { invalidValue, ManagementError, notFound, quote } from '../errors.js';
-import { route } from '../http/request.js';
+import type { Target } from '../http/request.js';
 import { readAtMost } from '../http/transport.js';
+import { Routes } from '../resource.js';
 import type { FileEntry } from './entries.js';
 import { baseName, filePath, folderPath, namesFolder, parentOf } from './paths.js';
 import { emptyFolder, moveOnto, overwriteFile } from './replace.js';
@@ -23,26 +25,25 @@ export interface RecursiveOptions extends CallOptions {
 
 export type Download = Readable & { size: number };
 
-export function openStage(api: Api, deployment: { id: string; name: string }): FileSpace {
-  return stageAt(api, route`/v1/stage/${deployment.id}/fs`, deployment.name, deployment.id);
-}
+const FILES = new Routes({ kind: 'file', path: '/files', versions: ['v1', 'v2'] });
 
-export function openClusterStage(api: Api, cluster: { id: string; name: string; groupId?: string }): FileSpace {
-  return stageAt(api, route`/v2/clusters/${cluster.id}/stage/fs`, cluster.name, cluster.groupId ?? cluster.id);
-}
-
-function stageAt(api: Api, root: string, owner: string, id: string): FileSpace {
+/** `id` is the same for all the clusters that share the Stage. */
+export function openStage(api: Api, root: Target, owner: string, id: string): FileSpace {
   return new FileSpace(new Store(api, { id, root, title: `the Stage of ${quote(owner)}`, hasFolders: true }));
 }
 
-export function openSpace(api: Api, name: 'personal' | 'shared' | 'models'): FileSpace {
-  const location = {
-    id: name,
-    root: `/v1/files/fs/${name}`,
-    title: `the ${name} space`,
-    hasFolders: name === 'models',
-  };
-  return new FileSpace(new Store(api, location));
+export class FileSpaces {
+  readonly personal: FileSpace;
+  readonly shared: FileSpace;
+  readonly models: FileSpace;
+
+  constructor({ api }: ClientContext) {
+    const open = (id: string, hasFolders: boolean): FileSpace =>
+      new FileSpace(new Store(api, { id, root: FILES.at(`/fs/${id}`), title: `the ${id} space`, hasFolders }));
+    this.personal = open('personal', false);
+    this.shared = open('shared', false);
+    this.models = open('models', true);
+  }
 }
 
 /** A Stage, or the personal, shared or models space. Paths may start with a slash; a final slash means a folder. */

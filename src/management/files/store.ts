@@ -3,14 +3,14 @@ import type { Api, Scope } from '../api.js';
 import { ignoreNotFound, ManagementError, quote } from '../errors.js';
 import type { BodyObserver, ReplyHeaders } from '../http/exchange.js';
 import { badReply } from '../http/failures.js';
-import type { StreamedBody } from '../http/request.js';
+import type { StreamedBody, Target } from '../http/request.js';
 import { entryReply, type FileEntry, listingReply, toEntry } from './entries.js';
 import { baseName, encodePath, parentOf } from './paths.js';
 
 export interface Location {
   id: string;
   /** As in `/v1/files/fs/shared`. */
-  root: string;
+  root: Target;
   /** As in "the shared space". */
   title: string;
   /** False where the service refuses a question about a folder, rather than saying that there is none. */
@@ -46,7 +46,7 @@ export class Store {
   /** The entry at exactly this path, where a final slash means a folder. */
   async stat(path: string): Promise<FileEntry | undefined> {
     try {
-      const json = await this.api.read({ ...this.#locate(path), query: { metadata: 1 } }, entryReply);
+      const json = await this.api.read({ ...this.#target(path), query: { metadata: 1 } }, entryReply);
       return toEntry(json, parentOf(path), baseName(path));
     } catch (error) {
       const isRefusal = error instanceof ManagementError && error.status === 400;
@@ -55,15 +55,15 @@ export class Store {
   }
 
   async children(folder: string): Promise<FileEntry[]> {
-    const isStandIn = folder === '' && this.api.dryRun?.replyTo({ method: 'GET', ...this.#locate('') }) === null;
+    const isStandIn = folder === '' && this.api.dryRun?.replyTo({ method: 'GET', ...this.#target('') }) === null;
     if (isStandIn) return [];
-    const { content } = await this.api.read(this.#locate(folder), listingReply);
+    const { content } = await this.api.read(this.#target(folder), listingReply);
     return content.map((json) => toEntry(json, folder, json.name));
   }
 
   download(file: FileEntry): Promise<Readable> {
     let furthest = -1;
-    return this.api.download(this.#locate(file.path), (): BodyObserver => {
+    return this.api.download(this.#target(file.path), (): BodyObserver => {
       let bytes = 0;
       // A second attempt starts from nothing, but progress does not go back.
       const report = (totalBytes: number | undefined): void => {
@@ -84,25 +84,25 @@ export class Store {
   }
 
   async putFile(path: string, upload: StreamedBody): Promise<void> {
-    await this.api.send({ method: 'PUT', ...this.#locateInParent(path), upload });
+    await this.api.send({ method: 'PUT', ...this.#targetInParent(path), upload });
     this.#assume(path, true);
   }
 
   async putFolder(path: string): Promise<void> {
-    await this.api.send({ method: 'PUT', ...this.#locateInParent(path), query: { isFile: false } });
+    await this.api.send({ method: 'PUT', ...this.#targetInParent(path), query: { isFile: false } });
     this.#assume(path, true);
   }
 
   async move(from: string, to: string): Promise<void> {
     const subject = `folder ${this.describe(parentOf(to))}, or no ${quote(from)} to move there`;
-    await this.api.send({ method: 'PATCH', ...this.#locate(from), subject, body: { newPath: to } });
+    await this.api.send({ method: 'PATCH', ...this.#target(from), subject, body: { newPath: to } });
     this.#assume(from, false);
     this.#assume(to, true);
   }
 
   /** A folder goes with everything in it. */
   async remove(path: string): Promise<void> {
-    await this.api.send({ method: 'DELETE', ...this.#locate(path) });
+    await this.api.send({ method: 'DELETE', ...this.#target(path) });
     this.#assume(path, false);
   }
 
@@ -111,7 +111,7 @@ export class Store {
     // HTTP itself reveals a cut-off body only when the reply states its length or comes in chunks.
     const mayBeCut = !('content-length' in headers || 'transfer-encoding' in headers) && bytes < file.size;
     if (bytes === 0 || mayBeCut || /html/.test(String(headers['content-type']))) {
-      const request = { method: 'GET', ...this.#locate(file.path) } as const;
+      const request = { method: 'GET', ...this.#target(file.path) } as const;
       throw badReply(request, `holds ${bytes} bytes, but the file has ${file.size}`, { transient: mayBeCut });
     }
     this.api.warn(`${bytes} bytes of ${this.describe(file.path)} arrived, but it was listed with ${file.size}.`);
@@ -119,16 +119,17 @@ export class Store {
 
   #assume(path: string, exists: boolean): void {
     const json = { type: path.endsWith('/') ? 'directory' : 'file', writable: true };
-    this.api.dryRun?.assume(this.#locate(path).path, exists ? json : null);
+    this.api.dryRun?.assume(this.#target(path).path, exists ? json : null);
   }
 
-  #locate(path: string): { path: string; subject: string } {
+  #target(path: string): Target {
     const kind = path === '' || path.endsWith('/') ? 'folder' : 'file';
-    return { path: `${this.location.root}/${encodePath(path)}`, subject: `${kind} ${this.describe(path)}` };
+    const { root } = this.location;
+    return { ...root, path: `${root.path}/${encodePath(path)}`, subject: `${kind} ${this.describe(path)}` };
   }
 
   /** When something is written, "not found" is about the folder that should hold it. */
-  #locateInParent(path: string): { path: string; subject: string } {
-    return { path: this.#locate(path).path, subject: this.#locate(parentOf(path)).subject };
+  #targetInParent(path: string): Target {
+    return { ...this.#target(path), subject: this.#target(parentOf(path)).subject };
   }
 }

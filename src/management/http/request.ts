@@ -13,25 +13,39 @@ export interface StreamedBody {
   open(): AsyncIterable<Uint8Array>;
 }
 
-export interface ApiRequest {
-  method: Method;
-  /** Already percent-encoded: see `route`. */
+/** Routes that a service has or lacks together. */
+export interface RouteFamily {
+  /** Without the version, as in `/projects`. */
   path: string;
+  /** The versions of the API that have them. */
+  versions: readonly ['v1'] | readonly ['v2'] | readonly ['v1', 'v2'];
+  /** A route under `path` that a dry run may read to learn the version. Default: `path` itself. */
+  probe?: string;
+}
+
+/** Where a request goes. */
+export interface Target {
+  /** Null for a caller's own path, in which the configured version replaces `v1`, with no second try. */
+  family: RouteFamily | null;
+  /** In the family's first version, and already percent-encoded: see `route`. */
+  path: string;
+  /** What a 404 means is missing, as in "workspace with ID 'x'". Without it a 404 is an API error, not "not found". */
+  subject?: string;
+}
+
+export interface ApiRequest extends Target {
+  method: Method;
   query?: Query;
   body?: unknown;
   upload?: StreamedBody;
   /** Its reply holds what cannot be read again, so once it is sent a cancellation waits for that. */
-  isReplyVital?: boolean;
+  mustFinish?: boolean;
   /** For a reply that is not JSON. */
   accept?: string;
-  /** What a 404 means is missing, as in "workspace with ID 'x'". Without it a 404 is a fault, not an absence. */
-  subject?: string;
   /** Sends a route that both versions have to this one alone. */
   version?: string;
   /** What differs when a route that both versions have is sent to v2. */
   inV2?: Pick<ApiRequest, 'query' | 'body'>;
-  /** A caller's own path, in which the configured version replaces `v1` whatever the route, with no second try. */
-  isRaw?: boolean;
 }
 
 /** A template tag for paths, in which each value stays one segment whatever it holds. */

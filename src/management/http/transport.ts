@@ -29,7 +29,7 @@ export class Transport {
   /** The reply's JSON, or `undefined` when the body is empty or plain text. */
   json(request: ApiRequest, signal: AbortSignal | undefined, onLocked?: () => void): Promise<unknown> {
     return retrying(this.#recovery(request, onLocked), signal, async () => {
-      const text = await this.#fetchText(request, request.isReplyVital && !signal?.aborted ? undefined : signal);
+      const text = await this.#fetchText(request, request.mustFinish && !signal?.aborted ? undefined : signal);
       if (request.upload?.whole === false) throw badReply(request, 'came before the whole file was sent');
       try {
         return JSON.parse(text);

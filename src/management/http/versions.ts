@@ -2,13 +2,8 @@ import { isMissingRoute, ManagementError, MissingRouteError } from '../errors.js
 import type { Settings } from '../settings.js';
 import type { ApiRequest } from './request.js';
 
-const V1_ONLY =
-  /^\/v1\/(workspaces|workspaceGroups|sharedtier|regions|stage|models|inferenceapis|cloudfunctions)(\/|$)/;
-const IN_BOTH =
-  /^\/v1\/(files|jobs|secrets|organizations|users|teams|projects|invitations|billing|auditLogs|privateConnections)(?:\/|$)/;
-
-/** Routes that a service has or lacks together. */
-export interface Family {
+/** Work for which the version that answered is remembered: a route family, or a task that spans several. */
+export interface VersionChoice {
   name: string;
   /** The version to try first whatever is configured, because the other does the work less well. */
   best?: string;
@@ -26,34 +21,33 @@ export class Versions {
 
   /** Hands `send` the request as the service can take it. A route that both versions have is written with `/v1`. */
   route<T>(request: ApiRequest, send: (request: ApiRequest) => Promise<T>): Promise<T> {
-    const family = familyOf(request);
-    if (!family || request.upload?.repeatable === false) return send(this.expected(request));
-    return this.either(family, (version) => send(inVersion(request, version)));
+    const choice = choiceFor(request);
+    if (!choice || request.upload?.repeatable === false) return send(this.expected(request));
+    return this.either(choice, (version) => send(inVersion(request, version)));
   }
 
   /** The request as it would be sent first. */
   expected(request: ApiRequest): ApiRequest {
-    const family = familyOf(request);
-    if (family) return inVersion(request, this.#first(family));
+    const choice = choiceFor(request);
+    if (choice) return inVersion(request, this.#first(choice));
     const { version } = this.#settings.service;
-    // Of a version other than v2, such as a gateway's own name for v1, it is not known that it lacks these routes.
-    const isPinned = version === 'v2' && !request.isRaw && V1_ONLY.test(request.path);
-    return isPinned ? request : inVersion(request, request.version ?? version);
+    // A route that only v1 has stays there if v2 is configured. Any other version may be a gateway's name for v1.
+    return inVersion(request, request.version ?? (version === 'v2' && request.family ? 'v1' : version));
   }
 
   /** A harmless read that shows which version would take a change, unless that is known. */
   probeFor(change: ApiRequest): ApiRequest | undefined {
-    const name = familyOf(change)?.name;
-    if (name === undefined || this.#answering.has(this.#key(name))) return undefined;
-    return { method: 'GET', path: name === 'jobs' ? '/v1/jobs/runtimes' : `/v1/${name}` };
+    const { family } = change;
+    if (!family || !choiceFor(change) || this.#answering.has(this.#key(family.path))) return undefined;
+    return { method: 'GET', family, path: `/v1${family.path}${family.probe ?? ''}` };
   }
 
   /** Does the work in one version after another, until one has its routes. A missing route has changed nothing. */
-  async either<T>(family: Family, work: (version: string) => Promise<T>): Promise<T> {
+  async either<T>(choice: VersionChoice, work: (version: string) => Promise<T>): Promise<T> {
     const misses: ManagementError[] = [];
-    for (const version of new Set([this.#first(family), this.#settings.service.version, 'v1', 'v2'])) {
+    for (const version of new Set([this.#first(choice), this.#settings.service.version, 'v1', 'v2'])) {
       const remember = (): void => {
-        this.#answering.set(this.#key(family.name), version);
+        this.#answering.set(this.#key(choice.name), version);
         if (misses.length > 0) this.#answering.set(this.#key(''), version);
       };
       try {
@@ -69,21 +63,20 @@ export class Versions {
     throw new MissingRouteError(misses as [ManagementError]);
   }
 
-  #first({ name, best }: Family): string {
+  #first({ name, best }: VersionChoice): string {
     const known = this.#answering.get(this.#key(name));
     return known ?? best ?? this.#answering.get(this.#key('')) ?? this.#settings.service.version;
   }
 
   /** The variables may change while a client lives. */
-  #key(family: string): string {
+  #key(name: string): string {
     const { baseUrl, version } = this.#settings.service;
-    return `${baseUrl} ${version} ${family}`;
+    return `${baseUrl} ${version} ${name}`;
   }
 }
 
-function familyOf({ path, isRaw, version }: ApiRequest): Family | undefined {
-  const name = isRaw || version ? undefined : IN_BOTH.exec(path)?.[1];
-  return name === undefined ? undefined : { name };
+function choiceFor({ family, version }: ApiRequest): VersionChoice | undefined {
+  return family?.versions.length === 2 && !version ? { name: family.path } : undefined;
 }
 
 function inVersion(request: ApiRequest, version: string): ApiRequest {

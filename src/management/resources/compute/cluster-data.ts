@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Json } from '../../dry-run.js';
-import { flag, id, number, optional, text, time } from '../../schema.js';
+import { defineResource, type ItemOf } from '../../resource.js';
+import { flag, number, optional, text, time } from '../../schema.js';
 import { type Capacity, computeFields } from './workspace-data.js';
 import { type DeploymentType, firewallOf, groupFields, type UpdateWindow } from './workspace-group-data.js';
 
@@ -42,12 +43,15 @@ export function clusterBody(changes: ClusterChanges): Json {
   };
 }
 
-export const clusterData = z
-  .object({
-    clusterID: id,
+export const CLUSTERS = defineResource({
+  kind: 'cluster',
+  path: '/clusters',
+  versions: ['v2'],
+  idField: 'clusterID',
+  fields: () => ({
     groupID: text,
-    ...computeFields,
-    ...groupFields,
+    ...computeFields(),
+    ...groupFields(),
     // The service promises no more than a name and a project.
     state: text,
     region: text,
@@ -55,9 +59,9 @@ export const clusterData = z
     kai: flag,
     multiAZ: flag,
     expiresAt: time,
-  })
-  .transform(({ clusterID, groupID, projectID, state, region, sizeConfig, kai, ...rest }) => ({
-    id: clusterID,
+  }),
+  convert: ({ id, groupID, projectID, state, region, sizeConfig, kai, ...rest }) => ({
+    id,
     groupId: groupID,
     projectId: projectID,
     ...rest,
@@ -68,6 +72,7 @@ export const clusterData = z
     cacheConfig: sizeConfig?.cacheConfig,
     kaiEnabled: kai,
     ...firewallOf(rest),
-  }));
+  }),
+});
 
-export type ClusterData = z.output<typeof clusterData>;
+export type ClusterData = ItemOf<typeof CLUSTERS>;

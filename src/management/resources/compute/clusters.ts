@@ -1,37 +1,28 @@
-import { z } from 'zod';
 import { readVariable } from '../../../config/environment.js';
 import type { Api, CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
 import { expectationsOf } from '../../consistency/expectations.js';
-import { type Kind, Lifecycle } from '../../consistency/lifecycle.js';
-import { Directory, type FindAllOptions } from '../../consistency/name-lookup.js';
+import { Lifecycle } from '../../consistency/lifecycle.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
 import { Resizer } from '../../consistency/resizes.js';
 import { ignoreNotFound, invalidValue, quote } from '../../errors.js';
-import { type FileSpace, openClusterStage } from '../../files/file-space.js';
-import { route } from '../../http/request.js';
-import { isTerminated, type Ref, withId } from '../../lookup.js';
-import { id, text } from '../../schema.js';
+import type { FileSpace } from '../../files/file-space.js';
+import { isTerminated, type Ref } from '../../lookup.js';
+import { ResourceClient } from '../../resource.js';
+import { text } from '../../schema.js';
 import { snapshot, withAdminPassword } from '../../snapshot.js';
 import { Firewall, type FirewallPreview } from '../network/firewall.js';
 import type { FirewallChanges, FirewallEdit } from '../network/firewall-edits.js';
 import { listInV2, type PrivateConnection } from '../network/private-connections.js';
-import { Projects } from '../organization/projects.js';
-import {
-  type ClusterChanges,
-  type ClusterData,
-  type ClusterSettings,
-  clusterBody,
-  clusterData,
-} from './cluster-data.js';
+import { PROJECTS } from '../organization/projects.js';
+import { CLUSTERS, type ClusterChanges, type ClusterData, type ClusterSettings, clusterBody } from './cluster-data.js';
 import { type Compute, computeMembers } from './compute.js';
 import { matchRegion, Regions } from './regions.js';
+import { stageInV2 } from './stages.js';
 import { type ListOptions, workspaceInEnvironment } from './workspaces.js';
 
-const KIND = 'cluster';
-const COLLECTION = '/v2/clusters';
 const NAME = /^[a-z\d]([a-z\d-]{0,30}[a-z\d])?$/;
 
-const createReply = z.object({ clusterID: id, groupID: text, adminPassword: text });
+const createReply = CLUSTERS.reply(() => ({ groupID: text, adminPassword: text }));
 
 export interface Cluster extends Readonly<ClusterData>, Compute<Cluster> {
   readonly stage: FileSpace;
@@ -51,45 +42,39 @@ export interface CreatedCluster extends Cluster {
   readonly adminPassword: string | undefined;
 }
 
-export class Clusters {
-  readonly #backing: Backing;
-  readonly #api: Api;
-  readonly #kind: Kind<Cluster>;
-
-  constructor(backing: Backing) {
-    this.#backing = backing;
-    this.#api = backing.api;
-    const read = async (api: Api, id: string): Promise<Cluster> => this.#bind(await api.read(locate(id), clusterData));
-    const directory = new Directory(backing, { kind: KIND, key: COLLECTION, list: (api) => this.#list(api), read });
-    this.#kind = { name: KIND, directory, locate, read };
-  }
+export class Clusters extends ResourceClient {
+  readonly #names: NameResolver<Cluster> = new NameResolver(this.context, {
+    routes: CLUSTERS,
+    list: (api) => this.#list(api),
+    read: async (api, id) => this.#bind(await CLUSTERS.get(api, id)),
+  });
 
   list(options: ListOptions = {}): Promise<Cluster[]> {
-    return this.#list(this.#api.with(options), options.includeTerminated);
+    return this.#list(this.api(options), options.includeTerminated);
   }
 
   get(id: string, options?: CallOptions): Promise<Cluster> {
-    return this.#kind.read(this.#api.with(options), id);
+    return this.#names.collection.read(this.api(options), id);
   }
 
   /** Without a reference, the cluster in SINGLESTOREDB_WORKSPACE. */
   async find(ref?: Ref, options?: CallOptions): Promise<Cluster> {
-    return this.#kind.directory.find(ref ?? workspaceInEnvironment(KIND), options);
+    return this.#names.find(ref ?? workspaceInEnvironment(CLUSTERS.kind), options);
   }
 
   findAll(name: string, options?: FindAllOptions): Promise<Cluster[]> {
-    return this.#kind.directory.findAll(name, options);
+    return this.#names.findAll(name, options);
   }
 
   /** Makes a group with one cluster in it. A request that has been sent is not cancelled: its reply has the password. */
   async create(settings: ClusterSettings, options?: CallOptions): Promise<CreatedCluster> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const { region, provider, projectId, size = 'S-00', firewallRanges = [], ...rest } = settings;
     if (!NAME.test(settings.name ?? '')) {
       const rule = 'It takes 1 to 32 lower-case letters, digits and hyphens, with no hyphen at either end.';
       throw invalidValue(`A cluster cannot be named ${quote(String(settings.name))}. ${rule}`);
     }
-    const place = matchRegion(await new Regions(api).listCodes(), region, provider);
+    const place = matchRegion(await new Regions(this.context).listCodes(options), region, provider);
     const body = {
       ...clusterBody({ ...rest, size, firewallRanges }),
       provider: place.provider,
@@ -97,16 +82,13 @@ export class Clusters {
       projectID: projectId ?? (await this.#defaultProject(api)),
     };
     const expected = { ...body, state: 'PENDING', expiresAt: undefined, updateWindow: undefined };
-    const creation = { collection: COLLECTION, idField: 'clusterID', expected };
-    const { clusterID, groupID, adminPassword } = await api.create({
-      ...creation,
-      body,
-      schema: createReply,
-      isReplyVital: true,
-    });
-    const readBack = { ...creation, expected: { ...expected, groupID }, schema: clusterData };
+    const { id, groupID, adminPassword } = await CLUSTERS.create(
+      api,
+      { body, expected, mustFinish: true },
+      createReply,
+    );
     const { updateWindow, ...honoured } = settings;
-    const cluster = this.#bind(await api.readBack(readBack, clusterID), honoured);
+    const cluster = this.#bind(await CLUSTERS.readBack(api, id, { ...expected, groupID }), honoured);
     warnOfIgnored(api, { updateWindow }, cluster);
     return withAdminPassword(cluster, adminPassword);
   }
@@ -114,15 +96,15 @@ export class Clusters {
   /** The service lists terminated clusters unasked. */
   async #list(api: Api, includeTerminated = false): Promise<Cluster[]> {
     const query = { includeTerminated: includeTerminated || undefined };
-    const clusters = await api.list({ path: COLLECTION, query }, clusterData);
+    const clusters = await CLUSTERS.list(api, query);
     return clusters.filter((data) => includeTerminated || !isTerminated(data)).map((data) => this.#bind(data));
   }
 
   async #defaultProject(api: Api): Promise<string> {
     const ownId = readVariable('WORKSPACE');
-    const own = ownId === undefined ? undefined : await this.#kind.read(api, ownId).catch(ignoreNotFound);
+    const own = ownId === undefined ? undefined : await this.#names.collection.read(api, ownId).catch(ignoreNotFound);
     if (own?.projectId) return own.projectId;
-    const projects = await new Projects(api).list();
+    const projects = await PROJECTS.list(api);
     const [first, ...others] = projects;
     if (!first) throw invalidValue('A cluster needs a project, and the organization has none.');
     if (others.length === 0) return first.id;
@@ -131,9 +113,9 @@ export class Clusters {
   }
 
   #bind(data: ClusterData, created?: ClusterChanges): Cluster {
-    const api = this.#api;
+    const api = this.api();
     const { id, groupId } = data;
-    const lifecycle: Lifecycle<Cluster> = new Lifecycle(this.#backing, this.#kind, data, () => cluster, created);
+    const lifecycle: Lifecycle<Cluster> = new Lifecycle(this.#names, data, () => cluster, created);
     const firewall = new Firewall(lifecycle, created);
     const resizer = new Resizer(lifecycle);
     resizer.noteShown(data);
@@ -143,7 +125,7 @@ export class Clusters {
       waitUntilActive: async (options) => firewall.noteShown(await compute.waitUntilActive(options)),
       previewFirewall: (changes, options) => firewall.preview(changes, options),
       get stage() {
-        return openClusterStage(api, data);
+        return stageInV2(api, data);
       },
       update: async (changes, options) =>
         resizer.whole(changes, options, (size) =>
@@ -154,15 +136,11 @@ export class Clusters {
           }),
         ),
       siblings: (options) =>
-        this.#kind.directory.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
+        this.#names.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
       privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),
     });
     return cluster;
   }
-}
-
-function locate(id: string, suffix = ''): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}` + suffix, subject: withId(KIND, id) };
 }
 
 /** For the settings that v2 accepts and drops. No wait would see them arrive. */

@@ -20,7 +20,7 @@ export interface Compute<Self> {
 }
 
 export function computeMembers<T extends Stateful>(lifecycle: Lifecycle<T>): Compute<T> {
-  const { api, connector } = lifecycle.backing;
+  const { api, connector } = lifecycle.context;
   return {
     refresh: (options) => lifecycle.refresh(options),
     suspend: (options) => lifecycle.suspend(options),

@@ -1,14 +1,14 @@
 // v1 keys exports, audit logs and private connections by workspace group, and v2 by cluster. These go between the two.
+
 import { z } from 'zod';
 import type { Api } from '../../api.js';
 import { notFound } from '../../errors.js';
-import { route } from '../../http/request.js';
-import { isTerminated, withId } from '../../lookup.js';
+import { type Findable, isTerminated, withId } from '../../lookup.js';
 import { id, text, time } from '../../schema.js';
+import { CLUSTERS } from './cluster-data.js';
+import { WORKSPACES } from './workspace-data.js';
 
-const member = z
-  .object({ clusterID: id, groupID: id, name: z.string(), state: text, terminatedAt: time })
-  .transform(({ clusterID, groupID, ...rest }) => ({ id: clusterID, groupId: groupID, ...rest }));
+const member = CLUSTERS.reply(() => ({ groupID: id, name: z.string(), state: text, terminatedAt: time }));
 
 /** The IDs of a group's clusters, asked of v2. There is at least one. */
 export async function clustersInGroup(api: Api, groupId: string, includeTerminated?: true): Promise<string[]> {
@@ -22,30 +22,26 @@ export async function listMembers(
   api: Api,
   groupId: string | undefined,
   includeTerminated?: true,
-): Promise<z.output<typeof member>[]> {
-  return (await api.list({ path: '/v2/clusters', query: { includeTerminated } }, member))
+): Promise<(Findable & { groupId: string })[]> {
+  return (await api.list({ ...CLUSTERS.at(), query: { includeTerminated } }, member))
+    .map(({ groupID, ...rest }) => ({ ...rest, groupId: groupID }))
     .filter((cluster) => groupId === undefined || cluster.groupId.toLowerCase() === groupId.toLowerCase())
     .filter((cluster) => includeTerminated || !isTerminated(cluster));
 }
 
 /** The ID of a cluster's group, asked of v2. */
 export async function groupOfCluster(api: Api, clusterId: string): Promise<string> {
-  const read = { path: route`/v2/clusters/${clusterId}`, subject: withId('cluster', clusterId) };
-  return (await api.read(read, z.object({ groupID: id }))).groupID;
+  return (await api.read(CLUSTERS.one(clusterId), z.object({ groupID: id }))).groupID;
 }
 
 /** The IDs of a group's live workspaces, asked of v1. */
 export async function workspacesInGroup(api: Api, groupId: string): Promise<string[]> {
-  const read = { path: '/v1/workspaces', query: { workspaceGroupID: groupId } };
-  const listed = await api.list(read, z.object({ workspaceID: id, name: z.string(), state: text, terminatedAt: time }));
-  return listed
-    .map(({ workspaceID, ...rest }) => ({ id: workspaceID, ...rest }))
-    .filter((item) => !isTerminated(item))
-    .map((item) => item.id);
+  const read = { ...WORKSPACES.at(), query: { workspaceGroupID: groupId } };
+  const workspace = WORKSPACES.reply(() => ({ name: z.string(), state: text, terminatedAt: time }));
+  return (await api.list(read, workspace)).filter((item) => !isTerminated(item)).map((item) => item.id);
 }
 
 /** The ID of a workspace's group, asked of v1. */
 export async function groupOfWorkspace(api: Api, workspaceId: string): Promise<string> {
-  const read = { path: route`/v1/workspaces/${workspaceId}`, subject: withId('workspace', workspaceId) };
-  return (await api.read(read, z.object({ workspaceGroupID: id }))).workspaceGroupID;
+  return (await api.read(WORKSPACES.one(workspaceId), z.object({ workspaceGroupID: id }))).workspaceGroupID;
 }

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { FusionError } from '../../../errors/fusion-error.js';
-import type { Api, CallOptions } from '../../api.js';
+import type { CallOptions } from '../../api.js';
 import { notFound, quote } from '../../errors.js';
 import { findOne, type Ref, withId } from '../../lookup.js';
-import { id, text } from '../../schema.js';
+import { defineResource, ResourceClient, Routes } from '../../resource.js';
+import { object, text } from '../../schema.js';
 
 export interface Region {
   id: string;
@@ -22,23 +23,26 @@ export interface CodedRegion extends RegionCode {
   name: string;
 }
 
-const region: z.ZodType<Region> = z
-  .object({ regionID: id, region: z.string(), provider: z.string() })
-  .transform((json) => ({ id: json.regionID, name: json.region, provider: json.provider }));
+const REGIONS = defineResource({
+  kind: 'region',
+  path: '/regions',
+  versions: ['v1'],
+  idField: 'regionID',
+  fields: () => ({ region: z.string(), provider: z.string() }),
+  convert: ({ id, region, provider }): Region => ({ id, name: region, provider }),
+});
 
-const codedRegion: z.ZodType<CodedRegion> = z
-  .object({ region: text, regionName: z.string(), provider: z.string() })
-  .transform((json) => ({ name: json.region ?? json.regionName, code: json.regionName, provider: json.provider }));
+/** In v2 a region has a code and no ID. */
+const REGION_CODES = new Routes({ kind: 'region', path: '/regions', versions: ['v2'] });
 
-export class Regions {
-  readonly #api: Api;
+const codedRegion = object(
+  () => ({ region: text, regionName: z.string(), provider: z.string() }),
+  (json): CodedRegion => ({ name: json.region ?? json.regionName, code: json.regionName, provider: json.provider }),
+);
 
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Regions extends ResourceClient {
   list(options?: CallOptions): Promise<Region[]> {
-    return this.#api.with(options).list({ path: '/v1/regions' }, region);
+    return REGIONS.list(this.api(options));
   }
 
   async find(ref: Ref, options?: CallOptions): Promise<Region> {
@@ -55,17 +59,17 @@ export class Regions {
   }
 
   listCodes(options?: CallOptions): Promise<CodedRegion[]> {
-    return this.#api.with(options).list({ path: '/v2/regions' }, codedRegion);
+    return this.api(options).list(REGION_CODES.at(), codedRegion);
   }
 
   /** The regions that are open to starter workspaces. */
   listStarter(options?: CallOptions): Promise<CodedRegion[]> {
-    return this.#api.with(options).list({ path: '/v1/regions/sharedtier' }, codedRegion);
+    return this.api(options).list(REGIONS.at('/sharedtier'), codedRegion);
   }
 
   /** The regions that are open to starter clusters. */
   listStarterCluster(options?: CallOptions): Promise<CodedRegion[]> {
-    return this.#api.with(options).list({ path: '/v2/regions/sharedtier' }, codedRegion);
+    return this.api(options).list(REGION_CODES.at('/sharedtier'), codedRegion);
   }
 }
 

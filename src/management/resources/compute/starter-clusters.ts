@@ -1,8 +1,15 @@
 import type { CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
-import { openClusterStage } from '../../files/file-space.js';
+import type { ClientContext } from '../../client-context.js';
 import { matchRegion, Regions } from './regions.js';
-import { type Starter, type StarterSettings, Starters } from './starters.js';
+import { stageInV2 } from './stages.js';
+import { defineStarters, type Starter, type StarterSettings, Starters } from './starters.js';
+
+const STARTER_CLUSTERS = defineStarters({
+  kind: 'starter cluster',
+  path: '/sharedtier/virtualClusters',
+  versions: ['v2'],
+  idField: 'virtualClusterID',
+});
 
 export interface StarterClusterSettings extends StarterSettings {
   /** A display name or a code of one of `regions.listStarterCluster()`. */
@@ -13,17 +20,13 @@ export interface StarterClusterSettings extends StarterSettings {
 export interface StarterCluster extends Starter {}
 
 export class StarterClusters extends Starters {
-  readonly #regions: Regions;
-
-  constructor(backing: Backing) {
-    const collection = '/v2/sharedtier/virtualClusters';
-    super(backing, { kind: 'starter cluster', collection, idField: 'virtualClusterID', openStage: openClusterStage });
-    this.#regions = new Regions(backing.api);
+  constructor(context: ClientContext) {
+    super(context, STARTER_CLUSTERS, stageInV2);
   }
 
   async create(settings: StarterClusterSettings, options?: CallOptions): Promise<StarterCluster> {
     const { region, provider } = settings;
-    const { code } = matchRegion(await this.#regions.listStarterCluster(options), region, provider);
+    const { code } = matchRegion(await new Regions(this.context).listStarterCluster(options), region, provider);
     return this.createIn({ provider, code }, settings, options);
   }
 }

@@ -1,9 +1,16 @@
 import type { CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
-import { openStage } from '../../files/file-space.js';
+import type { ClientContext } from '../../client-context.js';
 import { findByName } from '../../lookup.js';
 import { type RegionCode, Regions } from './regions.js';
-import { type Starter, type StarterSettings, Starters } from './starters.js';
+import { stageInV1 } from './stages.js';
+import { defineStarters, type Starter, type StarterSettings, Starters } from './starters.js';
+
+const STARTER_WORKSPACES = defineStarters({
+  kind: 'starter workspace',
+  path: '/sharedtier/virtualWorkspaces',
+  versions: ['v1'],
+  idField: 'virtualWorkspaceID',
+});
 
 export interface StarterWorkspaceSettings extends StarterSettings {
   /** A display name or a code of one of `regions.listStarter()`, or a provider and a code. */
@@ -13,12 +20,8 @@ export interface StarterWorkspaceSettings extends StarterSettings {
 export interface StarterWorkspace extends Starter {}
 
 export class StarterWorkspaces extends Starters {
-  readonly #regions: Regions;
-
-  constructor(backing: Backing) {
-    const collection = '/v1/sharedtier/virtualWorkspaces';
-    super(backing, { kind: 'starter workspace', collection, idField: 'virtualWorkspaceID', openStage });
-    this.#regions = new Regions(backing.api);
+  constructor(context: ClientContext) {
+    super(context, STARTER_WORKSPACES, stageInV1);
   }
 
   async create(settings: StarterWorkspaceSettings, options?: CallOptions): Promise<StarterWorkspace> {
@@ -31,7 +34,7 @@ export class StarterWorkspaces extends Starters {
   }
 
   async #findRegion(nameOrCode: string, options?: CallOptions): Promise<RegionCode> {
-    const regions = (await this.#regions.listStarter(options)).map((region) => ({
+    const regions = (await new Regions(this.context).listStarter(options)).map((region) => ({
       ...region,
       id: `${region.provider} ${region.code}`,
       name: region.code === nameOrCode ? region.code : region.name,

@@ -1,44 +1,43 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
+import type { ClientContext } from '../../client-context.js';
 import { type DatabaseConnection, type DatabaseOptions, noEndpoint } from '../../connector.js';
-import { Directory, type FindAllOptions } from '../../consistency/name-lookup.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
 import { quote } from '../../errors.js';
 import type { FileSpace } from '../../files/file-space.js';
 import { failure, nameOf } from '../../http/failures.js';
-import { type ApiRequest, route } from '../../http/request.js';
+import { type ApiRequest, route, type Target } from '../../http/request.js';
 import { type Ref, withId } from '../../lookup.js';
-import { id, number, text } from '../../schema.js';
+import { defineResource, type ItemOf, type Resource, ResourceClient, type RoutesDefinition } from '../../resource.js';
+import { entity, number, text } from '../../schema.js';
 import { snapshot } from '../../snapshot.js';
 import type { RegionCode } from './regions.js';
 
-const userReply = z.object({ userID: id, password: text });
+const userReply = entity('userID', () => ({ password: text }));
 
-const starterFields = z
-  .object({
-    name: text,
-    databaseName: text,
-    endpoint: text,
-    mysqlDmlPort: number,
-    websocketPort: number,
-    projectID: text,
-  })
-  .transform(({ name = '', mysqlDmlPort, projectID, ...rest }) => ({
-    name,
-    ...rest,
-    port: mysqlDmlPort,
-    projectId: projectID,
-  }));
+/** Each version of the API has its own path and ID field for the same starters. */
+export const defineStarters = (routes: RoutesDefinition & { idField: string }) =>
+  defineResource({
+    ...routes,
+    fields: () => ({
+      name: text,
+      databaseName: text,
+      endpoint: text,
+      mysqlDmlPort: number,
+      websocketPort: number,
+      projectID: text,
+    }),
+    convert: ({ id, name = '', mysqlDmlPort, projectID, ...rest }) => ({
+      id,
+      name,
+      ...rest,
+      port: mysqlDmlPort,
+      projectId: projectID,
+    }),
+  });
 
-type StarterData = { id: string } & z.output<typeof starterFields>;
-
-/** How one version of the API spells starters. */
-interface Dialect {
-  kind: string;
-  collection: string;
-  idField: string;
-  openStage(api: Api, owner: StarterData): FileSpace;
-}
+type StarterData = ItemOf<ReturnType<typeof defineStarters>>;
+type StageOpener = (api: Api, owner: StarterData) => FileSpace;
 
 export interface StarterSettings {
   name: string;
@@ -65,77 +64,82 @@ export interface Starter extends Readonly<StarterData> {
   connect(options?: DatabaseOptions): Promise<DatabaseConnection>;
 }
 
-export abstract class Starters {
-  readonly #backing: Backing;
-  readonly #dialect: Dialect;
-  readonly #idReply: z.ZodType<{ id: string }>;
-  readonly #data: z.ZodType<StarterData>;
-  readonly #directory: Directory<Starter>;
+export abstract class Starters extends ResourceClient {
+  readonly #resource: Resource<StarterData>;
+  readonly #openStage: StageOpener;
+  readonly #names: NameResolver<Starter>;
 
-  constructor(backing: Backing, dialect: Dialect) {
-    const { kind, collection, idField } = dialect;
-    this.#backing = backing;
-    this.#dialect = dialect;
-    this.#idReply = z.object({ [idField]: id }).transform((json) => ({ id: json[idField] as string }));
-    this.#data = z.intersection(this.#idReply, starterFields);
-    const [list, read] = [this.#list.bind(this), this.#read.bind(this)];
-    this.#directory = new Directory(backing, { kind, key: collection, list, read });
+  constructor(context: ClientContext, resource: Resource<StarterData>, openStage: StageOpener) {
+    super(context);
+    this.#resource = resource;
+    this.#openStage = openStage;
+    this.#names = new NameResolver(context, {
+      routes: resource,
+      list: this.#list.bind(this),
+      read: this.#read.bind(this),
+    });
   }
 
   list(options?: CallOptions): Promise<Starter[]> {
-    return this.#list(this.#backing.api.with(options));
+    return this.#list(this.api(options));
   }
 
   get(id: string, options?: CallOptions): Promise<Starter> {
-    return this.#read(this.#backing.api.with(options), id);
+    return this.#read(this.api(options), id);
   }
 
   find(ref: Ref, options?: CallOptions): Promise<Starter> {
-    return this.#directory.find(ref, options);
+    return this.#names.find(ref, options);
   }
 
   findAll(name: string, options?: FindAllOptions): Promise<Starter[]> {
-    return this.#directory.findAll(name, options);
+    return this.#names.findAll(name, options);
   }
 
   protected async createIn(region: RegionCode, settings: StarterSettings, options?: CallOptions): Promise<Starter> {
-    const api = this.#backing.api.with(options);
-    const { collection, idField } = this.#dialect;
+    const api = this.api(options);
     const { name, databaseName, projectId } = settings;
     const { provider, code } = region;
     const body = { name, databaseName, provider: provider.toUpperCase(), regionName: code, projectID: projectId };
-    const creation = { collection, idField, expected: body };
-    const { id } = await api.create({ ...creation, body, schema: this.#idReply });
-    this.#directory.noteChanged(id, name);
-    return this.#bind(await api.readBack({ ...creation, schema: this.#data }, id));
+    const { id } = await this.#resource.create(
+      api,
+      { body },
+      this.#resource.reply(() => ({})),
+    );
+    this.#names.noteChanged(id, name);
+    return this.#bind(await this.#resource.readBack(api, id, body));
   }
 
   async #list(api: Api): Promise<Starter[]> {
-    return (await api.list({ path: this.#dialect.collection }, this.#data)).map((data) => this.#bind(data));
+    return (await this.#resource.list(api)).map((data) => this.#bind(data));
   }
 
   async #read(api: Api, id: string): Promise<Starter> {
-    return this.#bind(await api.read(locate(this.#dialect, id), this.#data));
+    return this.#bind(await this.#resource.get(api, id));
   }
 
   #bind(data: StarterData): Starter {
-    const { api, connector } = this.#backing;
-    const dialect = this.#dialect;
+    const { api, connector } = this.context;
+    const [resource, openStage] = [this.#resource, this.#openStage];
     const { id } = data;
+    const userTarget = (userId: string): Target => ({
+      ...resource.one(id, route`/users/${userId}`),
+      subject: withId(`${resource.kind} user`, userId),
+    });
     return snapshot<StarterData, Omit<Starter, keyof StarterData>>(data, {
       get stage() {
-        return dialect.openStage(api, data);
+        return openStage(api, data);
       },
       refresh: (options) => this.get(id, options),
       delete: async (options) => {
-        await confirm(api.with(options), { method: 'DELETE', ...locate(dialect, id) });
-        this.#directory.noteDropped(id);
+        await confirm(api.with(options), { method: 'DELETE', ...resource.one(id) });
+        this.#names.noteDropped(id);
       },
       createUser: async (body, options) => {
-        const request: ApiRequest = { method: 'POST', ...locate(dialect, id, '/users'), body, isReplyVital: true };
+        const request: ApiRequest = { method: 'POST', ...resource.one(id, '/users'), body, mustFinish: true };
         const user = await api.with(options).change(request, userReply, (userID) => ({ userID }));
         return snapshot(
-          { id: user.userID },
+          { id: user.id },
           {
             get password() {
               return user.password ?? body.password;
@@ -144,24 +148,15 @@ export abstract class Starters {
         );
       },
       setUserPassword: async (userId, password, options) =>
-        confirm(api.with(options), { method: 'PATCH', ...locateUser(dialect, id, userId), body: { password } }),
-      deleteUser: async (userId, options) =>
-        confirm(api.with(options), { method: 'DELETE', ...locateUser(dialect, id, userId) }),
+        confirm(api.with(options), { method: 'PATCH', ...userTarget(userId), body: { password } }),
+      deleteUser: async (userId, options) => confirm(api.with(options), { method: 'DELETE', ...userTarget(userId) }),
       connect: async (options) => {
         const { endpoint, port, databaseName } = data.endpoint ? data : await this.get(id);
-        if (!endpoint) throw noEndpoint(`${dialect.kind} ${quote(data.name)}`);
+        if (!endpoint) throw noEndpoint(`${resource.kind} ${quote(data.name)}`);
         return connector({ endpoint, port, database: databaseName }, options);
       },
     });
   }
-}
-
-function locate({ kind, collection }: Dialect, id: string, suffix = ''): { path: string; subject: string } {
-  return { path: collection + route`/${id}` + suffix, subject: withId(kind, id) };
-}
-
-function locateUser({ kind, collection }: Dialect, id: string, userId: string): { path: string; subject: string } {
-  return { path: collection + route`/${id}/users/${userId}`, subject: withId(`${kind} user`, userId) };
 }
 
 /** These routes report a refusal as a bare `false` with status 200. */

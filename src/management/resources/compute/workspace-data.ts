@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Json } from '../../dry-run.js';
-import { flag, id, many, number, optional, state, text, time } from '../../schema.js';
+import { defineResource, type ItemOf } from '../../resource.js';
+import { flag, id, many, number, object, optional, state, text, time } from '../../schema.js';
 import type { DeploymentType } from './workspace-group-data.js';
 
 export interface Capacity {
@@ -29,16 +30,17 @@ export function workspaceBody({ autoSuspend, ...rest }: WorkspaceSettings | Work
   return { ...rest, autoSuspend: { suspendType: autoSuspend.type, suspendAfterSeconds } };
 }
 
-const autoSuspend = z
-  .object({ suspendType: text, idleAfterSeconds: number, scheduledAfterSeconds: number, scheduledSuspendAt: time })
-  .transform((json) => {
+const autoSuspend = object(
+  () => ({ suspendType: text, idleAfterSeconds: number, scheduledAfterSeconds: number, scheduledSuspendAt: time }),
+  (json) => {
     const type = json.suspendType?.toUpperCase() ?? 'DISABLED';
     const afterSeconds = type === 'SCHEDULED' ? json.scheduledAfterSeconds : json.idleAfterSeconds;
     return { type, afterSeconds, suspendAt: json.scheduledSuspendAt };
-  });
+  },
+);
 
 /** What a cluster's reply shares with a workspace's. */
-export const computeFields = {
+export const computeFields = () => ({
   name: z.string(),
   endpoint: text,
   createdAt: time,
@@ -48,20 +50,24 @@ export const computeFields = {
   deploymentType: text,
   autoSuspend: optional(autoSuspend),
   autoScale: optional(z.object({ maxScaleFactor: number, sensitivity: text, lastAutoScaledAt: time })),
-};
+});
 
-export const workspaceData = z
-  .object({
-    workspaceID: id,
+export const WORKSPACES = defineResource({
+  kind: 'workspace',
+  path: '/workspaces',
+  versions: ['v1'],
+  idField: 'workspaceID',
+  fields: () => ({
     workspaceGroupID: id,
-    ...computeFields,
+    ...computeFields(),
     size: text,
     state,
     cacheConfig: number,
     scaleFactor: number,
     kaiEnabled: flag,
     resumeAttachments: many(z.object({ database: text, attachment: text, success: flag, error: text })),
-  })
-  .transform(({ workspaceID, workspaceGroupID, ...rest }) => ({ id: workspaceID, groupId: workspaceGroupID, ...rest }));
+  }),
+  convert: ({ id, workspaceGroupID, ...rest }) => ({ id, groupId: workspaceGroupID, ...rest }),
+});
 
-export type WorkspaceData = z.output<typeof workspaceData>;
+export type WorkspaceData = ItemOf<typeof WORKSPACES>;

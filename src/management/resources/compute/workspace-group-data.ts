@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { EVERYONE } from '../../ip-ranges.js';
 import type { Ref } from '../../lookup.js';
-import { flag, id, many, momentOf, optional, state, text, time } from '../../schema.js';
+import { defineResource, type ItemOf } from '../../resource.js';
+import { flag, many, momentOf, optional, state, text, time } from '../../schema.js';
 import type { RegionCode } from './regions.js';
 
 export type DeploymentType = 'PRODUCTION' | 'NON-PRODUCTION';
@@ -36,7 +37,7 @@ export interface WorkspaceGroupSettings extends WorkspaceGroupChanges {
 }
 
 /** What a cluster's reply shares with a group's. */
-export const groupFields = {
+export const groupFields = () => ({
   provider: text,
   firewallRanges: many(z.string()),
   allowAllTraffic: flag,
@@ -45,7 +46,7 @@ export const groupFields = {
   projectID: text,
   outboundAllowList: text,
   smartDRStatus: text,
-};
+});
 
 interface Firewall {
   firewallRanges: string[];
@@ -60,23 +61,25 @@ export function firewallOf({ firewallRanges = [], allowAllTraffic = false }: Par
   };
 }
 
-export const workspaceGroupData = z
-  .object({
-    workspaceGroupID: id,
+export const WORKSPACE_GROUPS = defineResource({
+  kind: 'workspace group',
+  path: '/workspaceGroups',
+  versions: ['v1'],
+  idField: 'workspaceGroupID',
+  fields: () => ({
     name: z.string(),
     state,
     regionID: text,
     regionName: text,
-    ...groupFields,
+    ...groupFields(),
     createdAt: time,
     terminatedAt: time,
     expiresAt: text,
     deploymentType: text,
     highAvailabilityTwoZones: flag,
     projectName: text,
-  })
-  .transform(({ workspaceGroupID, regionID, regionName, projectID, ...rest }) => ({
-    id: workspaceGroupID,
+  }),
+  convert: ({ regionID, regionName, projectID, ...rest }) => ({
     ...rest,
     regionId: regionID,
     regionCode: regionName,
@@ -84,6 +87,7 @@ export const workspaceGroupData = z
     /** `expiresAt`, where that is a time. */
     expiryTime: momentOf(rest.expiresAt),
     ...firewallOf(rest),
-  }));
+  }),
+});
 
-export type WorkspaceGroupData = z.output<typeof workspaceGroupData>;
+export type WorkspaceGroupData = ItemOf<typeof WORKSPACE_GROUPS>;

@@ -1,34 +1,31 @@
-import { z } from 'zod';
 import { configError, readVariable } from '../../../config/environment.js';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
-import { type ActiveOptions, type Kind, Lifecycle } from '../../consistency/lifecycle.js';
-import { Directory, type FindAllOptions } from '../../consistency/name-lookup.js';
+import type { ClientContext } from '../../client-context.js';
+import { type ActiveOptions, Lifecycle } from '../../consistency/lifecycle.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
 import type { WaitOptions } from '../../consistency/wait.js';
 import type { Json } from '../../dry-run.js';
-import { type FileSpace, openStage } from '../../files/file-space.js';
-import { route } from '../../http/request.js';
-import { isId, type Ref, withId } from '../../lookup.js';
-import { id, text } from '../../schema.js';
+import type { FileSpace } from '../../files/file-space.js';
+import { isId, type Ref } from '../../lookup.js';
+import { ResourceClient } from '../../resource.js';
+import { text } from '../../schema.js';
 import { snapshot, withAdminPassword } from '../../snapshot.js';
 import { Firewall, type FirewallPreview } from '../network/firewall.js';
 import type { FirewallChanges, FirewallEdit } from '../network/firewall-edits.js';
-import { type PrivateConnection, privateConnection } from '../network/private-connections.js';
+import { PRIVATE_CONNECTIONS, type PrivateConnection } from '../network/private-connections.js';
 import { Regions } from './regions.js';
+import { stageInV1 } from './stages.js';
 import type { WorkspaceSettings } from './workspace-data.js';
 import {
+  WORKSPACE_GROUPS,
   type WorkspaceGroupChanges,
   type WorkspaceGroupData,
   type WorkspaceGroupSettings,
-  workspaceGroupData,
 } from './workspace-group-data.js';
 import type { ListOptions, Workspace, Workspaces } from './workspaces.js';
 
-const KIND = 'workspace group';
-const COLLECTION = '/v1/workspaceGroups';
-
-const createReply = z.object({ workspaceGroupID: id, adminPassword: text });
+const createReply = WORKSPACE_GROUPS.reply(() => ({ adminPassword: text }));
 
 export interface WorkspaceGroup extends Readonly<WorkspaceGroupData> {
   readonly stage: FileSpace;
@@ -51,74 +48,70 @@ export interface CreatedWorkspaceGroup extends WorkspaceGroup {
   readonly adminPassword: string | undefined;
 }
 
-export class WorkspaceGroups {
-  readonly #api: Api;
-  readonly #backing: Backing;
-  readonly #workspaces: Workspaces;
-  readonly #kind: Kind<WorkspaceGroup>;
+export class WorkspaceGroups extends ResourceClient {
+  readonly #client: { workspaces: Workspaces };
+  readonly #names: NameResolver<WorkspaceGroup> = new NameResolver(this.context, {
+    routes: WORKSPACE_GROUPS,
+    list: (api) => this.#list(api),
+    read: async (api, id) => this.#bind(await WORKSPACE_GROUPS.get(api, id)),
+  });
 
-  constructor(backing: Backing, workspaces: Workspaces) {
-    this.#api = backing.api;
-    this.#backing = backing;
-    this.#workspaces = workspaces;
-    const read = async (api: Api, id: string): Promise<WorkspaceGroup> =>
-      this.#bind(await api.read(locate(id), workspaceGroupData));
-    const directory = new Directory(backing, { kind: KIND, key: COLLECTION, list: (api) => this.#list(api), read });
-    this.#kind = { name: KIND, directory, locate, read };
+  constructor(context: ClientContext, client: { workspaces: Workspaces }) {
+    super(context);
+    this.#client = client;
   }
 
   async list(options: ListOptions = {}): Promise<WorkspaceGroup[]> {
-    return this.#list(this.#api.with(options), options.includeTerminated);
+    return this.#list(this.api(options), options.includeTerminated);
   }
 
   async get(id: string, options?: CallOptions): Promise<WorkspaceGroup> {
-    return this.#kind.read(this.#api.with(options), id);
+    return this.#names.collection.read(this.api(options), id);
   }
 
   /** Without a reference, the group in SINGLESTOREDB_WORKSPACE_GROUP. */
   async find(ref?: Ref, options?: CallOptions): Promise<WorkspaceGroup> {
-    return this.#kind.directory.find(ref ?? groupInEnvironment(), options);
+    return this.#names.find(ref ?? groupInEnvironment(), options);
   }
 
   findAll(name: string, options?: FindAllOptions): Promise<WorkspaceGroup[]> {
-    return this.#kind.directory.findAll(name, options);
+    return this.#names.findAll(name, options);
   }
 
   /** @internal The live groups, also those that this process has made and the list does not show yet. */
   all(options?: CallOptions): Promise<WorkspaceGroup[]> {
-    return this.#kind.directory.all(options);
+    return this.#names.all(options);
   }
 
   /** A request that has been sent is not cancelled: its reply has the password. */
   async create(settings: WorkspaceGroupSettings, options?: CallOptions): Promise<CreatedWorkspaceGroup> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const { region, projectId, firewallRanges = [], ...rest } = settings;
-    const body = { ...rest, ...(await regionFields(api, region)), firewallRanges, projectID: projectId };
+    const body = { ...rest, ...(await this.#regionFields(region, options)), firewallRanges, projectID: projectId };
     const expected = { ...JSON.parse(JSON.stringify(body)), adminPassword: undefined, state: 'PENDING' };
-    const creation = { collection: COLLECTION, idField: 'workspaceGroupID', expected };
-    const { workspaceGroupID, adminPassword } = await api.create({
-      ...creation,
-      body,
-      schema: createReply,
-      isReplyVital: true,
-    });
-    const data = await api.readBack({ ...creation, schema: workspaceGroupData }, workspaceGroupID);
-    return withAdminPassword(this.#bind(data, settings), adminPassword);
+    const reply = await WORKSPACE_GROUPS.create(api, { body, expected, mustFinish: true }, createReply);
+    const data = await WORKSPACE_GROUPS.readBack(api, reply.id, expected);
+    return withAdminPassword(this.#bind(data, settings), reply.adminPassword);
+  }
+
+  async #regionFields(region: WorkspaceGroupSettings['region'], options?: CallOptions): Promise<Json> {
+    if (typeof region === 'object' && 'code' in region) return { provider: region.provider, regionName: region.code };
+    return { regionID: isId(region) ? region.id : (await new Regions(this.context).find(region, options)).id };
   }
 
   async #list(api: Api, includeTerminated = false): Promise<WorkspaceGroup[]> {
     const query = { includeTerminated: includeTerminated || undefined };
-    return (await api.list({ path: COLLECTION, query }, workspaceGroupData)).map((data) => this.#bind(data));
+    return (await WORKSPACE_GROUPS.list(api, query)).map((data) => this.#bind(data));
   }
 
   #bind(data: WorkspaceGroupData, created?: WorkspaceGroupSettings): WorkspaceGroup {
-    const api = this.#api;
+    const api = this.api();
     const { id } = data;
-    const lifecycle: Lifecycle<WorkspaceGroup> = new Lifecycle(this.#backing, this.#kind, data, () => group, created);
+    const lifecycle: Lifecycle<WorkspaceGroup> = new Lifecycle(this.#names, data, () => group, created);
     const firewall = new Firewall(lifecycle, created);
     const group: WorkspaceGroup = snapshot<WorkspaceGroupData, Omit<WorkspaceGroup, keyof WorkspaceGroupData>>(data, {
       get stage() {
-        return openStage(api, data);
+        return stageInV1(api, data);
       },
       refresh: (options) => lifecycle.refresh(options),
       update: (changes, options) =>
@@ -127,22 +120,13 @@ export class WorkspaceGroups {
       delete: (options) => lifecycle.delete(options, { force: options?.force || undefined }),
       waitUntilActive: async (options) => firewall.noteShown(await lifecycle.untilActive(options)),
       waitUntilTerminated: (options) => lifecycle.untilTerminated(options),
-      listWorkspaces: (options) => this.#workspaces.list(id, options),
-      createWorkspace: (settings, options) => this.#workspaces.create(id, settings, options),
+      listWorkspaces: (options) => this.#client.workspaces.list(id, options),
+      createWorkspace: (settings, options) => this.#client.workspaces.create(id, settings, options),
       privateConnections: async (options) =>
-        api.with(options).list(locate(id, '/privateConnections'), privateConnection),
+        api.with(options).list(WORKSPACE_GROUPS.one(id, '/privateConnections'), PRIVATE_CONNECTIONS.schema),
     });
     return group;
   }
-}
-
-function locate(id: string, suffix = ''): { path: string; subject: string } {
-  return { path: route`/v1/workspaceGroups/${id}` + suffix, subject: withId(KIND, id) };
-}
-
-async function regionFields(api: Api, region: WorkspaceGroupSettings['region']): Promise<Json> {
-  if (typeof region === 'object' && 'code' in region) return { provider: region.provider, regionName: region.code };
-  return { regionID: isId(region) ? region.id : (await new Regions(api).find(region)).id };
 }
 
 export function groupInEnvironment(): { id: string } {

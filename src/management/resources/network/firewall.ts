@@ -1,13 +1,16 @@
 // The service takes only a whole firewall, and shows it late. Adding or dropping a range must not build on a stale read.
+
 import { z } from 'zod';
 import type { Api, CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
+import type { ClientContext } from '../../client-context.js';
 import { FIREWALL_LAG_MS, FirewallWrite } from '../../consistency/firewall-writes.js';
 import type { Lifecycle, Stateful } from '../../consistency/lifecycle.js';
 import { inTurn, noteIfSent } from '../../consistency/turns.js';
 import { poll } from '../../consistency/wait.js';
 import type { DryRun } from '../../dry-run.js';
+import type { Target } from '../../http/request.js';
 import { EVERYONE, firewallKey, without } from '../../ip-ranges.js';
+import { object } from '../../schema.js';
 import {
   applied,
   edited,
@@ -20,17 +23,18 @@ import {
 } from './firewall-edits.js';
 
 /** Forgives nothing: a firewall that was read in part would be written back in part. */
-const reading = z
-  .object({
+const reading = object(
+  () => ({
     name: z.string(),
     state: z.string().nullish(),
     firewallRanges: z.array(z.string()).nullish(),
     allowAllTraffic: z.boolean().nullish(),
-  })
-  .transform(({ state, firewallRanges, allowAllTraffic }) => ({
+  }),
+  ({ state, firewallRanges, allowAllTraffic }) => ({
     state: state?.toUpperCase() ?? 'UNKNOWN',
     ranges: rangesOf(firewallRanges ?? [], allowAllTraffic ?? false),
-  }));
+  }),
+);
 
 type Reading = z.output<typeof reading>;
 
@@ -46,32 +50,32 @@ type Holder = Stateful & { groupId?: string };
 const planned = new WeakMap<DryRun, Map<string, string[]>>();
 
 export class Firewall<T extends Holder> {
-  readonly #backing: Backing;
+  readonly #context: ClientContext;
   readonly #holder: Holder;
   readonly #title: string;
-  readonly #place: { path: string; subject: string };
+  readonly #target: Target;
 
   /** `created` are the settings of an object that was made just now. Its firewall reads as closed until it is in force. */
-  constructor({ backing, kind, known, title }: Lifecycle<T>, created?: FirewallChanges) {
-    this.#backing = backing;
+  constructor({ context, collection, known, title }: Lifecycle<T>, created?: FirewallChanges) {
+    this.#context = context;
     this.#holder = known;
     this.#title = `the firewall of ${title}`;
-    this.#place = kind.locate(known.id);
+    this.#target = collection.routes.one(known.id);
     if (!created) return;
     const ranges = replaced([], created);
-    if (backing.api.dryRun) this.#note(backing.api, [], ranges);
+    if (context.api.dryRun) this.#note(context.api, [], ranges);
     else FirewallWrite.noteCreated(this.#key, known.id, asShown(ranges));
-    for (const warning of hostBitWarnings({ firewallRanges: ranges })) backing.api.warn(warning);
+    for (const warning of hostBitWarnings({ firewallRanges: ranges })) context.api.warn(warning);
   }
 
   /** Gives back what it is shown. */
   noteShown(shown: T): T {
-    if (!this.#backing.api.dryRun) this.#isStale(replaced([], shown));
+    if (!this.#context.api.dryRun) this.#isStale(replaced([], shown));
     return shown;
   }
 
   async preview(changes: FirewallChanges, options?: CallOptions): Promise<FirewallPreview> {
-    const before = await this.#foresee(this.#backing.api.with(options));
+    const before = await this.#foresee(this.#context.api.with(options));
     const ranges = isEdit(changes) ? edited(before, changes, this.#title) : replaced(before, changes);
     return { ranges, removed: without(before, ranges.includes(EVERYONE) ? [EVERYONE] : ranges) };
   }
@@ -82,7 +86,7 @@ export class Firewall<T extends Holder> {
     options: CallOptions | undefined,
     send: (changes: Omit<Changes, keyof FirewallEdit>) => Promise<void>,
   ): Promise<void> {
-    const api = this.#backing.api.with(options);
+    const api = this.#context.api.with(options);
     const { addFirewallRanges, dropFirewallRanges, ...rest } = changes;
     if (isEdit(changes)) {
       // Two edits at once would both start from the same read.
@@ -127,7 +131,7 @@ export class Firewall<T extends Holder> {
   }
 
   get #key(): string {
-    return `${this.#backing.service()} ${this.#holder.groupId ?? this.#holder.id}`;
+    return `${this.#context.service()} ${this.#holder.groupId ?? this.#holder.id}`;
   }
 
   #note({ dryRun }: Api, before: string[], sent: string[]): void {
@@ -150,7 +154,7 @@ export class Firewall<T extends Holder> {
   async #foresee(api: Api): Promise<string[]> {
     const assumed = api.dryRun && planned.get(api.dryRun)?.get(this.#key);
     if (assumed) return assumed;
-    const { ranges } = await api.read(this.#place, reading);
+    const { ranges } = await api.read(this.#target, reading);
     return (this.#isStale(ranges) && FirewallWrite.latest(this.#key)?.ranges) || ranges;
   }
 
@@ -158,7 +162,7 @@ export class Firewall<T extends Holder> {
     // Another process may have created it just now.
     const isSettled = ({ state, ranges }: Reading): boolean =>
       this.#canBuildOn(ranges, edit) && (ranges.length > 0 || state !== 'PENDING');
-    const first = await api.read(this.#place, reading);
+    const first = await api.read(this.#target, reading);
     if (isSettled(first)) return first.ranges;
     return (await this.#wait(api, 'to show its earlier settings, before this change is sent', isSettled)).ranges;
   }
@@ -176,8 +180,8 @@ export class Firewall<T extends Holder> {
   }
 
   #wait(api: Api, goal: string, isDone: (reading: Reading) => boolean): Promise<Reading> {
-    const read = (api: Api): Promise<Reading> => api.read(this.#place, reading);
-    const timeoutMs = Math.min(this.#backing.waitTimeoutMs(), FIREWALL_LAG_MS);
+    const read = (api: Api): Promise<Reading> => api.read(this.#target, reading);
+    const timeoutMs = Math.min(this.#context.waitTimeoutMs(), FIREWALL_LAG_MS);
     const label = `${this.#title} ${goal}`;
     return poll(api, { label, read, stateOf: ({ state }) => state, isDone, mayBeNew: true }, { timeoutMs });
   }

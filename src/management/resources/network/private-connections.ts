@@ -1,23 +1,16 @@
 import { z } from 'zod';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
-import type { Backing } from '../../client-context.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { ignoreNotFound, notFound } from '../../errors.js';
-import { route } from '../../http/request.js';
-import { findByName, isId, type Ref, withId } from '../../lookup.js';
+import { findByName, isId, nameIn, type Ref, withId } from '../../lookup.js';
+import { defineResource, ResourceClient } from '../../resource.js';
+import type { Identified } from '../../schema.js';
 import { id, many, number, text, time } from '../../schema.js';
+import { CLUSTERS } from '../compute/cluster-data.js';
 import { clustersInGroup, groupOfCluster, groupOfWorkspace, listMembers } from '../compute/group-members.js';
 
-const KIND = 'private connection';
-const COLLECTION = '/v1/privateConnections';
-/** Only v1 can describe one that belongs to a whole group. */
-const FAMILY = { name: 'privateConnections', best: 'v1' };
-
-const createReply = z.object({ privateConnectionID: id });
-
-const details = z.object({
-  privateConnectionID: id,
+const linkFields = () => ({
   type: text,
   status: text,
   serviceName: text,
@@ -33,17 +26,26 @@ const details = z.object({
   deletedAt: time,
 });
 
-export const privateConnection = details
-  .extend({ workspaceGroupID: id, workspaceID: text })
-  .transform(({ workspaceGroupID, workspaceID, ...json }) =>
+export const PRIVATE_CONNECTIONS = defineResource({
+  kind: 'private connection',
+  path: '/privateConnections',
+  versions: ['v1', 'v2'],
+  idField: 'privateConnectionID',
+  fields: () => ({ ...linkFields(), workspaceGroupID: id, workspaceID: text }),
+  convert: ({ workspaceGroupID, workspaceID, ...json }) =>
     toConnection({ ...json, clusterID: workspaceID }, workspaceGroupID),
-  );
+});
+
+/** Only v1 can describe a connection that belongs to a whole group. */
+const V1_FIRST = { name: PRIVATE_CONNECTIONS.family.path, best: 'v1' };
 
 /** v2 names a cluster and no group. */
-const inV2 = details.extend({ clusterID: text });
+const inV2 = PRIVATE_CONNECTIONS.reply(() => ({ ...linkFields(), clusterID: text }));
+const createReply = PRIVATE_CONNECTIONS.reply(() => ({}));
 
-export type PrivateConnection = Omit<z.output<typeof details>, 'privateConnectionID' | 'allowedPrivateLinkIDs'> & {
-  id: string;
+type LinkFields = Identified<ReturnType<typeof linkFields>>;
+
+export type PrivateConnection = Omit<LinkFields, 'allowedPrivateLinkIDs'> & {
   /** Empty if the service has only v2 and names no cluster. */
   groupId: string;
   /** Or its cluster's ID, which is the same. */
@@ -68,20 +70,12 @@ export type PrivateConnectionSettings = Link &
   ({ workspaceId: string; groupId?: string } | { workspaceId?: undefined; groupId: string });
 
 /** In v1 they are listed by group or workspace: see their `privateConnections()`. */
-export class PrivateConnections {
-  readonly #api: Api;
-  readonly #backing: Backing;
-
-  constructor(backing: Backing) {
-    this.#api = backing.api;
-    this.#backing = backing;
-  }
-
+export class PrivateConnections extends ResourceClient {
   async get(id: string, options?: CallOptions): Promise<PrivateConnection> {
-    const api = this.#api.with(options);
-    const read = locate(id);
-    return api.inEitherVersion(FAMILY, async (version) => {
-      if (version !== 'v2') return api.read({ ...read, version }, privateConnection);
+    const api = this.api(options);
+    const read = PRIVATE_CONNECTIONS.one(id);
+    return api.inEitherVersion(V1_FIRST, async (version) => {
+      if (version !== 'v2') return api.read({ ...read, version }, PRIVATE_CONNECTIONS.schema);
       const json = await api.read({ ...read, version }, inV2);
       return toConnection(json, json.clusterID ? await groupOfCluster(api, json.clusterID) : '');
     });
@@ -89,20 +83,16 @@ export class PrivateConnections {
 
   /** Resolves with the new ID. The connection is `PENDING` for a while. */
   async create(settings: PrivateConnectionSettings, options?: CallOptions): Promise<{ id: string }> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const { groupId, workspaceId, kaiEndpointId: kaiEndpointID, ...link } = settings;
-    const post = async (version: string, owner: object): Promise<{ id: string }> => {
-      const request = {
-        method: 'POST',
-        path: COLLECTION,
-        version,
-        body: { ...owner, ...link, kaiEndpointID },
-      } as const;
-      const reply = await api.change(request, createReply, (privateConnectionID) => ({ privateConnectionID }));
-      return { id: reply.privateConnectionID };
+    const post = (version: string, owner: object): Promise<{ id: string }> => {
+      const request = { ...PRIVATE_CONNECTIONS.at(), version, body: { ...owner, ...link, kaiEndpointID } };
+      return api.change({ method: 'POST', ...request }, createReply, (privateConnectionID) => ({
+        privateConnectionID,
+      }));
     };
     if (workspaceId === undefined) return post('v1', { workspaceGroupID: groupId });
-    return api.inEitherVersion(FAMILY, async (version) => {
+    return api.inEitherVersion(V1_FIRST, async (version) => {
       if (version === 'v2') return post(version, { clusterID: workspaceId });
       // The read also shows a dry run whether the service has v1.
       const isKnown = groupId !== undefined && (!api.dryRun || api.dryRun.isStandIn(workspaceId));
@@ -113,14 +103,14 @@ export class PrivateConnections {
 
   /** One that is deleted already is not found. */
   async delete(id: string, options?: CallOptions): Promise<void> {
-    if (isDeleted(await this.get(id, options))) throw notFound(`The ${withId(KIND, id)} has been deleted.`);
-    await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+    if (isDeleted(await this.get(id, options))) throw notFound(`The ${titleOf(id)} has been deleted.`);
+    await PRIVATE_CONNECTIONS.delete(this.api(options), id);
   }
 
   waitUntilActive(id: string, options?: WaitOptions): Promise<void> {
     return this.#wait(id, 'active', options, (link) => {
-      if (link && isDeleted(link)) throw new FusionError('FUSION_WAIT_FAILED', `The ${withId(KIND, id)} was deleted.`);
-      if (link?.status === 'FAILED') throw new FusionError('FUSION_WAIT_FAILED', `The ${withId(KIND, id)} is FAILED.`);
+      if (link && isDeleted(link)) throw new FusionError('FUSION_WAIT_FAILED', `The ${titleOf(id)} was deleted.`);
+      if (link?.status === 'FAILED') throw new FusionError('FUSION_WAIT_FAILED', `The ${titleOf(id)} is FAILED.`);
       return link?.status === 'ACTIVE';
     });
   }
@@ -131,16 +121,11 @@ export class PrivateConnections {
 
   /** Asks v2. With `groupId`, the cluster must be in that group. */
   async ofCluster(ref: Ref, options: CallOptions & { groupId?: string } = {}): Promise<PrivateConnection[]> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const { groupId } = options;
     const place = groupId === undefined ? '' : ` in the ${withId('workspace group', groupId)}`;
     if (!isId(ref)) {
-      const cluster = findByName(
-        await listMembers(api, groupId),
-        typeof ref === 'string' ? ref : ref.name,
-        'cluster',
-        place,
-      );
+      const cluster = findByName(await listMembers(api, groupId), nameIn(ref), 'cluster', place);
       return listInV2(api, cluster.id, cluster.groupId);
     }
     const actual = await groupOfCluster(api, ref.id);
@@ -151,7 +136,7 @@ export class PrivateConnections {
 
   /** Asks v2 for those of each of a group's clusters. */
   async ofClustersIn(groupId: string, options?: CallOptions): Promise<PrivateConnection[]> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const found = new Map<string, PrivateConnection>();
     for (const clusterId of await clustersInGroup(api, groupId)) {
       for (const link of await listInV2(api, clusterId, groupId)) found.set(link.id, link);
@@ -165,24 +150,24 @@ export class PrivateConnections {
     options: WaitOptions | undefined,
     isDone: (link: PrivateConnection | undefined) => boolean,
   ): Promise<void> {
-    if (this.#api.dryRun) return;
+    if (this.api().dryRun) return;
     const read = (api: Api): Promise<PrivateConnection> => this.get(id, { signal: api.signal });
     await poll<PrivateConnection | undefined>(
-      this.#api,
+      this.api(),
       {
-        label: `the ${withId(KIND, id)} to be ${goal}`,
+        label: `the ${titleOf(id)} to be ${goal}`,
         read: goal === 'active' ? read : (api) => read(api).catch(ignoreNotFound),
         stateOf: (link) => (link ? (link.status ?? 'PENDING') : 'DELETED'),
         isDone,
         mayBeNew: true,
       },
-      { ...options, timeoutMs: options?.timeoutMs ?? this.#backing.waitTimeoutMs() },
+      { ...options, timeoutMs: options?.timeoutMs ?? this.context.waitTimeoutMs() },
     );
   }
 }
 
-function locate(id: string): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}`, subject: withId(KIND, id) };
+function titleOf(id: string): string {
+  return withId(PRIVATE_CONNECTIONS.kind, id);
 }
 
 function isDeleted({ status, deletedAt }: PrivateConnection): boolean {
@@ -190,17 +175,12 @@ function isDeleted({ status, deletedAt }: PrivateConnection): boolean {
 }
 
 export async function listInV2(api: Api, clusterId: string, groupId: string): Promise<PrivateConnection[]> {
-  const read = { path: route`/v2/clusters/${clusterId}/privateConnections`, subject: withId('cluster', clusterId) };
-  return (await api.list(read, inV2)).map((json) => toConnection(json, groupId));
+  return (await api.list(CLUSTERS.one(clusterId, '/privateConnections'), inV2)).map((json) =>
+    toConnection(json, groupId),
+  );
 }
 
-function toConnection(json: z.output<typeof inV2>, groupId: string): PrivateConnection {
-  const { privateConnectionID, clusterID, allowedPrivateLinkIDs, ...rest } = json;
-  return {
-    id: privateConnectionID,
-    groupId,
-    workspaceId: clusterID,
-    allowedPrivateLinkIds: allowedPrivateLinkIDs,
-    ...rest,
-  };
+function toConnection(json: LinkFields & { clusterID: string | undefined }, groupId: string): PrivateConnection {
+  const { id, clusterID, allowedPrivateLinkIDs, ...rest } = json;
+  return { id, groupId, workspaceId: clusterID, allowedPrivateLinkIds: allowedPrivateLinkIDs, ...rest };
 }

@@ -1,12 +1,17 @@
 import { z } from 'zod';
 import type { Api, CallOptions } from '../../api.js';
 import type { Query } from '../../http/request.js';
-import { contents, formatTime, many, optional, text, time } from '../../schema.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { contents, formatTime, many, object, optional, text, time } from '../../schema.js';
 import { clustersInGroup } from '../compute/group-members.js';
 
-const auditLog = z
-  .object({
-    auditID: text,
+const AUDIT_LOGS = defineResource({
+  kind: 'audit log',
+  path: '/auditLogs',
+  versions: ['v1', 'v2'],
+  idField: 'auditID',
+  fields: () => ({
+    id: text,
     createdAt: time,
     type: text,
     reason: text,
@@ -24,9 +29,8 @@ const auditLog = z
     sessionID: text,
     labels: many(z.string()),
     attributes: optional(z.record(z.string(), z.unknown())),
-  })
-  .transform(({ auditID, userID, workspaceID, clusterID, teamID, apiKeyID, sessionID, ...rest }) => ({
-    id: auditID,
+  }),
+  convert: ({ userID, workspaceID, clusterID, teamID, apiKeyID, sessionID, ...rest }) => ({
     ...rest,
     userId: userID,
     workspaceId: workspaceID,
@@ -34,11 +38,12 @@ const auditLog = z
     teamId: teamID,
     apiKeyId: apiKeyID,
     sessionId: sessionID,
-  }));
+  }),
+});
 
-const page = z.object({ auditLogs: contents(auditLog), nextToken: text });
+const page = object(() => ({ auditLogs: contents(AUDIT_LOGS.schema), nextToken: text }));
 
-export type AuditLog = z.output<typeof auditLog>;
+export type AuditLog = ItemOf<typeof AUDIT_LOGS>;
 
 export interface AuditLogFilter extends CallOptions {
   /** Both ends are inclusive. */
@@ -60,13 +65,7 @@ export interface AuditLogFilter extends CallOptions {
   pageSize?: number;
 }
 
-export class AuditLogs {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class AuditLogs extends ResourceClient {
   async list(filter?: AuditLogFilter): Promise<AuditLog[]> {
     const logs: AuditLog[] = [];
     for await (const log of this.iterate(filter)) logs.push(log);
@@ -79,7 +78,7 @@ export class AuditLogs {
   }
 
   async *pages(filter: AuditLogFilter = {}): AsyncGenerator<AuditLog[]> {
-    const api = this.#api.with(filter);
+    const api = this.api(filter);
     const { workspaceGroupId } = filter;
     // Only v1 knows the events of a group itself.
     const family = workspaceGroupId === undefined ? { name: 'auditLogs' } : { name: 'auditLogs by group', best: 'v1' };
@@ -98,7 +97,7 @@ async function* readPages(api: Api, version: string, firstQuery: Query): AsyncGe
   let previousIds = new Set<string | undefined>();
   let query = firstQuery;
   for (;;) {
-    const { auditLogs, nextToken } = await api.read({ path: '/v1/auditLogs', version, query }, page);
+    const { auditLogs, nextToken } = await api.read({ ...AUDIT_LOGS.at(), version, query }, page);
     // The token may never disappear, and may bring the last page again.
     const fresh = auditLogs.filter((log) => log.id === undefined || !previousIds.has(log.id));
     yield version === 'v2' ? fresh.map((log) => ({ ...log, workspaceId: log.workspaceId ?? log.clusterId })) : fresh;

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
-import { contents, formatTime, optional, text, time } from '../../schema.js';
+import type { CallOptions } from '../../api.js';
+import { ResourceClient, Routes } from '../../resource.js';
+import { contents, formatTime, object, optional, text, time } from '../../schema.js';
 
-const amount = z
-  .union([z.number(), z.string()])
-  .transform((value) => (value === '' ? undefined : Number(value)))
-  .pipe(z.number().optional());
+const BILLING = new Routes({ kind: 'usage', path: '/billing', versions: ['v1', 'v2'] });
+
+const toAmount = (value: number | string): number | undefined => (value === '' ? undefined : Number(value));
 
 // The vendor's own clients disagree on how these fields are spelt.
-const row = z
-  .object({
+const row = object(
+  () => ({
     startTime: time,
     endTime: time,
     ownerId: text,
@@ -19,9 +19,9 @@ const row = z
     resourceName: text,
     resourceType: text,
     resource_type: text,
-    value: optional(amount),
-  })
-  .transform((json) => ({
+    value: optional(z.union([z.number(), z.string()]).transform(toAmount).pipe(z.number().optional())),
+  }),
+  (json) => ({
     start: json.startTime,
     end: json.endTime,
     ownerId: json.ownerId ?? json.ownerID,
@@ -29,17 +29,18 @@ const row = z
     resourceName: json.resourceName,
     resourceType: json.resourceType ?? json.resource_type,
     value: json.value,
-  }));
+  }),
+);
 
-const report = z
-  .object({
+const report = object(
+  () => ({
     billingUsage: contents(z.object({ metric: text, description: text, usage: contents(row), Usage: contents(row) })),
-  })
-  .transform(({ billingUsage }) =>
+  }),
+  ({ billingUsage }) =>
     billingUsage.flatMap(({ metric, description, usage, Usage }) =>
       (usage.length > 0 ? usage : Usage).map((item) => ({ metric, description, ...item })),
     ),
-  );
+);
 
 export type Usage = z.output<typeof report>[number];
 
@@ -52,16 +53,10 @@ export interface UsageQuery extends CallOptions {
   aggregateBy?: 'hour' | 'day' | 'month';
 }
 
-export class Billing {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Billing extends ResourceClient {
   async usage(options: UsageQuery): Promise<Usage[]> {
     const { start, end, metric, aggregateBy } = options;
     const query = { startTime: formatTime(start, 'start'), endTime: formatTime(end, 'end'), metric, aggregateBy };
-    return this.#api.with(options).read({ path: '/v1/billing/usage', query }, report);
+    return this.api(options).read({ ...BILLING.at('/usage'), query }, report);
   }
 }

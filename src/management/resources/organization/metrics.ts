@@ -1,24 +1,20 @@
-import type { Api, CallOptions } from '../../api.js';
+import type { CallOptions } from '../../api.js';
 import { badReply } from '../../http/failures.js';
 import { type ApiRequest, route } from '../../http/request.js';
 import { withId } from '../../lookup.js';
+import { ResourceClient, Routes } from '../../resource.js';
 import { type MetricSample, parseOpenMetrics } from './open-metrics.js';
 import { CurrentOrganization } from './organization.js';
 
-/** Only v2 has metrics. */
-export class Metrics {
-  readonly #api: Api;
+const METRICS = new Routes({ kind: 'organization', path: '/organizations', versions: ['v2'] });
 
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Metrics extends ResourceClient {
   async ofCluster(id: string, options?: CallOptions): Promise<MetricSample[]> {
-    const api = this.#api.with(options);
-    const organization = await new CurrentOrganization(api).get();
+    const api = this.api(options);
+    const organization = await new CurrentOrganization(this.context).get(options);
     const request: ApiRequest = {
       method: 'GET',
-      path: route`/v2/organizations/${organization.id}/clusters/${id}/metrics`,
+      ...METRICS.one(organization.id, route`/clusters/${id}/metrics`),
       accept: 'application/openmetrics-text, text/plain, */*',
       subject: withId('cluster', id),
     };

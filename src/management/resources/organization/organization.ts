@@ -1,21 +1,20 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
-import { id, many, text } from '../../schema.js';
+import type { CallOptions } from '../../api.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { many, text } from '../../schema.js';
 
-const organization = z
-  .object({ orgID: id, name: text, firewallRanges: many(z.string()) })
-  .transform(({ orgID, ...rest }) => ({ id: orgID, ...rest }));
+export const ORGANIZATIONS = defineResource({
+  kind: 'organization',
+  path: '/organizations',
+  versions: ['v1', 'v2'],
+  idField: 'orgID',
+  fields: () => ({ name: text, firewallRanges: many(z.string()) }),
+});
 
-export type Organization = z.output<typeof organization>;
+export type Organization = ItemOf<typeof ORGANIZATIONS>;
 
-export class CurrentOrganization {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class CurrentOrganization extends ResourceClient {
   get(options?: CallOptions): Promise<Organization> {
-    return this.#api.with(options).read({ path: '/v1/organizations/current' }, organization);
+    return this.api(options).read(ORGANIZATIONS.at('/current'), ORGANIZATIONS.schema);
   }
 }

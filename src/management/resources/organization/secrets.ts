@@ -1,15 +1,16 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
-import { route } from '../../http/request.js';
-import { findOne, type Ref, withId } from '../../lookup.js';
-import { id, text, time, unwrapped } from '../../schema.js';
+import type { CallOptions } from '../../api.js';
+import { findOne, type Ref } from '../../lookup.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { text, time, unwrapped } from '../../schema.js';
 import { snapshot } from '../../snapshot.js';
 
-const COLLECTION = '/v1/secrets';
-
-const secretData = z
-  .object({
-    secretID: id,
+export const SECRETS = defineResource({
+  kind: 'secret',
+  path: '/secrets',
+  versions: ['v1', 'v2'],
+  idField: 'secretID',
+  fields: () => ({
     name: z.string(),
     value: text,
     createdBy: text,
@@ -17,17 +18,17 @@ const secretData = z
     lastUpdatedBy: text,
     lastUpdatedAt: time,
     deletedAt: time,
-  })
-  .transform(({ secretID, lastUpdatedBy, lastUpdatedAt, ...rest }) => ({
-    id: secretID,
+  }),
+  convert: ({ lastUpdatedBy, lastUpdatedAt, ...rest }) => ({
     ...rest,
     updatedBy: lastUpdatedBy,
     updatedAt: lastUpdatedAt,
-  }));
+  }),
+});
 
-const oneSecret = unwrapped('secret', secretData);
+const oneSecret = z.lazy(() => unwrapped('secret', SECRETS.schema));
 
-type SecretData = z.output<typeof secretData>;
+type SecretData = ItemOf<typeof SECRETS>;
 
 /** Its `value` is left out when it is logged, spread or serialized. */
 export interface Secret extends Readonly<SecretData> {
@@ -35,59 +36,41 @@ export interface Secret extends Readonly<SecretData> {
   delete(options?: CallOptions): Promise<void>;
 }
 
-export class Secrets {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Secrets extends ResourceClient {
   /** Without their values. */
   async list(options?: CallOptions): Promise<Secret[]> {
     return (await this.#list(undefined, options)).map((data) => this.#bind({ ...data, value: undefined }));
   }
 
   async get(id: string, options?: CallOptions): Promise<Secret> {
-    return this.#bind(await this.#api.with(options).read(locate(id), oneSecret));
+    return this.#bind(await this.api(options).read(SECRETS.one(id), oneSecret));
   }
 
   find(ref: Ref, options?: CallOptions): Promise<Secret> {
     return findOne(ref, {
-      kind: 'secret',
+      kind: SECRETS.kind,
       get: (id) => this.get(id, options),
       list: async (name) => (await this.#list(name, options)).map((data) => this.#bind(data)),
     });
   }
 
   async create({ name, value }: { name: string; value: string }, options?: CallOptions): Promise<Secret> {
-    const data = await this.#api.with(options).create({
-      collection: COLLECTION,
-      body: { name, value },
-      idField: 'secretID',
-      schema: oneSecret,
-      expected: { name, value },
-    });
+    const data = await SECRETS.create(this.api(options), { body: { name, value } }, oneSecret);
     return this.#bind({ ...data, value });
   }
 
   async #list(name: string | undefined, options: CallOptions | undefined): Promise<SecretData[]> {
-    const secrets = await this.#api.with(options).list({ path: COLLECTION, query: { name } }, secretData, 'secrets');
+    const secrets = await this.api(options).list({ ...SECRETS.at(), query: { name } }, SECRETS.schema, 'secrets');
     return secrets.filter((secret) => !secret.deletedAt);
   }
 
   #bind({ value, ...data }: SecretData): Secret {
-    const api = this.#api;
     return snapshot<typeof data, Omit<Secret, keyof typeof data>>(data, {
       get value() {
         return value;
       },
-      update: async (newValue, options) =>
-        api.with(options).send({ method: 'PATCH', ...locate(data.id), body: { value: newValue } }),
-      delete: async (options) => api.with(options).send({ method: 'DELETE', ...locate(data.id) }),
+      update: async (newValue, options) => SECRETS.update(this.api(options), data.id, { value: newValue }),
+      delete: async (options) => SECRETS.delete(this.api(options), data.id),
     });
   }
-}
-
-function locate(id: string): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}`, subject: withId('secret', id) };
 }

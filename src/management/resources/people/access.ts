@@ -2,23 +2,28 @@ import { z } from 'zod';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
 import { isMissingRoute, quote } from '../../errors.js';
-import { type ApiRequest, route } from '../../http/request.js';
+import type { Target } from '../../http/request.js';
 import { withId } from '../../lookup.js';
-import { contents, id, optional, text, time } from '../../schema.js';
+import { ResourceClient, type Routes } from '../../resource.js';
+import { contents, id, object, optional, text, time } from '../../schema.js';
+import { CLUSTERS } from '../compute/cluster-data.js';
 import { groupOfWorkspace, workspacesInGroup } from '../compute/group-members.js';
-import type { Identity } from './teams.js';
+import { WORKSPACE_GROUPS } from '../compute/workspace-group-data.js';
+import { ORGANIZATIONS } from '../organization/organization.js';
+import { SECRETS } from '../organization/secrets.js';
+import { type Identity, TEAMS } from './teams.js';
 
-const COLLECTIONS = {
-  organization: '/v1/organizations',
-  cluster: '/v2/clusters',
-  'workspace group': '/v1/workspaceGroups',
-  team: '/v1/teams',
-  secret: '/v1/secrets',
+const RESOURCES: Record<AccessResource['kind'], Routes> = {
+  organization: ORGANIZATIONS,
+  cluster: CLUSTERS,
+  'workspace group': WORKSPACE_GROUPS,
+  team: TEAMS,
+  secret: SECRETS,
 };
 
 /** What a role is held on. A grant on a cluster is not one on its group. */
 export interface AccessResource {
-  kind: keyof typeof COLLECTIONS;
+  kind: 'organization' | 'cluster' | 'workspace group' | 'team' | 'secret';
   id: string;
 }
 
@@ -39,46 +44,36 @@ export interface RoleChange {
   teamIds?: string[];
 }
 
-const identity = z.union([
-  z
-    .object({ userID: id, email: text })
-    .transform(({ userID: id, email }): Identity => ({ kind: 'User', id, name: email ?? id })),
-  z
-    .object({ teamID: id, name: text })
-    .transform(({ teamID: id, name }): Identity => ({ kind: 'Team', id, name: name ?? id })),
-]);
+const toIdentity = (kind: Identity['kind'], id: string, name = id): Identity => ({ kind, id, name });
 
-const grant = z
-  .object({
-    identity,
+const grant = object(
+  () => ({
+    identity: z.union([
+      z.object({ userID: id, email: text }).transform(({ userID, email }) => toIdentity('User', userID, email)),
+      z.object({ teamID: id, name: text }).transform(({ teamID, name }) => toIdentity('Team', teamID, name)),
+    ]),
     // Not forgiven if unreadable, because the grant would pass for a direct one.
     inheritedFrom: z.object({ resourceType: text, resourceID: text, role: text }).nullish(),
     createdAt: time,
     createdBy: optional(z.object({ email: text })),
-  })
-  .transform(({ identity, inheritedFrom: from, createdAt, createdBy }) => ({
+  }),
+  ({ identity, inheritedFrom: from, createdAt, createdBy }) => ({
     holder: identity,
     inheritedFrom: from ? { resourceType: from.resourceType, resourceId: from.resourceID, role: from.role } : undefined,
     createdAt,
     createdBy: createdBy?.email,
-  }));
+  }),
+);
 
-const grantsOfRole = z
-  .object({ role: z.string(), grants: contents(grant) })
-  .transform(({ role, grants }): Grant[] => grants.map((rest) => ({ role, ...rest })));
+const grantsOfRole = object(
+  () => ({ role: z.string(), grants: contents(grant) }),
+  ({ role, grants }): Grant[] => grants.map((rest) => ({ role, ...rest })),
+);
 
-type Place = Pick<ApiRequest, 'path' | 'version' | 'subject'>;
-
-export class Access {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Access extends ResourceClient {
   async list(resource: AccessResource, options?: CallOptions): Promise<Grant[]> {
-    const api = this.#api.with(options);
-    return (await at(api, resource, (place) => api.list(place, grantsOfRole))).flat();
+    const api = this.api(options);
+    return (await at(api, resource, (target) => api.list(target, grantsOfRole))).flat();
   }
 
   grant(resource: AccessResource, change: RoleChange, options?: CallOptions): Promise<void> {
@@ -90,18 +85,18 @@ export class Access {
   }
 
   async #change(resource: AccessResource, list: string, change: RoleChange, options?: CallOptions): Promise<void> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const { userIds: users = [], teamIds: teams = [] } = change;
-    await at(api, resource, async (place) => {
+    await at(api, resource, async (target) => {
       // A token may be allowed to change what it cannot read. A dry run learns here which version would take the change.
-      const known = await api.list(place, z.object({ role: z.string() })).catch((error) => {
+      const known = await api.list(target, z.object({ role: z.string() })).catch((error) => {
         if (isMissingRoute(error)) throw error;
         return [];
       });
       const role = roleAsIn(known, change.role);
       const body = { grants: [], revokes: [], [list]: [{ role, users, teams }] };
       // With no subject, since a 404 may be about the role or a holder.
-      await api.send({ ...place, method: 'PATCH', body, subject: undefined });
+      await api.send({ ...target, method: 'PATCH', body, subject: undefined });
     });
   }
 }
@@ -112,11 +107,12 @@ export function roleAsIn(known: readonly { role: string }[], name: string): stri
   return alike.includes(name) ? name : (alike[0] ?? name);
 }
 
-function at<T>(api: Api, resource: AccessResource, work: (place: Place) => Promise<T>): Promise<T> {
-  if (resource.kind !== 'cluster') return work(locate(resource));
+function at<T>(api: Api, { kind, id }: AccessResource, work: (target: Target) => Promise<T>): Promise<T> {
+  if (kind !== 'cluster') return work(RESOURCES[kind].one(id, '/accessControls'));
   return api.inEitherVersion({ name: 'clusterAccess', best: 'v2' }, async (version) => {
-    if (version === 'v2') return work(locate(resource));
-    return work({ ...locate({ kind: 'workspace group', id: await groupInPlaceOf(api, resource.id) }), version });
+    if (version === 'v2') return work(CLUSTERS.one(id, '/accessControls'));
+    const target = { ...WORKSPACE_GROUPS.one(await groupInPlaceOf(api, id), '/accessControls'), version };
+    return work(target);
   });
 }
 
@@ -131,8 +127,4 @@ async function groupInPlaceOf(api: Api, clusterId: string): Promise<string> {
   const group = withId('workspace group', groupId);
   api.warnOnce(`${reason} So this is the access of the ${group}, which has no other cluster now.`);
   return groupId;
-}
-
-function locate({ kind, id }: AccessResource): Place {
-  return { path: COLLECTIONS[kind] + route`/${id}/accessControls`, subject: withId(kind, id) };
 }

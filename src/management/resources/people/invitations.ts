@@ -1,45 +1,45 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
+import type { CallOptions } from '../../api.js';
 import { notFound } from '../../errors.js';
-import { type Query, route } from '../../http/request.js';
 import { isId, nameIn, type Ref, withId } from '../../lookup.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
 import { many, text, time } from '../../schema.js';
 import { findByEmail, withEmail } from './emails.js';
 
-const COLLECTION = '/v1/invitations';
 /** The route lists only open invitations, unless it is asked for one of these. */
 const CLOSED_STATES = ['Accepted', 'Refused', 'Revoked'];
 
-const invitation = z
-  .object({
-    invitationID: text,
+const INVITATIONS = defineResource({
+  kind: 'invitation',
+  path: '/invitations',
+  versions: ['v1', 'v2'],
+  idField: 'invitationID',
+  fields: () => ({
+    id: text,
     email: text,
     state: text,
     message: text,
     teamIDs: many(z.string()),
     createdAt: time,
     actedAt: time,
-  })
-  .transform(({ invitationID, teamIDs, ...rest }) => ({ id: invitationID, ...rest, teamIds: teamIDs }));
+  }),
+  convert: ({ teamIDs, ...rest }) => ({ ...rest, teamIds: teamIDs }),
+});
 
-export type Invitation = z.output<typeof invitation>;
+export type Invitation = ItemOf<typeof INVITATIONS>;
 
 type Pending = Invitation & { id: string };
 
-export class Invitations {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Invitations extends ResourceClient {
   /** Those of every state, unless one is given. `email` is a value or a regular expression. */
   async list(options: CallOptions & { email?: string; state?: string } = {}): Promise<Invitation[]> {
     const { email, state } = options;
-    const first = await this.#list({ email, state }, options);
+    const first = await INVITATIONS.list(this.api(options), { email, state });
     if (state !== undefined) return first;
     // Read last, so that one that is answered meanwhile is in both lists, and not in neither.
-    const closed = await Promise.all(CLOSED_STATES.map((state) => this.#list({ email, state }, options)));
+    const closed = await Promise.all(
+      CLOSED_STATES.map((state) => INVITATIONS.list(this.api(options), { email, state })),
+    );
     const byId = new Map([...first, ...closed.flat()].map((item) => [item.id ?? JSON.stringify(item), item]));
     return [...byId.values()].sort(
       (a, b) => (a.createdAt?.getTime() ?? Infinity) - (b.createdAt?.getTime() ?? Infinity) || 0,
@@ -47,7 +47,7 @@ export class Invitations {
   }
 
   async get(id: string, options?: CallOptions): Promise<Invitation> {
-    return this.#api.with(options).read(locate(id), invitation);
+    return INVITATIONS.get(this.api(options), id);
   }
 
   /** A pending one: by ID, or by email address in any case. */
@@ -67,28 +67,18 @@ export class Invitations {
   create(invitee: { email: string; teamIds?: string[] }, options?: CallOptions): Promise<Invitation> {
     const body = { email: invitee.email, teamIDs: invitee.teamIds };
     const expected = { ...body, state: 'Pending' };
-    return this.#api
-      .with(options)
-      .create({ collection: COLLECTION, body, idField: 'invitationID', schema: invitation, expected });
+    return INVITATIONS.create(this.api(options), { body, expected }, INVITATIONS.schema);
   }
 
   async revoke(id: string, options?: CallOptions): Promise<void> {
-    await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+    await INVITATIONS.delete(this.api(options), id);
   }
 
   async #pending(options: CallOptions | undefined): Promise<Pending[]> {
-    return (await this.#list({}, options)).filter(isPending);
-  }
-
-  #list(query: Query, options: CallOptions | undefined): Promise<Invitation[]> {
-    return this.#api.with(options).list({ path: COLLECTION, query }, invitation);
+    return (await INVITATIONS.list(this.api(options))).filter(isPending);
   }
 }
 
 function isPending(item: Invitation): item is Pending {
   return item.id !== undefined && (item.state ?? 'Pending').toLowerCase() === 'pending';
-}
-
-function locate(id: string): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}`, subject: withId('invitation', id) };
 }

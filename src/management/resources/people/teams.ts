@@ -1,32 +1,25 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
-import { route } from '../../http/request.js';
-import { findByName, findOne, type Ref, withId } from '../../lookup.js';
-import { id, many, text, time } from '../../schema.js';
+import type { CallOptions } from '../../api.js';
+import { findByName, findOne, type Ref } from '../../lookup.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { entity, many, text, time } from '../../schema.js';
 import { findEach } from './find-each.js';
 
-const COLLECTION = '/v1/teams';
-
-const memberUser = z
-  .object({ userID: id, email: text, firstName: text, lastName: text })
-  .transform(({ userID, ...rest }) => ({ id: userID, ...rest }));
-
-const memberTeam = z
-  .object({ teamID: id, name: text, description: text })
-  .transform(({ teamID, ...rest }) => ({ id: teamID, ...rest }));
-
-const team = z
-  .object({
-    teamID: id,
+export const TEAMS = defineResource({
+  kind: 'team',
+  path: '/teams',
+  versions: ['v1', 'v2'],
+  idField: 'teamID',
+  fields: () => ({
     name: z.string(),
     description: text,
     createdAt: time,
-    memberUsers: many(memberUser),
-    memberTeams: many(memberTeam),
-  })
-  .transform(({ teamID, ...rest }) => ({ id: teamID, ...rest }));
+    memberUsers: many(entity('userID', () => ({ email: text, firstName: text, lastName: text }))),
+    memberTeams: many(entity('teamID', () => ({ name: text, description: text }))),
+  }),
+});
 
-export type Team = z.output<typeof team>;
+export type Team = ItemOf<typeof TEAMS>;
 
 /** Whoever can be in a team, or hold a role. */
 export interface Identity {
@@ -49,25 +42,19 @@ export interface TeamChanges {
   remove?: TeamMembers;
 }
 
-export class Teams {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Teams extends ResourceClient {
   /** Each filter is a value or a regular expression. */
   list(options: CallOptions & { name?: string; description?: string } = {}): Promise<Team[]> {
     const { name, description } = options;
-    return this.#api.with(options).list({ path: COLLECTION, query: { name, description } }, team);
+    return TEAMS.list(this.api(options), { name, description });
   }
 
   async get(id: string, options?: CallOptions): Promise<Team> {
-    return this.#api.with(options).read(locate(id), team);
+    return TEAMS.get(this.api(options), id);
   }
 
   find(ref: Ref, options?: CallOptions): Promise<Team> {
-    return findOne(ref, { kind: 'team', get: (id) => this.get(id, options), list: () => this.list(options) });
+    return findOne(ref, { kind: TEAMS.kind, get: (id) => this.get(id, options), list: () => this.list(options) });
   }
 
   findEach(refs: Ref[], options?: CallOptions): Promise<Team[]> {
@@ -76,9 +63,7 @@ export class Teams {
   }
 
   create(body: { name: string; description?: string }, options?: CallOptions): Promise<Team> {
-    return this.#api
-      .with(options)
-      .create({ collection: COLLECTION, body, idField: 'teamID', schema: team, expected: body });
+    return TEAMS.create(this.api(options), { body }, TEAMS.schema);
   }
 
   async update(id: string, { name, description, add, remove }: TeamChanges, options?: CallOptions): Promise<void> {
@@ -92,14 +77,10 @@ export class Teams {
       removeMemberUserEmails: remove?.userEmails,
       removeMemberTeamIDs: remove?.teamIds,
     };
-    await this.#api.with(options).send({ method: 'PATCH', ...locate(id), body });
+    await TEAMS.update(this.api(options), id, body);
   }
 
   async delete(id: string, options?: CallOptions): Promise<void> {
-    await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+    await TEAMS.delete(this.api(options), id);
   }
-}
-
-function locate(id: string): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}`, subject: withId('team', id) };
 }

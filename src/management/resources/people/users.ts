@@ -1,33 +1,29 @@
-import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
-import { route } from '../../http/request.js';
-import { isId, nameIn, type Ref, withId } from '../../lookup.js';
-import { id, text } from '../../schema.js';
+import type { CallOptions } from '../../api.js';
+import { isId, nameIn, type Ref } from '../../lookup.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { text } from '../../schema.js';
 import { findByEmail, withEmail } from './emails.js';
 import { findEach } from './find-each.js';
 
-const COLLECTION = '/v1/users';
+const USERS = defineResource({
+  kind: 'user',
+  path: '/users',
+  versions: ['v1', 'v2'],
+  idField: 'userID',
+  fields: () => ({ email: text, firstName: text, lastName: text, userKind: text, description: text }),
+  convert: ({ userKind, ...rest }) => ({ ...rest, kind: userKind }),
+});
 
-const user = z
-  .object({ userID: id, email: text, firstName: text, lastName: text, userKind: text, description: text })
-  .transform(({ userID, userKind, ...rest }) => ({ id: userID, ...rest, kind: userKind }));
+export type User = ItemOf<typeof USERS>;
 
-export type User = z.output<typeof user>;
-
-export class Users {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Users extends ResourceClient {
   /** `email` is a value or a regular expression. */
   list(options: CallOptions & { email?: string } = {}): Promise<User[]> {
-    return this.#api.with(options).list({ path: COLLECTION, query: { email: options.email } }, user);
+    return USERS.list(this.api(options), { email: options.email });
   }
 
   async get(id: string, options?: CallOptions): Promise<User> {
-    return this.#api.with(options).read(locate(id), user);
+    return USERS.get(this.api(options), id);
   }
 
   /** By ID, or by email address in any case. */
@@ -45,19 +41,15 @@ export class Users {
   }
 
   current(options?: CallOptions): Promise<User> {
-    return this.#api.with(options).read({ path: `${COLLECTION}/current` }, user);
+    return this.api(options).read(USERS.at('/current'), USERS.schema);
   }
 
   /** Adds an existing account to the organization. */
   add(email: string, options?: CallOptions): Promise<void> {
-    return this.#api.with(options).send({ method: 'POST', path: COLLECTION, body: { email } });
+    return this.api(options).send({ method: 'POST', ...USERS.at(), body: { email } });
   }
 
   async remove(id: string, options?: CallOptions): Promise<void> {
-    await this.#api.with(options).send({ method: 'DELETE', ...locate(id) });
+    await USERS.delete(this.api(options), id);
   }
-}
-
-function locate(id: string): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}`, subject: withId('user', id) };
 }

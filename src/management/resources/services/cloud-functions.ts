@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import type { Api, CallOptions } from '../../api.js';
+import type { CallOptions } from '../../api.js';
 import { badReply } from '../../http/failures.js';
-import { route } from '../../http/request.js';
-import { withId } from '../../lookup.js';
-import { contents, flag, id, optional, text, time } from '../../schema.js';
+import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
+import { contents, flag, object, optional, text, time } from '../../schema.js';
 
-const COLLECTION = '/v1/cloudfunctions';
-
-const cloudFunction = z
-  .object({
-    serviceID: id,
+const CLOUD_FUNCTIONS = defineResource({
+  kind: 'cloud function',
+  path: '/cloudfunctions',
+  versions: ['v1'],
+  idField: 'serviceID',
+  fields: () => ({
     name: z.string(),
     status: text,
     description: text,
@@ -17,26 +17,24 @@ const cloudFunction = z
     createdBy: text,
     createdAt: time,
     lastUpdatedAt: time,
-  })
-  .transform(({ serviceID, lastUpdatedAt, ...rest }) => ({ id: serviceID, ...rest, updatedAt: lastUpdatedAt }));
+  }),
+  convert: ({ lastUpdatedAt, ...rest }) => ({ ...rest, updatedAt: lastUpdatedAt }),
+});
 
-const page = z.object({ cloudFunctions: contents(cloudFunction), metadata: optional(z.object({ hasNextPage: flag })) });
+const page = object(() => ({
+  cloudFunctions: contents(CLOUD_FUNCTIONS.schema),
+  metadata: optional(z.object({ hasNextPage: flag })),
+}));
 
-export type CloudFunction = z.output<typeof cloudFunction>;
+export type CloudFunction = ItemOf<typeof CLOUD_FUNCTIONS>;
 
-export class CloudFunctions {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class CloudFunctions extends ResourceClient {
   async list(options: CallOptions & { pageSize?: number } = {}): Promise<CloudFunction[]> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const found = new Map<string, CloudFunction>();
     let offsetID: string | undefined;
     for (;;) {
-      const read = { path: COLLECTION, query: { limit: options.pageSize, offsetID } };
+      const read = { ...CLOUD_FUNCTIONS.at(), query: { limit: options.pageSize, offsetID } };
       const { cloudFunctions, metadata } = await api.read(read, page);
       const countBefore = found.size;
       for (const item of cloudFunctions) found.set(item.id, item);
@@ -48,7 +46,6 @@ export class CloudFunctions {
   }
 
   async get(id: string, options?: CallOptions): Promise<CloudFunction> {
-    const read = { path: COLLECTION + route`/${id}`, subject: withId('cloud function', id) };
-    return this.#api.with(options).read(read, cloudFunction);
+    return CLOUD_FUNCTIONS.get(this.api(options), id);
   }
 }

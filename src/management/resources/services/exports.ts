@@ -2,17 +2,20 @@ import { z } from 'zod';
 import { readVariable } from '../../../config/environment.js';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
-import { route } from '../../http/request.js';
+import type { Target } from '../../http/request.js';
 import { withId } from '../../lookup.js';
-import { id, text } from '../../schema.js';
+import { ResourceClient } from '../../resource.js';
+import { id, object, text } from '../../schema.js';
+import { CLUSTERS } from '../compute/cluster-data.js';
 import { clustersInGroup, groupOfWorkspace } from '../compute/group-members.js';
+import { WORKSPACE_GROUPS } from '../compute/workspace-group-data.js';
 import { groupInEnvironment } from '../compute/workspace-groups.js';
 import { destinationBody, type ExportDestination, type ExportSettings, exportBody } from './export-request.js';
 
-const identityReply = z.object({ identity: z.string() });
-const startReply = z.object({ egressID: id });
-const statusReply = z.object({ status: text, statusMsg: text });
-const listedStatus = statusReply.extend({ egressID: id });
+const identityReply = object(() => ({ identity: z.string() }));
+const startReply = object(() => ({ egressID: id }));
+const statusReply = object(() => ({ status: text, statusMsg: text }));
+const listedStatus = object(() => ({ status: text, statusMsg: text, egressID: id }));
 
 export interface ExportStatus {
   id: string;
@@ -28,22 +31,15 @@ export interface ExportOptions extends CallOptions {
 }
 
 type Owner = { groupId: string; clusterId?: undefined } | { groupId?: string; clusterId: string };
-type Place = { path: string; subject: string };
-type Work<T> = (api: Api, place: Place) => Promise<T>;
+type Work<T> = (api: Api, target: Target) => Promise<T>;
 
 /** Exports of tables to an Iceberg catalog. */
-export class Exports {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Exports extends ResourceClient {
   /** Resolves with the cloud identity that must be given access to the destination. */
   async createIdentity(destination: ExportDestination, options?: ExportOptions): Promise<string> {
     const body = destinationBody(destination);
-    const reply = await this.#change('createEgressClusterIdentity', options, (api, place) =>
-      api.change({ method: 'POST', ...place, body }, identityReply, (identity) => ({ identity })),
+    const reply = await this.#change('createEgressClusterIdentity', options, (api, target) =>
+      api.change({ method: 'POST', ...target, body }, identityReply, (identity) => ({ identity })),
     );
     return reply.identity;
   }
@@ -51,52 +47,54 @@ export class Exports {
   /** Resolves with the export's ID. */
   async start(settings: ExportSettings, options?: ExportOptions): Promise<string> {
     const body = exportBody(settings);
-    const reply = await this.#change('startTableEgress', options, (api, place) =>
-      api.change({ method: 'POST', ...place, body }, startReply, (egressID) => ({ egressID })),
+    const reply = await this.#change('startTableEgress', options, (api, target) =>
+      api.change({ method: 'POST', ...target, body }, startReply, (egressID) => ({ egressID })),
     );
     return reply.egressID;
   }
 
   async get(id: string, options?: ExportOptions): Promise<ExportStatus> {
-    if (this.#api.dryRun?.isStandIn(id)) return toStatus({ egressID: id });
-    const reply = await this.#at('tableEgressStatus', options, (api, place) => api.read(about(id, place), statusReply));
+    if (this.api().dryRun?.isStandIn(id)) return toStatus({ egressID: id });
+    const reply = await this.#at('tableEgressStatus', options, (api, target) =>
+      api.read(about(id, target), statusReply),
+    );
     return toStatus({ ...reply, egressID: id });
   }
 
   async list(options: ExportOptions & { scope?: string } = {}): Promise<ExportStatus[]> {
     const body = { scope: options.scope ?? 'all' };
-    const replies = await this.#at('tableEgressStatus', options, (api, place) =>
-      api.list({ ...place, body }, listedStatus),
+    const replies = await this.#at('tableEgressStatus', options, (api, target) =>
+      api.list({ ...target, body }, listedStatus),
     );
     return replies.map(toStatus);
   }
 
   suspend(id: string, options?: ExportOptions): Promise<void> {
-    return this.#change('suspendTableEgress', options, (api, place) =>
-      api.send({ method: 'POST', ...about(id, place) }),
+    return this.#change('suspendTableEgress', options, (api, target) =>
+      api.send({ method: 'POST', ...about(id, target) }),
     );
   }
 
   resume(id: string, options?: ExportOptions): Promise<void> {
-    return this.#change('resumeTableEgress', options, (api, place) =>
-      api.send({ method: 'POST', ...about(id, place) }),
+    return this.#change('resumeTableEgress', options, (api, target) =>
+      api.send({ method: 'POST', ...about(id, target) }),
     );
   }
 
   delete(id: string, options?: ExportOptions): Promise<void> {
-    return this.#change('dropTableEgress', options, (api, place) =>
-      api.send({ method: 'DELETE', ...about(id, place) }),
+    return this.#change('dropTableEgress', options, (api, target) =>
+      api.send({ method: 'DELETE', ...about(id, target) }),
     );
   }
 
   async #change<T>(action: string, options: ExportOptions | undefined, work: Work<T>): Promise<T> {
     // A dry run sends no change, so a read has to show which version would take it.
-    if (this.#api.dryRun) await this.list(options).catch(() => {});
+    if (this.api().dryRun) await this.list(options).catch(() => {});
     return this.#at(action, options, work);
   }
 
   async #at<T>(action: string, options: ExportOptions | undefined, work: Work<T>): Promise<T> {
-    const api = this.#api.with(options);
+    const api = this.api(options);
     const owner = ownerOf(options);
     // v2 cannot tell which of a group's clusters is meant.
     const family = owner.clusterId === undefined ? { name: 'egress by group', best: 'v1' } : { name: 'egress' };
@@ -115,15 +113,15 @@ function ownerOf({ groupId, clusterId }: ExportOptions = {}): Owner {
     : { groupId: groupInEnvironment().id };
 }
 
-async function inGroup(api: Api, owner: Owner, action: string): Promise<Place> {
+async function inGroup(api: Api, owner: Owner, action: string): Promise<Target> {
   const id =
     owner.clusterId === undefined ? owner.groupId : (owner.groupId ?? (await groupOfWorkspace(api, owner.clusterId)));
-  return { path: route`/v1/workspaceGroups/${id}/egress/${action}`, subject: withId('workspace group', id) };
+  return WORKSPACE_GROUPS.one(id, `/egress/${action}`);
 }
 
-async function inCluster(api: Api, owner: Owner, action: string): Promise<Place> {
+async function inCluster(api: Api, owner: Owner, action: string): Promise<Target> {
   const id = owner.clusterId === undefined ? await onlyCluster(api, owner.groupId) : owner.clusterId;
-  return { path: route`/v2/clusters/${id}/egress/${action}`, subject: withId('cluster', id) };
+  return CLUSTERS.one(id, `/egress/${action}`);
 }
 
 async function onlyCluster(api: Api, groupId: string): Promise<string> {
@@ -134,8 +132,8 @@ async function onlyCluster(api: Api, groupId: string): Promise<string> {
   throw new FusionError('FUSION_AMBIGUOUS_NAME', `${message} ${advice}`);
 }
 
-function about(id: string, { path, subject }: Place): Place & { body: object } {
-  return { path, subject: `${withId('export', id)} in the ${subject}`, body: { egressID: id } };
+function about(id: string, { subject, ...target }: Target): Target & { body: object } {
+  return { ...target, subject: `${withId('export', id)} in the ${subject}`, body: { egressID: id } };
 }
 
 function toStatus(reply: { egressID: string; status?: string; statusMsg?: string }): ExportStatus {

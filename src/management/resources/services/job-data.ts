@@ -1,25 +1,32 @@
 import { z } from 'zod';
-import { contents, flag, id, number, optional, text, time } from '../../schema.js';
+import { defineResource, type ItemOf } from '../../resource.js';
+import { contents, entity, flag, id, number, object, optional, text, time } from '../../schema.js';
 
-const target = z
-  .object({ targetID: text, targetType: text, databaseName: text, resumeTarget: flag })
-  .transform((json) => ({
+const target = object(
+  () => ({ targetID: text, targetType: text, databaseName: text, resumeTarget: flag }),
+  (json) => ({
     id: json.targetID,
     type: json.targetType,
     databaseName: json.databaseName,
     resume: json.resumeTarget ?? false,
-  }));
+  }),
+);
 
-const statistic = z.object({
+const statistic = object(() => ({
   status: z.string(),
   count: number,
   avgDurationInSeconds: number,
   maxDurationInSeconds: number,
-});
+}));
 
-export const jobData = z
-  .object({
-    jobID: id,
+export const JOBS = defineResource({
+  kind: 'job',
+  path: '/jobs',
+  versions: ['v1', 'v2'],
+  // Jobs cannot be listed.
+  probe: '/runtimes',
+  idField: 'jobID',
+  fields: () => ({
     name: text,
     description: text,
     enqueuedBy: text,
@@ -34,9 +41,8 @@ export const jobData = z
     }),
     targetConfig: optional(target),
     jobMetadata: contents(statistic),
-  })
-  .transform(({ jobID, completedExecutionsCount, schedule, executionConfig, targetConfig, jobMetadata, ...rest }) => ({
-    id: jobID,
+  }),
+  convert: ({ completedExecutionsCount, schedule, executionConfig, targetConfig, jobMetadata, ...rest }) => ({
     ...rest,
     notebookPath: executionConfig.notebookPath,
     createSnapshot: executionConfig.createSnapshot ?? false,
@@ -47,11 +53,12 @@ export const jobData = z
     target: targetConfig,
     completedExecutions: completedExecutionsCount ?? 0,
     statistics: jobMetadata,
-  }));
+  }),
+});
 
-export const jobExecution = z
-  .object({
-    executionID: id,
+export const jobExecution = entity(
+  'executionID',
+  () => ({
     executionNumber: z.number(),
     jobID: id,
     status: z.string(),
@@ -59,19 +66,20 @@ export const jobExecution = z
     startedAt: time,
     finishedAt: time,
     snapshotNotebookPath: text,
-  })
-  .transform(({ executionID, executionNumber, jobID, scheduledStartTime, ...rest }) => ({
-    id: executionID,
+  }),
+  ({ id, executionNumber, jobID, scheduledStartTime, ...rest }) => ({
+    id,
     number: executionNumber,
     jobId: jobID,
     scheduledAt: scheduledStartTime,
     ...rest,
-  }));
+  }),
+);
 
-export const jobParameter = z.object({ name: z.string(), value: z.string(), type: z.string() });
-export const jobRuntime = z.object({ name: z.string(), description: text });
+export const jobParameter = object(() => ({ name: z.string(), value: z.string(), type: z.string() }));
+export const jobRuntime = object(() => ({ name: z.string(), description: text }));
 
-export type JobData = z.output<typeof jobData>;
+export type JobData = ItemOf<typeof JOBS>;
 export type JobExecution = z.output<typeof jobExecution>;
 export type JobRuntime = z.output<typeof jobRuntime>;
 /** The type is `string`, `integer`, `float` or `boolean`. */

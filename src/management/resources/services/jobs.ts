@@ -3,22 +3,20 @@ import { hasCode } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { invalidValue } from '../../errors.js';
-import { route } from '../../http/request.js';
 import { withId } from '../../lookup.js';
+import { ResourceClient } from '../../resource.js';
 import { snapshot } from '../../snapshot.js';
 import {
+  JOBS,
   type JobData,
   type JobExecution,
   type JobParameter,
   type JobRuntime,
-  jobData,
   jobExecution,
   jobParameter,
   jobRuntime,
 } from './job-data.js';
 import { type JobRun, type JobSchedule, jobBody } from './job-request.js';
-
-const COLLECTION = '/v1/jobs';
 
 export interface ExecutionRange {
   /** Executions are numbered from 1. */
@@ -34,19 +32,12 @@ export interface Job extends Readonly<JobData> {
   delete(options?: CallOptions): Promise<boolean>;
 }
 
-export class Jobs {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Jobs extends ResourceClient {
   /** A request that has been sent is not cancelled: jobs cannot be listed, so only its reply has the ID. */
   async schedule(job: JobSchedule, options?: CallOptions): Promise<Job> {
     const body = jobBody(job, 'v1');
     const inV2 = { body: jobBody(job, 'v2') };
-    const creation = { collection: COLLECTION, body, inV2, idField: 'jobID', schema: jobData, expected: body };
-    return this.#bind(await this.#api.with(options).create({ ...creation, isReplyVital: true }));
+    return this.#bind(await JOBS.create(this.api(options), { body, inV2, mustFinish: true }, JOBS.schema));
   }
 
   /** Runs a notebook once, now. */
@@ -55,25 +46,25 @@ export class Jobs {
   }
 
   async get(id: string, options?: CallOptions): Promise<Job> {
-    return this.#bind(await this.#api.with(options).read(locate(id), jobData));
+    return this.#bind(await JOBS.get(this.api(options), id));
   }
 
   async executions(id: string, { start, end }: ExecutionRange, options?: CallOptions): Promise<JobExecution[]> {
-    const read = { ...locate(id, '/executions'), query: { start, end } };
-    return this.#api.with(options).list(read, jobExecution, 'executions');
+    const read = { ...JOBS.one(id, '/executions'), query: { start, end } };
+    return this.api(options).list(read, jobExecution, 'executions');
   }
 
   async parameters(id: string, options?: CallOptions): Promise<JobParameter[]> {
-    return this.#api.with(options).list(locate(id, '/parameters'), jobParameter);
+    return this.api(options).list(JOBS.one(id, '/parameters'), jobParameter);
   }
 
   runtimes(options?: CallOptions): Promise<JobRuntime[]> {
-    return this.#api.with(options).list({ path: `${COLLECTION}/runtimes` }, jobRuntime);
+    return this.api(options).list(JOBS.at('/runtimes'), jobRuntime);
   }
 
   /** Resolves with whether the service did delete it. */
   async delete(id: string, options?: CallOptions): Promise<boolean> {
-    return this.#api.with(options).change({ method: 'DELETE', ...locate(id) }, z.boolean(), () => true);
+    return this.api(options).change({ method: 'DELETE', ...JOBS.one(id) }, z.boolean(), () => true);
   }
 
   /**
@@ -88,12 +79,12 @@ export class Jobs {
     const allGoWell = async (api: Api): Promise<boolean> => {
       const outcomes: Outcome[] = [];
       for (const id of unfinished) {
-        outcomes.push(outcomeOf(await api.read(locate(id), jobData)));
+        outcomes.push(outcomeOf(await JOBS.get(api, id)));
         if (outcomes.at(-1) === 'completed') unfinished.delete(id);
       }
       return !outcomes.includes('failed');
     };
-    if (this.#api.dryRun) return allGoWell(this.#api.with(options));
+    if (this.api().dryRun) return allGoWell(this.api(options));
     const target = {
       label: total === 1 ? `job ${ids[0]}` : `${total} jobs`,
       read: allGoWell,
@@ -101,7 +92,7 @@ export class Jobs {
       isDone: (isWell: boolean) => !isWell || unfinished.size === 0,
     };
     try {
-      return await poll(this.#api, target, { ...options, timeoutMs });
+      return await poll(this.api(), target, { ...options, timeoutMs });
     } catch (error) {
       if (hasCode(error, 'FUSION_WAIT_TIMEOUT')) return false;
       throw error;
@@ -130,8 +121,4 @@ function outcomeOf(job: JobData): Outcome {
   if (statuses.includes('completed')) return 'completed';
   const hasFailed = statuses.some((status) => ['failed', 'error', 'canceled'].includes(status));
   return hasFailed || job.terminatedAt || job.completedExecutions > 0 ? 'failed' : 'unfinished';
-}
-
-function locate(id: string, suffix = ''): { path: string; subject: string } {
-  return { path: COLLECTION + route`/${id}` + suffix, subject: withId('job', id) };
 }

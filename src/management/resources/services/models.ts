@@ -1,32 +1,40 @@
 import { z } from 'zod';
 import { configError, readVariable } from '../../../config/environment.js';
-import type { Api, CallOptions } from '../../api.js';
+import type { CallOptions } from '../../api.js';
 import { quote } from '../../errors.js';
-import { encodeName, type Method, route } from '../../http/request.js';
-import { text } from '../../schema.js';
+import { encodeName, type Method } from '../../http/request.js';
+import { defineResource, type ItemOf, ResourceClient, Routes } from '../../resource.js';
+import { object, text } from '../../schema.js';
 import { snapshot } from '../../snapshot.js';
 
-const modelStatus = z.object({ name: text, status: text, hostingPlatform: text });
+const MODELS = new Routes({ kind: 'model', path: '/models', versions: ['v1'] });
 
-const modelData = z
-  .object({
-    serviceID: text,
+const modelStatus = object(() => ({ name: text, status: text, hostingPlatform: text }));
+
+const INFERENCE_APIS = defineResource({
+  kind: 'model',
+  path: '/inferenceapis',
+  versions: ['v1'],
+  idField: 'serviceID',
+  fields: () => ({
+    id: text,
     projectID: text,
     name: z.string(),
     modelName: text,
     hostingPlatform: text,
     connectionURL: text,
     internalConnectionURL: text,
-  })
-  .transform(({ serviceID, projectID, connectionURL, internalConnectionURL, ...rest }) => ({
-    id: serviceID,
+  }),
+  convert: ({ id, projectID, connectionURL, internalConnectionURL, ...rest }) => ({
+    id,
     projectId: projectID,
     ...rest,
     connectionUrl: connectionURL,
     internalConnectionUrl: internalConnectionURL,
-  }));
+  }),
+});
 
-type ModelData = z.output<typeof modelData>;
+type ModelData = ItemOf<typeof INFERENCE_APIS>;
 
 export type ModelStatus = z.output<typeof modelStatus>;
 
@@ -37,15 +45,9 @@ export interface Model extends Readonly<ModelData> {
   delete(options?: CallOptions): Promise<string>;
 }
 
-export class Models {
-  readonly #api: Api;
-
-  constructor(api: Api) {
-    this.#api = api;
-  }
-
+export class Models extends ResourceClient {
   list(options?: CallOptions): Promise<ModelStatus[]> {
-    return this.#api.with(options).list({ path: '/v1/models' }, modelStatus);
+    return this.api(options).list(MODELS.at(), modelStatus);
   }
 
   /** The project defaults to SINGLESTOREDB_PROJECT. */
@@ -55,16 +57,16 @@ export class Models {
       throw configError(
         'A model is looked up in an inference project. Set SINGLESTOREDB_PROJECT to its ID, as a hosted notebook has it. It is not an ID from SHOW PROJECTS.',
       );
-    const path = route`/v1/inferenceapis/${projectId}/` + encodeName(name);
+    const target = INFERENCE_APIS.one(projectId, `/${encodeName(name)}`);
     const subject = `model named ${quote(name)} in project ${quote(projectId)}`;
-    return this.#bind(await this.#api.with(options).read({ path, subject }, modelData));
+    return this.#bind(await this.api(options).read({ ...target, subject }, INFERENCE_APIS.schema));
   }
 
   #bind(data: ModelData): Model {
     const change = async (method: Method, suffix: string, options?: CallOptions): Promise<string | undefined> => {
-      const path = `/v1/models/${encodeName(data.name)}${suffix}`;
-      const request = { method, path, subject: `model named ${quote(data.name)}` };
-      return (await this.#api.with(options).change(request, modelStatus, () => ({}))).status;
+      const target = MODELS.at(`/${encodeName(data.name)}${suffix}`);
+      const request = { method, ...target, subject: `model named ${quote(data.name)}` };
+      return (await this.api(options).change(request, modelStatus, () => ({}))).status;
     };
     return snapshot<ModelData, Omit<Model, keyof ModelData>>(data, {
       start: (options) => change('POST', '/start', options).then(() => 'Initializing'),
