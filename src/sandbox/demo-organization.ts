@@ -4,6 +4,7 @@ import { type FileStore, newFile, StorePath } from './file-store.js';
 import type { Group, InferenceModel, Workspace } from './records.js';
 import { audit } from './routes/audit-logs.js';
 import { findRegion } from './routes/regions.js';
+import { secrets } from './routes/secrets.js';
 import { CURRENT_USER, type State } from './state.js';
 
 const createdAt = '2026-01-05T09:00:00Z';
@@ -126,7 +127,7 @@ function addServices(state: State): void {
     statusMsg: 'Export of shop.orders',
   });
   const history = { createdBy, createdAt, lastUpdatedBy: createdBy, lastUpdatedAt: createdAt };
-  state.secrets.set(demo.secret, { secretID: demo.secret, name: 'warehouse_key', value: 'demo-value', ...history });
+  secrets(state).set(demo.secret, { secretID: demo.secret, name: 'warehouse_key', value: 'demo-value', ...history });
 }
 
 function addAccounts({ projects, users, teams, grants, invitations }: State): void {

@@ -104,16 +104,6 @@ export interface Export {
   statusMsg: string;
 }
 
-export interface Secret {
-  secretID: string;
-  name: string;
-  value: string;
-  createdBy: string;
-  createdAt: string;
-  lastUpdatedBy: string;
-  lastUpdatedAt: string;
-}
-
 export interface Project {
   projectID: string;
   name: string;

@@ -45,7 +45,17 @@ export const CURRENT_USER: Readonly<records.User> = {
   userKind: 'Standard',
 };
 
-/** Everything that one sandbox remembers. */
+/** Declares a table of records by ID, beside its routes. Each sandbox has its own. */
+export function table<Item>(): (state: State) => Map<string, Item> {
+  const tables = new WeakMap<State, Map<string, Item>>();
+  return (state) => {
+    const items = tables.get(state) ?? new Map<string, Item>();
+    tables.set(state, items);
+    return items;
+  };
+}
+
+/** What one sandbox remembers, apart from the tables that routes declare. */
 export class State {
   readonly url: string;
   readonly settings: Settings;
@@ -58,7 +68,6 @@ export class State {
   readonly jobs = new Map<string, records.Job>();
   readonly models = new Map<string, records.InferenceModel>();
   readonly exports = new Map<string, records.Export>();
-  readonly secrets = new Map<string, records.Secret>();
   readonly projects = new Map<string, records.Project>();
   readonly users = new Map<string, records.User>([[CURRENT_USER.userID, CURRENT_USER]]);
   readonly teams = new Map<string, records.Team>();

@@ -9,6 +9,7 @@ import { CURRENT_USER, type State } from '../state.js';
 import { findLiveWorkspace } from '../workspace-lifecycle.js';
 import { findOrganization, personOf } from './organization.js';
 import { type ResourceType, rolesOn } from './roles.js';
+import { secrets } from './secrets.js';
 
 const changes = z.array(fields({ role: text, users: z.array(uuid), teams: z.array(uuid) }));
 const patchBody = fields({ grants: changes, revokes: changes });
@@ -77,7 +78,7 @@ function routesOf(type: ResourceType, base: Parameters<typeof twins>[0], idOf: (
 export const accessRoutes = [
   ...routesOf('Organization', '/organizations', findOrganization),
   ...routesOf('Team', '/teams', ({ state, id }) => find(state.teams, id, 'team').teamID),
-  ...routesOf('Secret', '/secrets', ({ state, id }) => find(state.secrets, id, 'secret').secretID),
+  ...routesOf('Secret', '/secrets', ({ state, id }) => find(secrets(state), id, 'secret').secretID),
   ...routesOf('Cluster', { v1: '/workspaceGroups', v2: '/clusters' }, (call) =>
     call.version === 'v1' ? findLiveGroup(call.state, call.id).workspaceGroupID : findLiveWorkspace(call).workspaceID,
   ),

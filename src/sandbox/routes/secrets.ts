@@ -1,10 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { bodyOf, fields, find } from '../input.js';
-import type { Secret } from '../records.js';
 import { Refusal } from '../reply.js';
 import { type Call, twins } from '../router.js';
-import { CURRENT_USER } from '../state.js';
+import { CURRENT_USER, table } from '../state.js';
+
+interface Secret {
+  secretID: string;
+  name: string;
+  value: string;
+  createdBy: string;
+  createdAt: string;
+  lastUpdatedBy: string;
+  lastUpdatedAt: string;
+}
+
+export const secrets = table<Secret>();
 
 const createBody = fields({
   name: z.string().regex(/^\w+$/, 'may hold only letters, digits and _'),
@@ -13,12 +24,12 @@ const createBody = fields({
 const patchBody = fields({ value: z.string().optional() });
 
 function findSecret({ state, id }: Call): Secret {
-  return find(state.secrets, id, 'secret');
+  return find(secrets(state), id, 'secret');
 }
 
 /** Only a lookup by name reveals the value. */
 function list({ state, query }: Call): object {
-  const all = [...state.secrets.values()];
+  const all = [...secrets(state).values()];
   if (query.name !== undefined) return { secrets: all.filter(({ name }) => name === query.name) };
   return { secrets: all.map(({ value: _value, ...secret }) => secret) };
 }
@@ -26,14 +37,14 @@ function list({ state, query }: Call): object {
 function create(call: Call): object {
   const { state } = call;
   const { name, value } = bodyOf(call, createBody);
-  if ([...state.secrets.values()].some((other) => other.name === name)) {
+  if ([...secrets(state).values()].some((other) => other.name === name)) {
     throw new Refusal(409, `a secret named ${name} already exists`);
   }
   const { userID } = CURRENT_USER;
   const { timestamp } = state.timeline;
   const history = { createdBy: userID, createdAt: timestamp, lastUpdatedBy: userID, lastUpdatedAt: timestamp };
   const secret = { secretID: randomUUID(), name, value, ...history };
-  state.secrets.set(secret.secretID, secret);
+  secrets(state).set(secret.secretID, secret);
   return { secret };
 }
 
@@ -44,7 +55,7 @@ function patch(call: Call): object {
 
 function remove(call: Call): object {
   const { secretID } = findSecret(call);
-  call.state.secrets.delete(secretID);
+  secrets(call.state).delete(secretID);
   return { secretID };
 }
 
