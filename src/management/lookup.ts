@@ -8,8 +8,6 @@ export type Ref = string | { name: string } | { id: string };
 export interface Source<T> {
   /** As in "workspace group". */
   kind: string;
-  /** As in " in workspace group 'prod'". */
-  place?: string;
   get(id: string): Promise<T>;
   list(name: string): Promise<T[]>;
 }
@@ -57,15 +55,16 @@ export function isTerminated(item: Findable): boolean {
 
 /** The one live object that a reference means. Names match exactly. */
 export async function findOne<T extends Findable>(ref: Ref, source: Source<T>): Promise<T> {
-  const { kind, place } = source;
+  const { kind } = source;
   if (isId(ref)) {
     const item = await source.get(ref.id);
     if (isTerminated(item)) throw notFound(`The ${withId(kind, ref.id)} has been terminated.`);
     return item;
   }
-  return findByName(await source.list(nameIn(ref)), nameIn(ref), kind, place);
+  return findByName(await source.list(nameIn(ref)), nameIn(ref), kind);
 }
 
+/** `place` is for messages, as in " in workspace group 'prod'". */
 export function findByName<T extends Findable>(items: T[], name: string, kind: string, place = ''): T {
   const live = items.filter((item) => !isTerminated(item));
   const matches = live.filter((item) => item.name === name);

@@ -20,8 +20,6 @@ export interface Collection<T> {
   routes: Routes;
   /** Set where names are unique only within a parent, as a workspace's is within its group. */
   parentId?: string;
-  /** As in " in workspace group 'prod'". */
-  place?: string;
   list(api: Api): Promise<T[]>;
   read(api: Api, id: string): Promise<T>;
 }
@@ -40,10 +38,9 @@ export class NameResolver<T extends Findable> {
 
   find(ref: Ref, options?: CallOptions): Promise<T> {
     const api = this.context.api.with(options);
-    const { routes, place, read } = this.collection;
+    const { routes, read } = this.collection;
     return findOne(ref, {
       kind: routes.kind,
-      place,
       get: (id) => read(api, id),
       list: (name) => this.listFor(api, name),
     });

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
 import type { ClientContext } from '../client-context.js';
+import { allInOrder, prefetch } from '../concurrent.js';
 import { invalidValue, ManagementError, notFound, quote } from '../errors.js';
 import type { Target } from '../http/request.js';
 import { readAtMost } from '../http/transport.js';
@@ -72,9 +73,7 @@ export class FileSpace {
   }
 
   async info(path: string, options?: CallOptions): Promise<FileEntry> {
-    const entry = await lookUp(this.#store.with(options), path);
-    if (!entry) throw notFound(`There is no file or folder ${this.#store.describe(path)}.`);
-    return entry;
+    return findEntry(this.#store.with(options), path);
   }
 
   async exists(path: string, options?: CallOptions): Promise<boolean> {
@@ -89,7 +88,7 @@ export class FileSpace {
     );
     try {
       const target = filePath(path);
-      const existing = await lookUp(store, target);
+      const existing = await lookUp(store, target, options.overwrite === true);
       if (!existing) return await store.putFile(target, body);
       expectType(store, existing, 'file');
       if (!options.overwrite) throw alreadyExists(store, existing);
@@ -121,7 +120,7 @@ export class FileSpace {
     const store = this.#store.with(options);
     const path = folderPath(folder);
     if (path === '' && !options.overwrite) return;
-    const existing = await lookUp(store, notRoot(path).slice(0, -1));
+    const existing = await lookUp(store, notRoot(path).slice(0, -1), false);
     if (existing) {
       expectType(store, existing, 'directory');
       return options.overwrite ? emptyFolder(store, path) : undefined;
@@ -138,9 +137,9 @@ export class FileSpace {
   async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
     const store = this.#store.with(options);
     const path = notRoot(folderPath(folder));
-    await refuseFile(store, path);
     // A space without folders would refuse the listing, so there the deletion itself is put to the service.
-    const children = options.recursive && !store.hasFolders ? [] : await store.children(path);
+    const listing = options.recursive && !store.hasFolders ? [] : store.children(path);
+    const [, children] = await allInOrder([refuseFile(store, path), listing]);
     // The service always deletes a folder with all that it holds.
     if (children.length > 0 && !options.recursive) {
       const message = `The folder ${store.describe(path)} is not empty. RECURSIVE deletes it with all that it holds.`;
@@ -152,10 +151,10 @@ export class FileSpace {
   /** A file moves into `to` if that ends in a slash. `type` is what `from` must be. */
   async rename(from: string, to: string, options: OverwriteOptions & { type?: FileEntry['type'] } = {}): Promise<void> {
     const store = this.#store.with(options);
-    const source = await this.info(from, options);
+    const source = await findEntry(store, from, options.type !== 'directory');
     expectType(store, source, options.type ?? source.type);
     const target = destinationOf(source, to);
-    const existing = await lookUp(store, target.replace(/\/$/, ''));
+    const existing = await lookUp(store, target.replace(/\/$/, ''), source.type === 'file' && !!options.overwrite);
     if (!existing) return store.move(source.path, target);
     expectType(store, existing, source.type);
     if (!options.overwrite) throw alreadyExists(store, existing);
@@ -163,10 +162,17 @@ export class FileSpace {
   }
 }
 
-/** A name without a final slash may be a file's or a folder's. */
-async function lookUp(store: Store, path: string): Promise<FileEntry | undefined> {
-  const file = namesFolder(path) ? undefined : await store.stat(filePath(path));
-  return file ?? store.stat(folderPath(path));
+/** A name without a final slash may be a file's or a folder's. Unless a file is likely, both are asked for at once. */
+async function lookUp(store: Store, path: string, isFileLikely = true): Promise<FileEntry | undefined> {
+  const file = namesFolder(path) ? undefined : store.stat(filePath(path));
+  const folder = isFileLikely ? undefined : prefetch(store.stat(folderPath(path)));
+  return (await file) ?? folder ?? store.stat(folderPath(path));
+}
+
+async function findEntry(store: Store, path: string, isFileLikely?: boolean): Promise<FileEntry> {
+  const entry = await lookUp(store, path, isFileLikely);
+  if (!entry) throw notFound(`There is no file or folder ${store.describe(path)}.`);
+  return entry;
 }
 
 async function findFile(store: Store, path: string): Promise<FileEntry> {

@@ -1,5 +1,6 @@
 import { readVariable } from '../../../config/environment.js';
 import type { Api, CallOptions } from '../../api.js';
+import { allInOrder } from '../../concurrent.js';
 import { expectationsOf } from '../../consistency/expectations.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
 import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
@@ -74,12 +75,15 @@ export class Clusters extends ResourceClient {
       const rule = 'It takes 1 to 32 lower-case letters, digits and hyphens, with no hyphen at either end.';
       throw invalidValue(`A cluster cannot be named ${quote(String(settings.name))}. ${rule}`);
     }
-    const place = matchRegion(await new Regions(this.context).listCodes(options), region, provider);
+    const [place, projectID] = await allInOrder([
+      new Regions(this.context).listCodes(options).then((regions) => matchRegion(regions, region, provider)),
+      projectId ?? this.#defaultProject(api),
+    ]);
     const body = {
       ...clusterBody({ ...rest, size, firewallRanges }),
       provider: place.provider,
       region: place.code,
-      projectID: projectId ?? (await this.#defaultProject(api)),
+      projectID,
     };
     const expected = { ...body, state: 'PENDING', expiresAt: undefined, updateWindow: undefined };
     const { id, groupID, adminPassword } = await CLUSTERS.create(

@@ -1,6 +1,7 @@
 import { configError, readVariable } from '../../../config/environment.js';
 import { FusionError, hasCode } from '../../../errors/fusion-error.js';
 import type { CallOptions } from '../../api.js';
+import { prefetch } from '../../concurrent.js';
 import { ignoreNotFound, isMissingRoute, ManagementError, notFound, quote } from '../../errors.js';
 import { describeRef, isId, nameIn, type Ref, UnknownNameError } from '../../lookup.js';
 import type { Cluster, Clusters } from './clusters.js';
@@ -57,7 +58,9 @@ export class StageSearch {
     const { kind, clusterId } =
       typeof ref === 'object' && 'kind' in ref ? ref : { kind: undefined, clusterId: undefined };
     if (isId(ref)) return (await this.#byId(ref, kind, clusterId)) ?? this.#fail(ref);
-    return (await this.#byName(ref, kind)) ?? this.#fail(ref, kind === 'cluster');
+    const done = new AbortController();
+    const owner = await this.#byName(ref, kind, done.signal).finally(() => done.abort());
+    return owner ?? this.#fail(ref, kind === 'cluster');
   }
 
   async #byId(ref: { id: string }, kind?: string, clusterId?: string): Promise<Owner | undefined> {
@@ -78,12 +81,15 @@ export class StageSearch {
     return workspace && this.#group({ id: workspace.groupId });
   }
 
-  async #byName(ref: Name, kind?: string): Promise<Owner | undefined> {
+  async #byName(ref: Name, kind: string | undefined, done: AbortSignal): Promise<Owner | undefined> {
     if (kind === 'group') {
       const owner = await this.#inV1(ref);
       if (owner || !this.#lacksV1) return owner;
     }
     const isBare = kind === undefined;
+    // A bare name nearly always needs this read too. If not, its answer is ignored and `done` cancels it.
+    const signal = AbortSignal.any([done, this.#options?.signal ?? done]);
+    const early = isBare ? prefetch(this.#in.starterClusters.find(ref, { ...this.#options, signal })) : undefined;
     const [group, starterWorkspace, named] = await Promise.all([
       isBare ? this.#group(ref) : undefined,
       isBare ? this.#starterWorkspace(ref) : undefined,
@@ -94,7 +100,7 @@ export class StageSearch {
     if (group) stages.delete(group.id);
     const clusters = [...stages.values()];
     const mayBeStarter = !starterWorkspace && (isBare || clusters.length === 0);
-    const starterCluster = mayBeStarter ? await this.#starterCluster(ref) : undefined;
+    const starterCluster = mayBeStarter ? await this.#starterCluster(ref, early) : undefined;
     const owners = [group, ...clusters, starterWorkspace, starterCluster].filter((owner) => owner !== undefined);
     // `find` has advice on a mistyped name, which `findAll` has not.
     if (owners.length === 0 && named && !this.#advice) {
@@ -125,8 +131,8 @@ export class StageSearch {
     return this.#ask('starterWorkspaces', () => this.#in.starterWorkspaces.find(ref, this.#options));
   }
 
-  #starterCluster(ref: Ref): Promise<StarterCluster | undefined> {
-    return this.#ask('starterClusters', () => this.#in.starterClusters.find(ref, this.#options));
+  #starterCluster(ref: Ref, early?: Promise<StarterCluster>): Promise<StarterCluster | undefined> {
+    return this.#ask('starterClusters', () => early ?? this.#in.starterClusters.find(ref, this.#options));
   }
 
   /** Any other failure stands, because the collection that failed may hold a second meaning of the name. */

@@ -2,6 +2,7 @@ import { configError, readVariable } from '../../../config/environment.js';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
 import type { ClientContext } from '../../client-context.js';
+import { allInOrder, prefetch } from '../../concurrent.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
 import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
 import { Resizer } from '../../consistency/resizes.js';
@@ -36,7 +37,7 @@ export interface GroupedWorkspace extends Workspace {
 }
 
 interface Groups {
-  find(ref: Ref | undefined, options?: CallOptions): Promise<Group>;
+  find(ref: Ref, options?: CallOptions): Promise<Group>;
   all(options?: CallOptions): Promise<Group[]>;
 }
 
@@ -67,15 +68,17 @@ export class Workspaces extends ResourceClient {
    */
   async find(ref?: Ref, groupRef?: Ref, options?: CallOptions): Promise<Workspace> {
     const wanted = ref ?? workspaceInEnvironment();
-    if (groupRef === undefined && !isId(wanted) && !readVariable('WORKSPACE_GROUP')) {
-      return this.#findAnywhere(nameIn(wanted), options);
-    }
-    const group =
-      groupRef === undefined && isId(wanted) ? undefined : await this.#client.workspaceGroups.find(groupRef, options);
-    const place = group && ` in workspace group ${quote(group.name)}`;
-    const workspace = await this.#names(group?.id ?? '', place).find(wanted, options);
-    if (group && workspace.groupId !== group.id) throw notFound(`There is no ${withId(KIND, workspace.id)}${place}.`);
-    return workspace;
+    if (isId(wanted)) return this.#findById(wanted, groupRef, options);
+    const defaultId = readVariable('WORKSPACE_GROUP');
+    const within = groupRef ?? (defaultId ? { id: defaultId } : undefined);
+    const name = nameIn(wanted);
+    if (within === undefined) return this.#findAnywhere(name, options);
+    const listIn = async (groupId: string): Promise<Workspace[]> =>
+      this.#names(groupId).listFor(this.api(options), name);
+    // Given the group's ID, its workspaces can be listed while the group itself is read.
+    const early = isId(within) ? { id: within.id, list: prefetch(listIn(within.id)) } : undefined;
+    const group = await this.#client.workspaceGroups.find(within, options);
+    return findByName(await (early?.id === group.id ? early.list : listIn(group.id)), name, KIND, inGroup(group));
   }
 
   findAll(groupId: string, name: string, options?: FindAllOptions): Promise<Workspace[]> {
@@ -87,6 +90,15 @@ export class Workspaces extends ResourceClient {
     const body = { ...workspaceBody(settings), workspaceGroupID: groupId };
     const expected = { ...body, state: 'PENDING' };
     return this.#bind(await WORKSPACES.createAndRead(api, { body, expected }), settings);
+  }
+
+  async #findById(ref: { id: string }, groupRef: Ref | undefined, options?: CallOptions): Promise<Workspace> {
+    const [group, workspace] = await allInOrder([
+      groupRef === undefined ? undefined : this.#client.workspaceGroups.find(groupRef, options),
+      this.#names('').find(ref, options),
+    ]);
+    if (!group || workspace.groupId === group.id) return workspace;
+    throw notFound(`There is no ${withId(KIND, workspace.id)}${inGroup(group)}.`);
   }
 
   async #findAnywhere(name: string, options?: CallOptions): Promise<Workspace> {
@@ -107,11 +119,10 @@ export class Workspaces extends ResourceClient {
     );
   }
 
-  #names(groupId: string, place?: string): NameResolver<Workspace> {
+  #names(groupId: string): NameResolver<Workspace> {
     return new NameResolver(this.context, {
       routes: WORKSPACES,
       parentId: groupId,
-      place,
       list: (api) => this.#list(api, groupId),
       read: (api, id) => this.#read(api, id),
     });
@@ -143,6 +154,10 @@ export class Workspaces extends ResourceClient {
     });
     return workspace;
   }
+}
+
+function inGroup({ name }: Group): string {
+  return ` in workspace group ${quote(name)}`;
 }
 
 export function workspaceInEnvironment(kind = KIND): Ref {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
+import { readEach } from '../../concurrent.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { ignoreNotFound, notFound } from '../../errors.js';
 import { findByName, isId, nameIn, type Ref, withId } from '../../lookup.js';
@@ -137,11 +138,8 @@ export class PrivateConnections extends ResourceClient {
   /** Asks v2 for those of each of a group's clusters. */
   async ofClustersIn(groupId: string, options?: CallOptions): Promise<PrivateConnection[]> {
     const api = this.api(options);
-    const found = new Map<string, PrivateConnection>();
-    for (const clusterId of await clustersInGroup(api, groupId)) {
-      for (const link of await listInV2(api, clusterId, groupId)) found.set(link.id, link);
-    }
-    return [...found.values()];
+    const lists = await readEach(await clustersInGroup(api, groupId), (id) => listInV2(api, id, groupId));
+    return [...new Map(lists.flat().map((link) => [link.id, link])).values()];
   }
 
   async #wait(

@@ -9,12 +9,13 @@ import { CurrentOrganization } from './organization.js';
 const METRICS = new Routes({ kind: 'organization', path: '/organizations', versions: ['v2'] });
 
 export class Metrics extends ResourceClient {
-  async ofCluster(id: string, options?: CallOptions): Promise<MetricSample[]> {
+  /** `organizationId` is the current organization's, and saves a request. */
+  async ofCluster(id: string, options?: CallOptions & { organizationId?: string }): Promise<MetricSample[]> {
     const api = this.api(options);
-    const organization = await new CurrentOrganization(this.context).get(options);
+    const organizationId = options?.organizationId ?? (await new CurrentOrganization(this.context).get(options)).id;
     const request: ApiRequest = {
       method: 'GET',
-      ...METRICS.one(organization.id, route`/clusters/${id}/metrics`),
+      ...METRICS.one(organizationId, route`/clusters/${id}/metrics`),
       accept: 'application/openmetrics-text, text/plain, */*',
       subject: withId('cluster', id),
     };

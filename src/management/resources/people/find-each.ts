@@ -1,3 +1,4 @@
+import { allInOrder, readEach } from '../../concurrent.js';
 import { isId, nameIn, type Ref } from '../../lookup.js';
 
 interface Source<T> {
@@ -8,11 +9,10 @@ interface Source<T> {
 
 /** The objects that the references mean, each once. However many names there are, the list is read once. */
 export async function findEach<T extends { id: string }>(refs: Ref[], { get, list, pick }: Source<T>): Promise<T[]> {
-  const listed = refs.every(isId) ? [] : await list();
-  const found = new Map<string, T>();
-  for (const ref of refs) {
-    const item = isId(ref) ? await get(ref.id) : pick(listed, nameIn(ref));
-    found.set(item.id, item);
-  }
-  return [...found.values()];
+  const listed = refs.every(isId) ? [] : list();
+  const [, found] = await allInOrder([
+    listed,
+    readEach(refs, async (ref) => (isId(ref) ? get(ref.id) : pick(await listed, nameIn(ref)))),
+  ]);
+  return [...new Map(found.map((item) => [item.id, item])).values()];
 }

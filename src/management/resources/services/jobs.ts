@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { hasCode } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
+import { readEach } from '../../concurrent.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { invalidValue } from '../../errors.js';
 import { withId } from '../../lookup.js';
@@ -77,11 +78,11 @@ export class Jobs extends ResourceClient {
     const unfinished = new Set(ids);
     const total = unfinished.size;
     const allGoWell = async (api: Api): Promise<boolean> => {
-      const outcomes: Outcome[] = [];
-      for (const id of unfinished) {
-        outcomes.push(outcomeOf(await JOBS.get(api, id)));
-        if (outcomes.at(-1) === 'completed') unfinished.delete(id);
-      }
+      const outcomes = await readEach([...unfinished], async (id) => {
+        const outcome = outcomeOf(await JOBS.get(api, id));
+        if (outcome === 'completed') unfinished.delete(id);
+        return outcome;
+      });
       return !outcomes.includes('failed');
     };
     if (this.api().dryRun) return allGoWell(this.api(options));
