@@ -23,7 +23,7 @@ export interface CallOptions {
 export interface Scope extends CallOptions {
   onWarning?: (message: string) => void;
   dryRun?: DryRun;
-  /** How a command learns which replacements it must wait for. */
+  /** Tracks the file replacements that a command must wait for, even when it is cancelled. */
   replacements?: Replacements;
 }
 
@@ -31,7 +31,7 @@ type Read = Omit<ApiRequest, 'method'>;
 
 const lastWarnings = new WeakMap<object, string>();
 
-/** The transport within one scope: checks replies against schemas and keeps a dry run from changing anything. */
+/** Sends requests with one scope's signal and callbacks. It checks replies against schemas, and a dry run sends no change. */
 export class Api {
   readonly #transport: Transport;
   readonly #scope: Scope;
@@ -68,7 +68,7 @@ export class Api {
     return new Api(this.#transport, { ...this.#scope, signal: undefined });
   }
 
-  /** Begins a replacement unless the caller has cancelled. Once begun, a command waits for it. */
+  /** Starts to replace a file or folder, unless the caller has cancelled. Once it has started, the command waits for it. */
   replacing(subject: string, work: (replacement: Replacement) => Promise<void>): Promise<void> {
     this.throwIfCancelled(`Replacing ${subject}`);
     return this.dryRun ? work({}) : (this.#scope.replacements ?? new Replacements()).run(subject, work);
@@ -122,11 +122,11 @@ export class Api {
     await (this.dryRun ? this.#record(this.dryRun, request) : this.#call(request, z.unknown()));
   }
 
-  /** Sends a change and reads its reply. A dry run gets the reply from `standIn`, which is given an unused ID. */
-  async change<T>(request: ApiRequest, schema: z.ZodType<T>, standIn: (id: string) => unknown): Promise<T> {
+  /** Sends a change and reads its reply. A dry run gets the reply from `placeholder`, which is given an unused ID. */
+  async change<T>(request: ApiRequest, schema: z.ZodType<T>, placeholder: (id: string) => unknown): Promise<T> {
     if (!this.dryRun) return this.#call(request, schema);
     await this.#record(this.dryRun, request);
-    return this.#check(request, schema, standIn(this.dryRun.standInId()));
+    return this.#check(request, schema, placeholder(this.dryRun.placeholderId()));
   }
 
   #call<T>(request: ApiRequest, schema: z.ZodType<T>): Promise<T> {
@@ -143,7 +143,7 @@ export class Api {
   async #record(dryRun: DryRun, request: ApiRequest): Promise<void> {
     const { versions } = this.#transport;
     const probe = versions.probeFor(request);
-    // A plan can be shown without a token or a service, so a failure only leaves the version unknown.
+    // A dry run works without a token or a service, so a failure only leaves the version unknown.
     if (probe) await this.#call(probe, z.unknown()).catch(() => {});
     this.throwIfCancelled(nameOf(request));
     dryRun.record(versions.expected(request));
@@ -162,7 +162,7 @@ export class Api {
     return parsed.data;
   }
 
-  /** @internal For what would be said many times, as when a wait reads the same reply again. */
+  /** @internal Skips a repeat of the last warning, as when polling gets the same reply again. */
   warnOnce(message: string): void {
     const { onWarning } = this.#scope;
     if (!onWarning || lastWarnings.get(onWarning) === message) return;

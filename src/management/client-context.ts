@@ -1,11 +1,11 @@
 import type { Api } from './api.js';
 import type { Connector } from './connector.js';
 
-/** What a client lends to its clusters, workspaces, groups and starters. */
+/** What a client passes to each of its members. */
 export interface ClientContext {
   api: Api;
   connector: Connector;
-  /** Names the service and the organization. */
+  /** A key for the service and the organization, under which process-wide state is kept. */
   service(): string;
   waitTimeoutMs(): number;
 }

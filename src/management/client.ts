@@ -98,7 +98,7 @@ export class ManagementClient {
     }
   }
 
-  /** A view that shares this client's sockets. The scope also binds every object that the view returns. */
+  /** A view that shares this client's sockets. The scope also applies to every object that the view returns. */
   scoped(scope: Scope): ManagementClient {
     return new ManagementClient({ ...this.#context, api: this.#context.api.with(scope) });
   }
@@ -108,7 +108,7 @@ export class ManagementClient {
     return new StageSearch(this, options).deployment(ref);
   }
 
-  /** A cluster or, on a service that lacks v2, the workspace that it is. */
+  /** A cluster. On a service without v2, the same thing as a workspace. */
   findCluster(ref: Ref, options?: CallOptions): Promise<Cluster | Workspace> {
     return this.#context.api.inEitherVersion<Cluster | Workspace>({ name: 'clusters', best: 'v2' }, (version) =>
       version === 'v2' ? this.clusters.find(ref, options) : this.workspaces.find(ref, undefined, options),

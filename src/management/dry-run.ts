@@ -11,14 +11,14 @@ export interface PlannedRequest {
 
 export type Json = Record<string, unknown>;
 
-const STAND_IN_PREFIX = '00000000-0000-0000-0000-';
+const PLACEHOLDER_PREFIX = '00000000-0000-0000-0000-';
 
 /** Collects the changes that a client would have sent, and answers reads of what they would have made. */
 export class DryRun {
   readonly requests: PlannedRequest[] = [];
   /** @internal The IDs of what it would have dropped. */
   readonly dropped = new Set<string>();
-  readonly #standIns = new Set<string>();
+  readonly #placeholders = new Set<string>();
   readonly #replies = new Map<string, Json | null>();
   readonly #created: { collection: string; json: Json }[] = [];
 
@@ -29,15 +29,15 @@ export class DryRun {
   }
 
   /** @internal An ID for what the last recorded request would have made: it ends in that request's number. */
-  standInId(): string {
-    const id = STAND_IN_PREFIX + String(this.requests.length).padStart(12, '0');
-    this.#standIns.add(id);
+  placeholderId(): string {
+    const id = PLACEHOLDER_PREFIX + String(this.requests.length).padStart(12, '0');
+    this.#placeholders.add(id);
     return id;
   }
 
   /** @internal */
-  isStandIn(id: string): boolean {
-    return this.#standIns.has(id);
+  isPlaceholder(id: string): boolean {
+    return this.#placeholders.has(id);
   }
 
   /** @internal Sets the reply to later reads of a path; null is "not found". */
@@ -55,7 +55,7 @@ export class DryRun {
   replyTo(request: ApiRequest): Json | null | undefined {
     if (this.#replies.has(request.path)) return this.#replies.get(request.path);
     const mentioned = withQuery(request.path, request.query).split(/[/?&=]/);
-    return mentioned.some((part) => this.isStandIn(part)) ? null : undefined;
+    return mentioned.some((part) => this.isPlaceholder(part)) ? null : undefined;
   }
 
   /** @internal What a listing would have gained. */

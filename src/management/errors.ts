@@ -71,7 +71,7 @@ export function ignoreNotFound(error: unknown): undefined {
   throw error;
 }
 
-/** Someone else's text, made safe to print inside a message. */
+/** Quotes untrusted text for a message, with control characters escaped. */
 export function quote(text: string): string {
   return `'${text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)}'`;
 }

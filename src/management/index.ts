@@ -1,7 +1,7 @@
 export type { CallOptions, Progress, Scope } from './api.js';
 export { createManagementClient, type ManagementClient, type RequestOptions } from './client.js';
 export type { ActiveOptions } from './consistency/lifecycle.js';
-export type { FindAllOptions } from './consistency/name-lookup.js';
+export type { FindAllOptions } from './consistency/name-resolver.js';
 export type { WaitOptions } from './consistency/wait.js';
 export { DryRun, type PlannedRequest } from './dry-run.js';
 export { isMissingRoute, ManagementError } from './errors.js';

@@ -36,7 +36,7 @@ function leadingBits({ width, address }: Network, count: number): bigint {
   return address >> BigInt(width - count);
 }
 
-/** The range in CIDR notation, or undefined if it is none. A bare address is that one host. */
+/** The range in CIDR notation, or undefined if it is invalid. A bare address is that one host. */
 export function toCidr(text: string): string | undefined {
   const range = text.trim();
   const network = networkOf(range);
@@ -46,13 +46,13 @@ export function toCidr(text: string): string | undefined {
   return `${address}/${network.prefix}`;
 }
 
-/** Whether the address goes on past its prefix, as in 192.0.2.7/3. */
+/** Whether the address has bits set after its prefix, as in 192.0.2.7/3. */
 export function hasHostBits(range: string): boolean {
   const network = networkOf(range);
   return network !== undefined && BigInt.asUintN(network.width - network.prefix, network.address) !== 0n;
 }
 
-/** The same for every spelling of a range. What we cannot read equals only itself. */
+/** A key for comparing ranges, whatever their spelling. An invalid range equals only itself. */
 export function rangeKey(range: string): string {
   const network = networkOf(range);
   return network ? `${network.width} ${leadingBits(network, network.prefix)}/${network.prefix}` : range;
@@ -69,7 +69,7 @@ export function without(ranges: readonly string[], others: readonly string[]): s
   return ranges.filter((range) => !keys.has(rangeKey(range)));
 }
 
-/** The same for firewalls that read alike. The service may keep no other range beside that of everyone. */
+/** A key for comparing firewalls. If 0.0.0.0/0 is among the ranges, the service may drop the others. */
 export function firewallKey(ranges: readonly string[]): string {
   return ranges.includes(EVERYONE) ? EVERYONE : [...new Set(ranges.map(rangeKey))].sort().join();
 }

@@ -6,11 +6,11 @@ const NO_TIME = /^$|^0001-01-01[T ]00:00:00/;
 const TIME =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z| UTC| ?([+-]\d\d):?(\d\d)(?: [\w+-]+)?(?: m=\S+)?)?$/i;
 
-/** Optional, but their absence means something: that an object is alive, or that a listing is complete. */
-const DECISIVE_FIELDS = new Set<unknown>(['terminatedAt', 'deletedAt', 'nextToken', 'metadata', 'hasNextPage']);
+/** These fail a reply if unreadable. Leaving them out would make an object look alive, or a list look complete. */
+const STRICT_FIELDS = new Set<unknown>(['terminatedAt', 'deletedAt', 'nextToken', 'metadata', 'hasNextPage']);
 
-/** True during the second pass of `parseReply`. zod hands a schema no context of the caller's. */
-let isForgiving = false;
+/** True during the second pass of `parseReply`. Global, because zod cannot pass context to a schema. */
+let isLenient = false;
 
 export type Parsed<T> = { data: T; skipped: z.core.$ZodIssue[] } | { issue: z.core.$ZodIssue | undefined };
 
@@ -19,18 +19,18 @@ export function parseReply<T>(schema: z.ZodType<T>, json: unknown): Parsed<T> {
   const strict = schema.safeParse(json);
   if (strict.success) return { data: strict.data, skipped: [] };
   const { issues } = strict.error;
-  const decisive = issues.find(({ path }) => DECISIVE_FIELDS.has(path.at(-1)) && !saysTerminated(json, path));
+  const decisive = issues.find(({ path }) => STRICT_FIELDS.has(path.at(-1)) && !saysTerminated(json, path));
   if (decisive) return { issue: decisive };
-  isForgiving = true;
+  isLenient = true;
   try {
     const { success, data, error } = schema.safeParse(json);
     return success ? { data, skipped: issues } : { issue: error.issues[0] };
   } finally {
-    isForgiving = false;
+    isLenient = false;
   }
 }
 
-/** Whether the object that holds a field has a state which makes the time of its end a mere detail. */
+/** If the object's state is TERMINATED, an unreadable time of termination does no harm. */
 function saysTerminated(json: unknown, path: PropertyKey[]): boolean {
   const holder = path.slice(0, -1).reduce((value, key) => Object(value)[key], json);
   return isObject(holder) && holder.state === 'TERMINATED';
@@ -65,9 +65,9 @@ export function entity<Shape extends z.ZodRawShape, Item = Identified<Shape>>(
 
 /** Absent, null and unreadable all become `undefined`. */
 export function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
-  const forgive = (value: unknown): unknown => (isForgiving && !schema.safeParse(value).success ? null : value);
+  const dropUnreadable = (value: unknown): unknown => (isLenient && !schema.safeParse(value).success ? null : value);
   return z
-    .preprocess(forgive, schema.nullish())
+    .preprocess(dropUnreadable, schema.nullish())
     .optional()
     .transform((value) => value ?? undefined);
 }
@@ -75,17 +75,17 @@ export function optional<T>(schema: z.ZodType<T>): z.ZodType<T | undefined> {
 /** An optional list among an object's details. An object in it that cannot be read still fails the reply. */
 export function many<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   const isKept = (value: unknown): boolean => isObject(value) || item.safeParse(value).success;
-  const forgive = (value: unknown): unknown => {
-    if (!isForgiving) return value;
+  const dropUnreadable = (value: unknown): unknown => {
+    if (!isLenient) return value;
     return Array.isArray(value) ? value.map((entry) => (isKept(entry) ? entry : null)) : null;
   };
   return z
-    .preprocess(forgive, contents(item))
+    .preprocess(dropUnreadable, contents(item))
     .optional()
     .transform((items) => items ?? []);
 }
 
-/** The list that was asked for, which must never pass for empty because it is unreadable. Nulls in it are left out. */
+/** The main list of a reply. If it is unreadable the reply fails, so that it never looks empty. Nulls are left out. */
 export function contents<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return listOf(item)
     .optional()
@@ -126,7 +126,7 @@ export const time: z.ZodType<Date | undefined> = optional(
   }),
 );
 
-/** The time that an expiry names. A duration names none. */
+/** An expiry as a Date, or undefined if it is a duration. */
 export function momentOf(value: string | Date | undefined): Date | undefined {
   return typeof value === 'string' ? time.safeParse(value.replace(/^\d{4}-\d\d-\d\d$/, '$&T00:00:00')).data : value;
 }

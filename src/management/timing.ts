@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { cancelled } from './errors.js';
 
-/** Node fires a longer timer at once. */
+/** The longest delay of setTimeout. Node fires a longer one at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export async function sleep(ms: number, signal: AbortSignal | undefined, activity: string): Promise<void> {

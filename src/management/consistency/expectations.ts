@@ -1,4 +1,4 @@
-// The service accepts a change before it shows it, and ignores some without a word. So a wait compares values.
+// The service accepts a change before it shows it, and silently ignores some. So a wait compares values.
 import { EVERYONE, firewallKey } from '../ip-ranges.js';
 import type { Capacity } from '../resources/compute/workspace-data.js';
 import type { WorkspaceGroupChanges } from '../resources/compute/workspace-group-data.js';
@@ -23,16 +23,16 @@ export interface Shown {
 }
 
 export interface Expectation {
-  /** A later change of the same setting takes an earlier one's place. */
+  /** A later change of the same setting replaces an earlier one. */
   setting: string;
   /** The setting, as a statement spells it. */
   clause: string;
-  /** How long an object that is otherwise at rest may show the old value, before the change counts as ignored. */
+  /** How long an active, idle object may show the old value, before the change counts as ignored. */
   graceMs: number;
   isMet(shown: Shown): boolean;
 }
 
-/** For what has to be rolled out: machines, caches and firewalls. */
+/** The grace period for what has to be rolled out: machines, caches and firewalls. */
 const SLOW_MS = 5 * 60_000;
 const QUICK_MS = 30_000;
 

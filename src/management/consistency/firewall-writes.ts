@@ -1,19 +1,19 @@
 import { firewallKey } from '../ip-ranges.js';
 
-/** As long as a firewall is known to take to show. */
+/** The longest that a firewall change is known to take to appear in reads. */
 export const FIREWALL_LAG_MS = 10 * 60_000;
 const MAX_OLDER = 100;
 
 /** A firewall that this process has sent, and that reads may not show yet. */
 export class FirewallWrite {
-  /** Of the whole process, because a pool may run each statement of a script on another connection. */
+  /** Global, because a pool may run each statement of a script on another connection. */
   static readonly #latest = new Map<string, FirewallWrite>();
 
   readonly ranges: string[];
   readonly #sentAt = Date.now();
-  /** The keys of what a stale read may show. */
+  /** The `firewallKey` of each earlier firewall, which a stale read may still return. */
   readonly #older: string[];
-  /** A group and its clusters are read apart, and need not catch up together. */
+  /** The IDs whose reads have caught up with this write. A group and its clusters may do so at different times. */
   readonly #seenBy = new Set<string>();
 
   private constructor(ranges: string[], older: string[]) {
@@ -34,14 +34,14 @@ export class FirewallWrite {
     FirewallWrite.#latest.set(firewall, new FirewallWrite(ranges, older.slice(-MAX_OLDER)));
   }
 
-  /** A write that overtook the reply to the creation is the later of the two. */
+  /** Records a new object's firewall. If a change was sent before the create was answered, that change stays the latest. */
   static noteCreated(firewall: string, writer: string, ranges: string[]): void {
     const later = FirewallWrite.latest(firewall);
     if (later) later.#older.push(firewallKey(ranges));
     else FirewallWrite.note(firewall, writer, [], ranges);
   }
 
-  /** Takes a read into account, and tells whether it is from before this write. */
+  /** Whether a read is stale: from before this write. If it is not, that is remembered for the reader. */
   isAheadOf(reader: string, shown: string[]): boolean {
     const key = firewallKey(shown);
     if (!this.#older.includes(key)) this.#seenBy.add(reader);

@@ -6,7 +6,7 @@ import { ignoreNotFound, quote } from '../errors.js';
 import type { ApiRequest, Target } from '../http/request.js';
 import { isTerminated } from '../lookup.js';
 import { type Changes, type Expectation, expectationsOf, hasSize, type Shown } from './expectations.js';
-import type { Collection, NameResolver } from './name-lookup.js';
+import type { Collection, NameResolver } from './name-resolver.js';
 import { poll, type WaitOptions } from './wait.js';
 
 export interface Stateful extends Shown {
@@ -32,7 +32,7 @@ export class Lifecycle<T extends Stateful> {
   readonly collection: Collection<T>;
   readonly known: Stateful;
   readonly title: string;
-  /** What has been asked of the object, by clause, and not yet been seen. */
+  /** The changes that were sent and that reads do not show yet, by setting. */
   readonly #expected = new Map<string, Expectation>();
   readonly #names: NameResolver<T>;
   readonly #bound: () => T;
@@ -84,7 +84,7 @@ export class Lifecycle<T extends Stateful> {
     const expected = [...this.#expected.values()];
     // PENDING also stands for "being suspended", and a suspended object applies no change.
     const mayStaySuspended = !this.#isResuming && (this.known.state === 'PENDING' || expected.length > 0);
-    let restingSince: number | undefined;
+    let idleSince: number | undefined;
     let unmet: Expectation[] = [];
     const awaited = expected.filter(({ isMet }) => !isMet(this.known)).map(({ clause }) => clause);
     const detail = size ? ` at size ${size}` : awaited.length > 0 ? ` and apply ${awaited.join(', ')}` : '';
@@ -92,11 +92,11 @@ export class Lifecycle<T extends Stateful> {
       if (current.state === 'SUSPENDED' && mayStaySuspended) throw this.#failed('ACTIVE', current);
       const isActive = current.state === 'ACTIVE' || current.state === 'RESUMED';
       const isScaling = (current.scalingProgress ?? 1) < 1;
-      restingSince = isActive && !isScaling ? (restingSince ?? performance.now()) : undefined;
+      idleSince = isActive && !isScaling ? (idleSince ?? performance.now()) : undefined;
       if (!isActive || (size !== undefined && !hasSize(current, size))) return false;
-      const restedMs = restingSince === undefined ? -1 : performance.now() - restingSince;
+      const idleMs = idleSince === undefined ? -1 : performance.now() - idleSince;
       unmet = expected.filter(({ isMet }) => !isMet(current));
-      return unmet.every(({ graceMs }) => restedMs >= (options.graceMs ?? graceMs));
+      return unmet.every(({ graceMs }) => idleMs >= (options.graceMs ?? graceMs));
     });
     this.#expected.clear();
     for (const { clause } of unmet) {
@@ -138,7 +138,7 @@ export class Lifecycle<T extends Stateful> {
     options: CallOptions | undefined,
     suffix?: string,
   ): Promise<void> {
-    // A limit that cannot be read should stop the change, and not the wait that follows it.
+    // Check the wait time-out now, so that a bad setting fails before the change is sent.
     this.context.waitTimeoutMs();
     await this.context.api.with(options).send({ ...request, ...this.collection.routes.one(this.known.id, suffix) });
   }

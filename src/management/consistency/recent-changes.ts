@@ -10,7 +10,7 @@ export interface RecentChange {
   isDropped?: boolean;
 }
 
-/** Of the whole process, because a pool may run each statement of a script on another connection. */
+/** Global, because a pool may run each statement of a script on another connection. */
 const changes = new Map<string, RecentChange & { at: number }>();
 
 /** Notes an object that the service's lists may misreport for a while. */

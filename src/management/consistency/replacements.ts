@@ -1,11 +1,11 @@
-// What cancelling may not interrupt. Replacing a file or folder takes several steps, and between them the old one is
-// out of its place. So a command ends only when each replacement that it began is finished or undone, and whatever
-// cuts that short says where the old one is. A request whose reply cannot be read again is waited for in the same way.
+// Replacing a file or folder takes several steps, and between them the old one has a temporary name. So a cancelled
+// command waits until each replacement is finished or undone. If it cannot wait, it reports where the old one is.
+// A request whose reply cannot be read again is waited for in the same way.
 import { writeSync } from 'node:fs';
 import { FusionError } from '../../errors/fusion-error.js';
 
 export interface Replacement {
-  /** What to tell the user if it went no further. Each step keeps this true before it acts. */
+  /** Tells the user where the files are if the work stops here. Each step updates it before it acts. */
   whereabouts?: string;
   /** Set once the new content has taken the old one's place. */
   isDone?: boolean;
@@ -18,11 +18,11 @@ export class StrandedError extends FusionError {
   }
 }
 
-/** Of the whole process, because its exit and its signals concern them all. */
-const underWay = new Set<Replacement>();
-/** The replacements of commands that are otherwise over. */
+/** File replacements in progress. Global, so that exit and signal handlers can see them. */
+const inProgress = new Set<Replacement>();
+/** The replacements that cancelled commands have left running. */
 const finishing = new Set<Promise<unknown>>();
-/** Each ends one command's wait for them. */
+/** A function for each waiting command, which ends its wait. */
 const waits = new Set<() => void>();
 
 /** The replacements of one command. */
@@ -34,8 +34,8 @@ export class Replacements {
   /** `work` must end by itself: after a cancellation it may only finish, or undo, what it has begun. */
   async run(subject: string, work: (replacement: Replacement) => Promise<void>): Promise<void> {
     const replacement: Replacement = {};
-    if (underWay.size === 0) process.on('exit', reportAtExit);
-    underWay.add(replacement);
+    if (inProgress.size === 0) process.on('exit', reportAtExit);
+    inProgress.add(replacement);
     const outcome = work(replacement)
       .catch((error: unknown) => {
         if (error instanceof StrandedError) this.#stranded.push(error.message);
@@ -44,8 +44,8 @@ export class Replacements {
       .finally(() => {
         if (replacement.isDone) this.#done.push(subject);
         this.#running.delete(replacement);
-        underWay.delete(replacement);
-        if (underWay.size === 0) process.off('exit', reportAtExit);
+        inProgress.delete(replacement);
+        if (inProgress.size === 0) process.off('exit', reportAtExit);
       });
     this.#running.set(replacement, outcome);
     return outcome;
@@ -68,16 +68,16 @@ export class Replacements {
 
   /** Adds to the command's error what became of its files. */
   explain(error: FusionError): FusionError {
-    const astray = [...this.#stranded, ...whereaboutsOf(this.#running.keys())];
-    const untold = astray.filter((message) => !error.message.includes(message));
+    const misplaced = [...this.#stranded, ...whereaboutsOf(this.#running.keys())];
+    const additions = misplaced.filter((message) => !error.message.includes(message));
     const [first, ...others] = this.#done;
     if (first !== undefined && error.code === 'FUSION_CANCELLED') {
-      untold.unshift(`It had replaced ${first}${others.length > 0 ? ` and ${others.length} more` : ''}.`);
+      additions.unshift(`It had replaced ${first}${others.length > 0 ? ` and ${others.length} more` : ''}.`);
     }
-    if (this.#running.size > 0) untold.push('The work goes on in the background.');
-    if (untold.length === 0) return error;
-    const code = astray.length > 0 ? 'FUSION_OUTCOME_UNKNOWN' : error.code;
-    return new FusionError(code, [error.message, ...untold].join(' '), { cause: error.cause });
+    if (this.#running.size > 0) additions.push('The work goes on in the background.');
+    if (additions.length === 0) return error;
+    const code = misplaced.length > 0 ? 'FUSION_OUTCOME_UNKNOWN' : error.code;
+    return new FusionError(code, [error.message, ...additions].join(' '), { cause: error.cause });
   }
 }
 
@@ -103,10 +103,10 @@ function whereaboutsOf(replacements: Iterable<Replacement>): string[] {
   return [...replacements].flatMap(({ whereabouts }) => whereabouts ?? []);
 }
 
-/** No error can be delivered any more, and without this nobody would know which hidden name holds the file. */
+/** At exit no error can be thrown, so print which temporary name holds each file. */
 function reportAtExit(): void {
   try {
-    for (const message of whereaboutsOf(underWay)) writeSync(process.stderr.fd, `fusion-sql: ${message}\n`);
+    for (const message of whereaboutsOf(inProgress)) writeSync(process.stderr.fd, `fusion-sql: ${message}\n`);
   } catch {
     // Standard error is closed.
   }

@@ -1,15 +1,15 @@
 // A cluster's size, scale factor and cache are sent together, as the vendor's client does, because the service may reset
-// one that is left out. Those that a change does not name come from a read, which must not be from before another resize.
+// one that is left out. Any that a change omits are read first, and that read must not be older than the last resize.
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
 import type { DryRun } from '../dry-run.js';
 import { expectationsOf } from './expectations.js';
 import type { Lifecycle, Stateful } from './lifecycle.js';
-import { inTurn, noteIfSent } from './turns.js';
+import { noteIfSent, withLock } from './locks.js';
 import { poll } from './wait.js';
 
 const FIELDS = ['size', 'scaleFactor', 'cacheConfig'] as const;
-/** A resize that a resting cluster does not show by then was ignored. */
+/** If an idle cluster does not show a resize after this long, the service has ignored it. */
 const LAG_MS = 10 * 60_000;
 
 type Size = Pick<Stateful, (typeof FIELDS)[number]>;
@@ -31,22 +31,22 @@ export class Resizer<T extends Stateful> {
     if (unseen.size > 0 && shows(shown, this.#pending(unseen))) unseen.delete(this.#key);
   }
 
-  /** For a workspace, whose route takes each field alone. It is also a cluster, which may be resized next. */
+  /** Resizes a workspace, whose route accepts single fields. It is recorded, since a resize as a cluster may follow. */
   inPart(changes: Size, options: CallOptions | undefined, send: () => Promise<void>): Promise<void> {
     const { context, title } = this.#lifecycle;
     const api = context.api.with(options);
     if (Object.keys(sizeIn(changes)).length === 0) return send();
-    return inTurn(api, `resize ${this.#key}`, title, () => this.noting(changes, send()));
+    return withLock(api, `resize ${this.#key}`, title, () => this.noting(changes, send()));
   }
 
-  /** Has `work` make the changes, and gives it the whole size if they name a part. It sends through `noting`. */
+  /** Calls `work` with all three size fields if `changes` has any. `work` must pass its request to `noting`. */
   whole(changes: Size, options: CallOptions | undefined, work: (size: Size) => Promise<void>): Promise<void> {
     const { context, title } = this.#lifecycle;
     const api = context.api.with(options);
     const named = sizeIn(changes);
     if (Object.keys(named).length === 0) return work({});
-    return inTurn(api, `resize ${this.#key}`, title, async () => {
-      const before = await (api.dryRun ? this.#foresee(api, api.dryRun) : this.#settled(api, named));
+    return withLock(api, `resize ${this.#key}`, title, async () => {
+      const before = await (api.dryRun ? this.#predict(api, api.dryRun) : this.#settled(api, named));
       await work({ ...before, ...named });
     });
   }
@@ -70,7 +70,7 @@ export class Resizer<T extends Stateful> {
     return resizes.get(this.#key)?.size ?? {};
   }
 
-  async #foresee(api: Api, dryRun: DryRun): Promise<Size> {
+  async #predict(api: Api, dryRun: DryRun): Promise<Size> {
     const shown = await this.#lifecycle.collection.read(api, this.#lifecycle.known.id);
     return { ...sizeIn(shown), ...this.#pending(unseen), ...this.#pending(plannedIn(dryRun)) };
   }

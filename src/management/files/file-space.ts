@@ -137,7 +137,7 @@ export class FileSpace {
   async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
     const store = this.#store.with(options);
     const path = notRoot(folderPath(folder));
-    // A space without folders would refuse the listing, so there the deletion itself is put to the service.
+    // A space without folders would refuse the listing, so just send the deletion there.
     const listing = options.recursive && !store.hasFolders ? [] : store.children(path);
     const [, children] = await allInOrder([refuseFile(store, path), listing]);
     // The service always deletes a folder with all that it holds.

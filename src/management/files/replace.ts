@@ -12,7 +12,7 @@ const CLEAN_UP_TIMEOUT_MS = 5000;
 /** Uploads beside the old file, then swaps the two, so that the old one outlives any failure. */
 export function overwriteFile(store: Store, path: string, upload: StreamedBody): Promise<void> {
   return store.api.replacing(store.describe(path), async (replacement) => {
-    const temporary = spareName(path, 'new');
+    const temporary = temporaryName(path, 'new');
     try {
       await store.putFile(temporary, upload);
       store.api.throwIfCancelled(`Replacing ${store.describe(path)}`);
@@ -49,23 +49,23 @@ export function emptyFolder(caller: Store, path: string): Promise<void> {
   });
 }
 
-/** The API cannot move onto a name that is taken, so the target first steps aside. */
+/** The API cannot move onto a name that is taken, so the target is first renamed to a backup. */
 async function swap(store: Store, source: string, target: string, replacement: Replacement): Promise<void> {
-  const backup = spareName(target, 'old');
+  const backup = temporaryName(target, 'old');
   const remains = `The old content may be at ${quote(backup)} and the new at ${quote(source)}.`;
   const interrupted = `Replacing ${store.describe(target)} was interrupted. ${remains}`;
   replacement.whereabouts = interrupted;
-  let hasSteppedAside = false;
+  let isBackedUp = false;
   try {
     await store.move(target, backup);
-    hasSteppedAside = true;
+    isBackedUp = true;
     await store.move(source, target);
   } catch (error) {
     const stranded = new StrandedError(`${interrupted} ${messageOf(error)}`);
     // A move that got no answer may yet happen, although there is no sign of it.
-    const mayYetMove = !hasSteppedAside && hasCode(error, 'FUSION_OUTCOME_UNKNOWN') && !wasAnswered(error);
+    const mayYetMove = !isBackedUp && hasCode(error, 'FUSION_OUTCOME_UNKNOWN') && !wasAnswered(error);
     const outcome = await settle(store, source, target, backup).catch(() => Promise.reject(stranded));
-    if (outcome === 'untouched' && (mayYetMove || hasSteppedAside)) throw stranded;
+    if (outcome === 'untouched' && (mayYetMove || isBackedUp)) throw stranded;
     if (outcome !== 'swapped') throw error;
   }
   replacement.isDone = true;
@@ -102,7 +102,7 @@ async function discard(store: Store, path: string): Promise<void> {
 }
 
 /** Keeps the extension, because a space may take only notebooks. */
-function spareName(path: string, role: 'new' | 'old'): string {
+function temporaryName(path: string, role: 'new' | 'old'): string {
   const ending = path.endsWith('/') ? '/' : posix.extname(path);
   return `${parentOf(path)}fusion-${role}-${randomBytes(6).toString('hex')}${ending}`;
 }

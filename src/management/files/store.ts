@@ -55,8 +55,8 @@ export class Store {
   }
 
   async children(folder: string): Promise<FileEntry[]> {
-    const isStandIn = folder === '' && this.api.dryRun?.replyTo({ method: 'GET', ...this.#target('') }) === null;
-    if (isStandIn) return [];
+    const isPlaceholder = folder === '' && this.api.dryRun?.replyTo({ method: 'GET', ...this.#target('') }) === null;
+    if (isPlaceholder) return [];
     const { content } = await this.api.read(this.#target(folder), listingReply);
     return content.map((json) => toEntry(json, folder, json.name));
   }
@@ -106,7 +106,7 @@ export class Store {
     this.#assume(path, false);
   }
 
-  /** A file may be replaced after its size was read, so a reply that is sound in itself gets only a warning. */
+  /** A file may be replaced after its size was read, so a complete reply of another size gets only a warning. */
   #checkOtherSize(file: FileEntry, bytes: number, headers: ReplyHeaders): void {
     // HTTP itself reveals a cut-off body only when the reply states its length or comes in chunks.
     const mayBeCut = !('content-length' in headers || 'transfer-encoding' in headers) && bytes < file.size;

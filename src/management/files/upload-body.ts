@@ -30,7 +30,7 @@ export class UploadBody implements StreamedBody {
     this.repeatable = content instanceof Uint8Array || typeof content === 'function';
     this.#adopt(content);
 
-    // The URL names the file, so no name of the user's has to be escaped here.
+    // The URL names the file, so the user's file name needs no escaping here.
     const boundary = `fusion-${randomBytes(16).toString('hex')}`;
     const disposition = 'Content-Disposition: form-data; name="file"; filename="file"';
     this.#opening = Buffer.from(`--${boundary}\r\n${disposition}\r\nContent-Type: application/octet-stream\r\n\r\n`);

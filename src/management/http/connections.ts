@@ -16,7 +16,7 @@ const MOST_IDLE = 16;
 const idle: { connection: Connection; route: string }[] = [];
 
 /**
- * Lends a request a dispatcher of its own. undici cannot abandon a request that is still connecting, so with a shared
+ * Gives a request a dispatcher of its own. undici cannot abandon a request that is still connecting, so with a shared
  * dispatcher a cancelled request would keep the process alive.
  */
 export async function borrowConnection({ origin }: URL): Promise<Connection> {

@@ -128,7 +128,7 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#onFault('network', error);
   }
 
-  /** Stops the clock while the source, not the network, is what keeps an upload waiting. */
+  /** Pauses the time-out while an upload waits for its source, not for the network. */
   async *#paced(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     try {
       for await (const chunk of source) {

@@ -84,7 +84,7 @@ export function explainStatus(request: ApiRequest, hop: Hop, reply: Reply, text:
   }
   if (hop.isApi && status === 404 && MISSING_ROUTE.test(said)) return new MissingRouteError([request]);
   const isMalformedId = status === 400 && MALFORMED_ID.test(said) && namesMalformedId(request);
-  // A web page is some other server's 404, and must not pass for "it does not exist".
+  // A web page is some other server's 404, and must not be taken for "it does not exist".
   if (hop.isApi && (status === 404 || isMalformedId) && request.subject && !isHtml(text, reply)) {
     return failure(request, 'FUSION_NOT_FOUND', `There is no ${request.subject}.`, { status });
   }
@@ -106,7 +106,7 @@ export function isHtml(text: string, reply: Reply): boolean {
   return /^\s*</.test(text) && /html/i.test(`${reply.headers['content-type']} ${text.slice(0, 200)}`);
 }
 
-/** The ID that the service refused may be another one: in the body, or the organization's. */
+/** Whether the path's own ID is malformed. The service may have meant another: one in the body, or the organization's. */
 function namesMalformedId({ subject = '' }: ApiRequest): boolean {
   return /with ID '(?![\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}')/i.test(subject);
 }

@@ -7,7 +7,7 @@ const SECRETS_ROUTE = /^\/v\w+\/secrets(\/|$)/i;
 const BEARER = /\b(Bearer\s+)[\w.~+/=-]{16,}/g;
 const PASSWORD_FIELD = /(password"\s*:\s*")(?:[^"\\]|\\.)*/gi;
 
-/** Marks part of a request body as secret when its key does not give it away. It is sent as the plain value. */
+/** Marks part of a request body as secret when its key's name does not show that. It is sent as the plain value. */
 export class Sensitive {
   readonly #value: unknown;
 

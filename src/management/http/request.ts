@@ -38,11 +38,11 @@ export interface ApiRequest extends Target {
   query?: Query;
   body?: unknown;
   upload?: StreamedBody;
-  /** Its reply holds what cannot be read again, so once it is sent a cancellation waits for that. */
+  /** Once sent, it is not cancelled, because its reply has data that cannot be read again, such as a password. */
   mustFinish?: boolean;
   /** For a reply that is not JSON. */
   accept?: string;
-  /** Sends a route that both versions have to this one alone. */
+  /** Sends the request to this version only, with no fallback to the other. */
   version?: string;
   /** What differs when a route that both versions have is sent to v2. */
   inV2?: Pick<ApiRequest, 'query' | 'body'>;

@@ -12,8 +12,8 @@ export interface Attempts {
 }
 
 /**
- * One stream out of several attempts at a body. A later attempt's first bytes are dropped, and its others are passed on
- * only if those equal what was already delivered. So a stream that ends has held exactly the last attempt's body.
+ * Joins the retries of a download into one stream. A retry starts from the first byte, so the part that was already
+ * delivered is skipped. Its hash must match, or two versions of the file would be mixed.
  */
 export async function resumable(attempts: Attempts, caller: AbortSignal | undefined): Promise<Readable> {
   const closed = new AbortController();
@@ -21,7 +21,7 @@ export async function resumable(attempts: Attempts, caller: AbortSignal | undefi
   const first = await attempts.open(signal);
   // It can fail before its reader listens; the reader then finds it errored.
   const output = new PassThrough().on('error', () => {}).on('close', () => closed.abort());
-  // Only accidents have to be noticed, and SHA-1 is the fastest hash that every Node has.
+  // This detects changes, not attacks, and SHA-1 is the fastest hash that every Node has.
   const delivered = createHash('sha1');
   let deliveredBytes = 0;
 

@@ -53,7 +53,7 @@ export class Transport {
     return resumable({ open, recover, changed: () => failure(request, 'FUSION_API_BAD_REPLY', message) }, caller);
   }
 
-  /** Sits out the pause after a failure, or throws it if the request is not to be repeated. */
+  /** Gives a function that waits before a retry, or rethrows the error if there is to be none. */
   #recovery(request: ApiRequest, onLocked?: () => void): Recovery {
     const retries = new Retries(this.#settings.limits);
     return async (error, signal) => {

@@ -12,14 +12,14 @@ export interface VersionChoice {
 /** Decides which version of the API gets a request, and remembers which one the service has. */
 export class Versions {
   readonly #settings: Settings;
-  /** By family, because a version may be withdrawn piece by piece. The last change of version is under no name. */
+  /** The version that last answered, by name, since routes may be withdrawn one by one. '' holds the latest fallback. */
   readonly #answering = new Map<string, string>();
 
   constructor(settings: Settings) {
     this.#settings = settings;
   }
 
-  /** Hands `send` the request as the service can take it. A route that both versions have is written with `/v1`. */
+  /** Sends the request in a version that the service has, and falls back on the other if the route is missing. */
   route<T>(request: ApiRequest, send: (request: ApiRequest) => Promise<T>): Promise<T> {
     const choice = choiceFor(request);
     if (!choice || request.upload?.repeatable === false) return send(this.expected(request));
@@ -68,7 +68,7 @@ export class Versions {
     return known ?? best ?? this.#answering.get(this.#key('')) ?? this.#settings.service.version;
   }
 
-  /** The variables may change while a client lives. */
+  /** Includes the settings, because environment variables may change while a client lives. */
   #key(name: string): string {
     const { baseUrl, version } = this.#settings.service;
     return `${baseUrl} ${version} ${name}`;

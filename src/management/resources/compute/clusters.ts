@@ -3,7 +3,7 @@ import type { Api, CallOptions } from '../../api.js';
 import { allInOrder } from '../../concurrent.js';
 import { expectationsOf } from '../../consistency/expectations.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
-import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
 import { Resizer } from '../../consistency/resizes.js';
 import { ignoreNotFound, invalidValue, quote } from '../../errors.js';
 import type { FileSpace } from '../../files/file-space.js';
@@ -97,7 +97,7 @@ export class Clusters extends ResourceClient {
     return withAdminPassword(cluster, adminPassword);
   }
 
-  /** The service lists terminated clusters unasked. */
+  /** The service lists terminated clusters even when it is not asked to. */
   async #list(api: Api, includeTerminated = false): Promise<Cluster[]> {
     const query = { includeTerminated: includeTerminated || undefined };
     const clusters = await CLUSTERS.list(api, query);
@@ -140,14 +140,14 @@ export class Clusters extends ResourceClient {
           }),
         ),
       siblings: (options) =>
-        this.#names.staying((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
+        this.#names.filterLive((other) => other.id !== id && !!groupId && other.groupId === groupId, options),
       privateConnections: async (options) => listInV2(api.with(options), id, groupId ?? ''),
     });
     return cluster;
   }
 }
 
-/** For the settings that v2 accepts and drops. No wait would see them arrive. */
+/** v2 accepts some settings and ignores them. Waiting for them would be in vain, so warn at once. */
 function warnOfIgnored(api: Api, changes: ClusterChanges, cluster: ClusterData): void {
   for (const { clause, isMet } of expectationsOf(changes, cluster)) {
     if (isMet(cluster)) continue;

@@ -28,7 +28,7 @@ export function computeMembers<T extends Stateful>(lifecycle: Lifecycle<T>): Com
     delete: (options) => lifecycle.delete(options),
     waitUntilActive: async (options) => {
       const active = await lifecycle.untilActive(options);
-      // Only a hosted notebook is sure to be let through the firewall.
+      // Probe the endpoint only from a hosted notebook. From elsewhere the firewall may block it.
       const canProbe = readVariable('WORKLOAD_TYPE') !== undefined && !api.dryRun;
       if (canProbe && active.endpoint) await waitForEndpoint(api, active.endpoint, lifecycle.limited(options));
       return active;

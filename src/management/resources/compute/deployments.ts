@@ -14,7 +14,7 @@ import type { Workspaces } from './workspaces.js';
 export type Deployment = WorkspaceGroup | StarterWorkspace;
 
 /**
- * Picks a Stage. `kind` says what should win where a name has several meanings. With a group, `clusterId` is one of its
+ * Picks a Stage. `kind` decides if a group and a cluster have the same name. With a group, `clusterId` is one of its
  * clusters, which saves a search on a service that has no groups.
  */
 export type StageRef = Ref | (({ name: string } | { id: string }) & { kind: 'group' | 'cluster'; clusterId?: string });
@@ -135,7 +135,7 @@ export class StageSearch {
     return this.#ask('starterClusters', () => early ?? this.#in.starterClusters.find(ref, this.#options));
   }
 
-  /** Any other failure stands, because the collection that failed may hold a second meaning of the name. */
+  /** Undefined if the object or the collection is missing. Other errors are thrown, since the name may be ambiguous. */
   async #ask<T>(collection: keyof Collections, find: () => Promise<T>): Promise<T | undefined> {
     try {
       const found = await find();

@@ -31,7 +31,7 @@ export async function readEachGroup<Item>(
           if (!hasCode(error, 'FUSION_NOT_FOUND')) throw error;
           const current = await group.refresh({ signal: api.signal }).catch(ignoreNotFound);
           if (!current || isTerminated(current)) return [];
-          // As "not found" it would satisfy IF EXISTS.
+          // Not FUSION_NOT_FOUND, which IF EXISTS would ignore.
           throw new FusionError('FUSION_API_ERROR', 'The service shows the group, but finds no list for it.');
         });
       } catch (error) {

@@ -1,4 +1,4 @@
-// v1 keys exports, audit logs and private connections by workspace group, and v2 by cluster. These go between the two.
+// v1 keys exports, audit logs and private connections by workspace group, and v2 by cluster. These functions convert the IDs.
 
 import { z } from 'zod';
 import type { Api } from '../../api.js';
@@ -10,7 +10,7 @@ import { WORKSPACES } from './workspace-data.js';
 
 const member = CLUSTERS.reply(() => ({ groupID: id, name: z.string(), state: text, terminatedAt: time }));
 
-/** The IDs of a group's clusters, asked of v2. There is at least one. */
+/** The IDs of a group's clusters, from v2. There is at least one. */
 export async function clustersInGroup(api: Api, groupId: string, includeTerminated?: true): Promise<string[]> {
   const ids = (await listMembers(api, groupId, includeTerminated)).map((cluster) => cluster.id);
   if (ids.length === 0) throw notFound(`There is no cluster in a ${withId('workspace group', groupId)}.`);
@@ -29,19 +29,19 @@ export async function listMembers(
     .filter((cluster) => includeTerminated || !isTerminated(cluster));
 }
 
-/** The ID of a cluster's group, asked of v2. */
+/** The ID of a cluster's group, from v2. */
 export async function groupOfCluster(api: Api, clusterId: string): Promise<string> {
   return (await api.read(CLUSTERS.one(clusterId), z.object({ groupID: id }))).groupID;
 }
 
-/** The IDs of a group's live workspaces, asked of v1. */
+/** The IDs of a group's live workspaces, from v1. */
 export async function workspacesInGroup(api: Api, groupId: string): Promise<string[]> {
   const read = { ...WORKSPACES.at(), query: { workspaceGroupID: groupId } };
   const workspace = WORKSPACES.reply(() => ({ name: z.string(), state: text, terminatedAt: time }));
   return (await api.list(read, workspace)).filter((item) => !isTerminated(item)).map((item) => item.id);
 }
 
-/** The ID of a workspace's group, asked of v1. */
+/** The ID of a workspace's group, from v1. */
 export async function groupOfWorkspace(api: Api, workspaceId: string): Promise<string> {
   return (await api.read(WORKSPACES.one(workspaceId), z.object({ workspaceGroupID: id }))).workspaceGroupID;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Api, CallOptions } from '../../api.js';
 import type { ClientContext } from '../../client-context.js';
 import { type DatabaseConnection, type DatabaseOptions, noEndpoint } from '../../connector.js';
-import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
 import { quote } from '../../errors.js';
 import type { FileSpace } from '../../files/file-space.js';
 import { failure, nameOf } from '../../http/failures.js';

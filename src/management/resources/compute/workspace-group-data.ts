@@ -53,7 +53,7 @@ interface Firewall {
   allowAllTraffic: boolean;
 }
 
-/** The service drops the list when it admits everyone, and an empty list would read as "nobody". */
+/** When all traffic is allowed the service omits the ranges. An empty list would mean no traffic, so use 0.0.0.0/0. */
 export function firewallOf({ firewallRanges = [], allowAllTraffic = false }: Partial<Firewall>): Firewall {
   return {
     firewallRanges: allowAllTraffic && firewallRanges.length === 0 ? [EVERYONE] : firewallRanges,

@@ -3,7 +3,7 @@ import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
 import type { ClientContext } from '../../client-context.js';
 import { type ActiveOptions, Lifecycle } from '../../consistency/lifecycle.js';
-import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
 import type { WaitOptions } from '../../consistency/wait.js';
 import type { Json } from '../../dry-run.js';
 import type { FileSpace } from '../../files/file-space.js';

@@ -4,7 +4,7 @@ import type { Api, CallOptions } from '../../api.js';
 import type { ClientContext } from '../../client-context.js';
 import { allInOrder, prefetch } from '../../concurrent.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
-import { type FindAllOptions, NameResolver } from '../../consistency/name-lookup.js';
+import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
 import { Resizer } from '../../consistency/resizes.js';
 import { notFound, quote } from '../../errors.js';
 import { findByName, isId, isTerminated, nameIn, type Ref, withId } from '../../lookup.js';

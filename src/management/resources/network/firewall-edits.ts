@@ -4,7 +4,7 @@ import { covers, EVERYONE, hasHostBits, rangeKey, toCidr, without } from '../../
 /** These keep the other ranges, and wait until the change shows. A bare address is that one host. */
 export interface FirewallEdit {
   addFirewallRanges?: string[];
-  /** One that is not there is an error. */
+  /** Dropping a range that the firewall lacks is an error. */
   dropFirewallRanges?: string[];
 }
 
@@ -18,7 +18,7 @@ export function rangesOf(ranges: string[], allowAllTraffic = false): string[] {
   return allowAllTraffic && !ranges.includes(EVERYONE) ? [...ranges, EVERYONE] : ranges;
 }
 
-/** Whether the changes add or drop ranges. It refuses those that make no sense, whatever the firewall holds. */
+/** Whether the changes add or drop ranges. Throws if they contradict each other. */
 export function isEdit(changes: FirewallChanges): boolean {
   const { added, dropped } = readEdit(changes);
   if (added.length + dropped.length === 0) return false;
@@ -40,13 +40,13 @@ export function edited(before: string[], edit: FirewallEdit, title: string): str
   return applied(before, edit);
 }
 
-/** The same, passing over a dropped range that is not there. */
+/** Like `edited`, but ignores a dropped range that is not there. */
 export function applied(before: string[], edit: FirewallEdit): string[] {
   const { added, dropped } = readEdit(edit);
   return [...without(before, dropped), ...without(added, before)];
 }
 
-/** 192.0.2.7/3 may be a typo for /32. Dropping a range as the firewall itself spells it is none. */
+/** 192.0.2.7/3 may be a typo for /32. There is no warning for dropping a range that the firewall spells that way. */
 export function hostBitWarnings(changes: FirewallChanges, before: string[] = []): string[] {
   const { added, dropped } = readEdit(changes);
   const named = [...(changes.firewallRanges ?? []), ...added, ...dropped.filter((range) => !before.includes(range))];
@@ -57,17 +57,17 @@ export function hostBitWarnings(changes: FirewallChanges, before: string[] = [])
   });
 }
 
-/** Where an edit does less than it seems to. */
-export function surprisesOf(after: string[], edit: FirewallEdit, title: string): string[] {
+/** Warnings for an edit that does less than it seems to, as when a wider range still covers a dropped one. */
+export function editWarnings(after: string[], edit: FirewallEdit, title: string): string[] {
   const { added, dropped } = readEdit(edit);
-  const surprises = dropped.flatMap((range) => {
+  const warnings = dropped.flatMap((range) => {
     const wider = after.filter((other) => covers(other, range));
     return wider.length > 0 ? [`${quote(range)} is still admitted by ${listed(wider)} in ${title}.`] : [];
   });
   const lost = after.includes(EVERYONE) ? without(added, [EVERYONE]) : [];
-  if (lost.length === 0) return surprises;
+  if (lost.length === 0) return warnings;
   const advice = `To close it, drop '${EVERYONE}' in the statement that adds them.`;
-  return [...surprises, `The service may not keep ${listed(lost)}, because ${title} admits every address. ${advice}`];
+  return [...warnings, `The service may not keep ${listed(lost)}, because ${title} admits every address. ${advice}`];
 }
 
 function readEdit({ addFirewallRanges, dropFirewallRanges }: FirewallEdit): { added: string[]; dropped: string[] } {

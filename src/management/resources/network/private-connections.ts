@@ -96,13 +96,13 @@ export class PrivateConnections extends ResourceClient {
     return api.inEitherVersion(V1_FIRST, async (version) => {
       if (version === 'v2') return post(version, { clusterID: workspaceId });
       // The read also shows a dry run whether the service has v1.
-      const isKnown = groupId !== undefined && (!api.dryRun || api.dryRun.isStandIn(workspaceId));
+      const isKnown = groupId !== undefined && (!api.dryRun || api.dryRun.isPlaceholder(workspaceId));
       const workspaceGroupID = isKnown ? groupId : await groupOfWorkspace(api, workspaceId);
       return post(version, { workspaceGroupID, workspaceID: workspaceId });
     });
   }
 
-  /** One that is deleted already is not found. */
+  /** Fails with "not found" if it is already deleted. */
   async delete(id: string, options?: CallOptions): Promise<void> {
     if (isDeleted(await this.get(id, options))) throw notFound(`The ${titleOf(id)} has been deleted.`);
     await PRIVATE_CONNECTIONS.delete(this.api(options), id);
@@ -120,7 +120,7 @@ export class PrivateConnections extends ResourceClient {
     return this.#wait(id, 'deleted', options, (link) => !link || isDeleted(link));
   }
 
-  /** Asks v2. With `groupId`, the cluster must be in that group. */
+  /** A cluster's connections, from v2. With `groupId`, the cluster must be in that group. */
   async ofCluster(ref: Ref, options: CallOptions & { groupId?: string } = {}): Promise<PrivateConnection[]> {
     const api = this.api(options);
     const { groupId } = options;
@@ -135,7 +135,7 @@ export class PrivateConnections extends ResourceClient {
     return listInV2(api, ref.id, actual);
   }
 
-  /** Asks v2 for those of each of a group's clusters. */
+  /** The connections of all of a group's clusters, from v2. */
   async ofClustersIn(groupId: string, options?: CallOptions): Promise<PrivateConnection[]> {
     const api = this.api(options);
     const lists = await readEach(await clustersInGroup(api, groupId), (id) => listInV2(api, id, groupId));

@@ -94,7 +94,7 @@ function readTime(text: string): Date {
   return new Date(Math.round(Math.abs(count) < MOST_SECONDS ? count * 1000 : count));
 }
 
-/** A backslash before anything else stands for itself. */
+/** An unknown escape keeps its backslash. */
 function unescaped(text: string): string {
   return text.replace(/\\([\\"n])/g, (_, character) => (character === 'n' ? '\n' : character));
 }

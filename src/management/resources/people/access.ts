@@ -52,7 +52,7 @@ const grant = object(
       z.object({ userID: id, email: text }).transform(({ userID, email }) => toIdentity('User', userID, email)),
       z.object({ teamID: id, name: text }).transform(({ teamID, name }) => toIdentity('Team', teamID, name)),
     ]),
-    // Not forgiven if unreadable, because the grant would pass for a direct one.
+    // Not `optional`: if an unreadable value were left out, an inherited grant would look like a direct one.
     inheritedFrom: z.object({ resourceType: text, resourceID: text, role: text }).nullish(),
     createdAt: time,
     createdBy: optional(z.object({ email: text })),
@@ -116,7 +116,7 @@ function at<T>(api: Api, { kind, id }: AccessResource, work: (target: Target) =>
   });
 }
 
-/** v1 has grants only on groups, and one there would reach the group's other clusters. */
+/** v1 has grants only on groups. So the group stands for the cluster, but only if it has no other clusters. */
 async function groupInPlaceOf(api: Api, clusterId: string): Promise<string> {
   const groupId = await groupOfWorkspace(api, clusterId);
   const reason = 'The service lacks API v2, and v1 has access only on whole workspace groups.';

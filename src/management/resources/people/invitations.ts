@@ -31,12 +31,12 @@ export type Invitation = ItemOf<typeof INVITATIONS>;
 type Pending = Invitation & { id: string };
 
 export class Invitations extends ResourceClient {
-  /** Those of every state, unless one is given. `email` is a value or a regular expression. */
+  /** Invitations of every state, unless one is given. `email` is a value or a regular expression. */
   async list(options: CallOptions & { email?: string; state?: string } = {}): Promise<Invitation[]> {
     const { email, state } = options;
     const first = await INVITATIONS.list(this.api(options), { email, state });
     if (state !== undefined) return first;
-    // Read last, so that one that is answered meanwhile is in both lists, and not in neither.
+    // Read these after the open ones, so that an invitation that is answered in between is not missed.
     const closed = await Promise.all(
       CLOSED_STATES.map((state) => INVITATIONS.list(this.api(options), { email, state })),
     );

@@ -54,7 +54,7 @@ export class Exports extends ResourceClient {
   }
 
   async get(id: string, options?: ExportOptions): Promise<ExportStatus> {
-    if (this.api().dryRun?.isStandIn(id)) return toStatus({ egressID: id });
+    if (this.api().dryRun?.isPlaceholder(id)) return toStatus({ egressID: id });
     const reply = await this.#at('tableEgressStatus', options, (api, target) =>
       api.read(about(id, target), statusReply),
     );

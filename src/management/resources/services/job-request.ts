@@ -14,7 +14,7 @@ const V2_TARGET_TYPES = { Workspace: 'Cluster', Cluster: 'Cluster', VirtualWorks
 
 export interface JobTarget {
   id: string;
-  /** In v1's words, where `Cluster` is a self-managed one. A cluster of v2 is a `Workspace`. */
+  /** Named as in v1, where `Cluster` is a self-managed one. A cluster of v2 is a `Workspace`. */
   type: 'Workspace' | 'Cluster' | 'VirtualWorkspace';
   databaseName?: string;
 }

@@ -12,7 +12,7 @@ const LONGEST_LAG_MS = 30_000;
 export interface FindAllOptions extends CallOptions {
   /** The name is known to be in use, so wait up to 30 s for the service's list to show it. */
   untilListed?: boolean;
-  /** Wait for the end of a namesake that this process has dropped, which holds the name until then. */
+  /** If this process has dropped an object of this name, wait until it is terminated and the name is free. */
   untilDropped?: boolean;
 }
 
@@ -24,7 +24,7 @@ export interface Collection<T> {
   read(api: Api, id: string): Promise<T>;
 }
 
-/** Finds objects by name although their list lags behind: a read by ID has the last word. */
+/** Finds objects by name. The service's lists lag behind its changes, so entries that may be stale are read again by ID. */
 export class NameResolver<T extends Findable> {
   readonly context: ClientContext;
   readonly collection: Collection<T>;
@@ -75,14 +75,14 @@ export class NameResolver<T extends Findable> {
   }
 
   /** The listed objects that pass the test, and are neither terminated nor on their way there. */
-  async staying(test: (item: T) => boolean, options?: CallOptions): Promise<T[]> {
+  async filterLive(test: (item: T) => boolean, options?: CallOptions): Promise<T[]> {
     const api = this.context.api.with(options);
     const listed = await this.collection.list(api);
     const ids = listed.filter((item) => test(item) && !isTerminated(item)).map(({ id }) => id);
     return (await this.#live(api, ids)).filter(({ id }) => !this.#isDropped(id));
   }
 
-  /** Tells later look-ups of an object's new name, or with none, of some other change. */
+  /** Makes later look-ups read this object by ID. `name` is given after a create or a rename. */
   noteChanged(id: string, name?: string, formerName?: string): void {
     this.#note({ id, listing: name === undefined ? undefined : { collection: this.#key, name, formerName } });
   }
@@ -120,7 +120,7 @@ export class NameResolver<T extends Findable> {
     return items.flatMap((item) => (item && !isTerminated(item) ? [item] : []));
   }
 
-  /** After a change of name, reads show the old one for a while, by which a command would hit the wrong object. */
+  /** After a rename, reads show the old name for a while. Wait for the new one, or a command could hit the wrong object. */
   async #readCurrent(api: Api, id: string): Promise<T> {
     const { name, formerName } = this.#made().find((change) => change.id === id)?.listing ?? {};
     const first = await this.#read(api, id);

@@ -1,15 +1,15 @@
-// Shared by the changes that send back what they have read: firewalls and sizes.
+// For read-modify-write changes, which are those of firewalls and sizes.
 import type { Api } from '../api.js';
 import { UnconfirmedChangeError } from '../errors.js';
 import { sleep } from '../timing.js';
 
 const PAUSE_MS = 25;
 
-/** Of the whole process, because a pool may run each statement of a script on another connection. */
+/** Global, because a pool may run each statement of a script on another connection. */
 const busy = new Set<string>();
 
 /** Does the work once no other work with this key is running. `title` names what it changes. */
-export async function inTurn<T>(api: Api, key: string, title: string, work: () => Promise<T>): Promise<T> {
+export async function withLock<T>(api: Api, key: string, title: string, work: () => Promise<T>): Promise<T> {
   if (api.dryRun) return work();
   while (busy.has(key)) await sleep(PAUSE_MS, api.signal, `The change of ${title}`);
   busy.add(key);
