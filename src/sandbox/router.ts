@@ -31,7 +31,10 @@ export function route(line: string, answer: Route['answer']): Route {
 }
 
 /** The same routes in both versions, by lines such as `GET /{id}`. `base` is what follows the version in their paths. */
-export function twins(base: string | Record<Version, string>, answers: Record<string, Route['answer']>): Route[] {
+export function inBothVersions(
+  base: string | Record<Version, string>,
+  answers: Record<string, Route['answer']>,
+): Route[] {
   return VERSIONS.flatMap((version) =>
     Object.entries(answers).map(([line, answer]) => {
       const [method, path = ''] = line.split(' ');

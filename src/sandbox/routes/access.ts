@@ -4,7 +4,7 @@ import { findLiveGroup } from '../group-lifecycle.js';
 import { bodyOf, fields, find, text, uuid } from '../input.js';
 import type { Grant } from '../records.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, type Route, twins } from '../router.js';
+import { type Call, inBothVersions, type Route } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 import { findLiveWorkspace } from '../workspace-lifecycle.js';
 import { findOrganization, personOf } from './organization.js';
@@ -68,8 +68,12 @@ function patch(call: Call, type: ResourceType, resourceID: string): Reply {
   return new Reply(200);
 }
 
-function routesOf(type: ResourceType, base: Parameters<typeof twins>[0], idOf: (call: Call) => string): Route[] {
-  return twins(base, {
+function routesOf(
+  type: ResourceType,
+  base: Parameters<typeof inBothVersions>[0],
+  idOf: (call: Call) => string,
+): Route[] {
+  return inBothVersions(base, {
     'GET /{id}/accessControls': (call) => list(call.state, type, idOf(call)),
     'PATCH /{id}/accessControls': (call) => patch(call, type, idOf(call)),
   });

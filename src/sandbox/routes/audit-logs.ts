@@ -4,7 +4,7 @@ import { demo } from '../demo-ids.js';
 import { fields, queryFlag, queryInteger, read, time } from '../input.js';
 import type { AuditLog } from '../records.js';
 import { Refusal, type Reply } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 
 const TYPES: Record<string, string> = { POST: 'Create', PUT: 'Create', PATCH: 'Update', DELETE: 'Delete' };
@@ -77,4 +77,4 @@ function list({ state, query, version }: Call): object {
   return { auditLogs: version === 'v2' ? auditLogs.map(asV2) : auditLogs, nextToken: auditLogs.at(-1)?.auditID };
 }
 
-export const auditLogRoutes = twins('/auditLogs', { GET: list });
+export const auditLogRoutes = inBothVersions('/auditLogs', { GET: list });

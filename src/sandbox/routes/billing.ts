@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { fields, read, time } from '../input.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 import { goTime } from '../timeline.js';
 
@@ -104,4 +104,4 @@ function usage({ state, query, version, strict }: Call): object {
   };
 }
 
-export const billingRoutes = twins('/billing/usage', { GET: usage });
+export const billingRoutes = inBothVersions('/billing/usage', { GET: usage });

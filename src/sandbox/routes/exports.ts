@@ -4,7 +4,7 @@ import { findLiveGroup } from '../group-lifecycle.js';
 import { bodyOf, fields, find, text } from '../input.js';
 import type { Export } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import type { State } from '../state.js';
 import { findLiveWorkspace } from '../workspace-lifecycle.js';
 
@@ -99,7 +99,7 @@ function drop(call: Call): object {
   return { egressID };
 }
 
-export const exportRoutes = twins(BASES, {
+export const exportRoutes = inBothVersions(BASES, {
   'POST /createEgressClusterIdentity': createIdentity,
   'POST /startTableEgress': start,
   'GET /tableEgressStatus': status,

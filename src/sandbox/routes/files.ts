@@ -11,7 +11,7 @@ import {
 } from '../file-store.js';
 import { bodyOf, fields, find, queryFlag, read, text } from '../input.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, type Route, route, twins } from '../router.js';
+import { type Call, inBothVersions, type Route, route } from '../router.js';
 import type { State } from '../state.js';
 import { findLiveWorkspace } from '../workspace-lifecycle.js';
 
@@ -113,7 +113,7 @@ function storeAnswers(findStore: (call: Call) => FileStore): Record<string, Rout
 }
 
 export const fileRoutes = [
-  ...twins({ v1: '/stage/{id}/fs*', v2: '/clusters/{id}/stage/fs*' }, storeAnswers(findStage)),
-  ...twins('/files/fs/{space}*', storeAnswers(findSpace)),
+  ...inBothVersions({ v1: '/stage/{id}/fs*', v2: '/clusters/{id}/stage/fs*' }, storeAnswers(findStage)),
+  ...inBothVersions('/files/fs/{space}*', storeAnswers(findSpace)),
   route(`GET ${DOWNLOADS}{key}`, download),
 ];

@@ -5,7 +5,7 @@ import { bodyOf, fields, find, queryInteger, read, text, time, uuid } from '../i
 import { cancelRuns, planRun, summarize } from '../job-runs.js';
 import type { Job } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { CURRENT_USER } from '../state.js';
 
 const RUNTIMES = [
@@ -111,7 +111,7 @@ function executions(call: Call): object {
   };
 }
 
-export const jobRoutes = twins('/jobs', {
+export const jobRoutes = inBothVersions('/jobs', {
   POST: create,
   'GET /runtimes': () => RUNTIMES,
   'GET /{id}': (call) => present(call, findJob(call)),

@@ -4,7 +4,7 @@ import { demo } from '../demo-ids.js';
 import { bodyOf, fields, find, matchesFilter, text, uuid, withFields } from '../input.js';
 import type { Invitation, Project, User } from '../records.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 
 const projectBody = fields({
@@ -95,24 +95,24 @@ function revoke(call: Call): object {
 }
 
 export const organizationRoutes = [
-  ...twins('/organizations/current', {
+  ...inBothVersions('/organizations/current', {
     GET: () => ({ orgID: demo.organization, name: 'Demo Organization', firewallRanges: [] }),
   }),
-  ...twins('/projects', {
+  ...inBothVersions('/projects', {
     GET: ({ state }) => [...state.projects.values()],
     POST: createProject,
     'GET /{id}': findProject,
     'PATCH /{id}': renameProject,
     'DELETE /{id}': removeProject,
   }),
-  ...twins('/users', {
+  ...inBothVersions('/users', {
     GET: withFields(listUsers),
     POST: addUser,
     'GET /current': withFields(() => CURRENT_USER),
     'GET /{id}': withFields(findUser),
     'DELETE /{id}': removeUser,
   }),
-  ...twins('/invitations', {
+  ...inBothVersions('/invitations', {
     GET: withFields(listInvitations),
     POST: invite,
     'GET /{id}': withFields(findInvitation),

@@ -4,7 +4,7 @@ import { findGroup, findLiveGroup } from '../group-lifecycle.js';
 import { bodyOf, fields, find, read, text, uuid, withFields } from '../input.js';
 import type { PrivateConnection } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, route, twins } from '../router.js';
+import { type Call, inBothVersions, route } from '../router.js';
 import { findLiveWorkspace, findWorkspace } from '../workspace-lifecycle.js';
 
 const workspaceQuery = fields({ workspaceGroupID: uuid });
@@ -102,5 +102,5 @@ export const privateConnectionRoutes = [
   route('GET /v1/workspaceGroups/{id}/privateConnections', withFields(ofGroup)),
   route('GET /v1/workspaces/{id}/privateConnections', withFields(ofWorkspace)),
   route('GET /v2/clusters/{id}/privateConnections', withFields(ofCluster)),
-  ...twins('/privateConnections', { POST: create, 'GET /{id}': withFields(get), 'DELETE /{id}': remove }),
+  ...inBothVersions('/privateConnections', { POST: create, 'GET /{id}': withFields(get), 'DELETE /{id}': remove }),
 ];

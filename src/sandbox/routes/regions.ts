@@ -1,7 +1,7 @@
 import { withFields } from '../input.js';
 import type { Region } from '../records.js';
 import { Refusal } from '../reply.js';
-import { route, twins } from '../router.js';
+import { inBothVersions, route } from '../router.js';
 import { REGIONS } from '../state.js';
 
 /** By ID, or by provider and cloud code. */
@@ -31,7 +31,7 @@ export const regionRoutes = [
     'GET /v2/regions',
     withFields(() => REGIONS.map(withCode)),
   ),
-  ...twins('/regions/sharedtier', {
+  ...inBothVersions('/regions/sharedtier', {
     GET: withFields(() => REGIONS.filter((region) => region.sharedTier).map(withCode)),
   }),
 ];

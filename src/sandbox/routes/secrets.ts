@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { bodyOf, fields, find } from '../input.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { CURRENT_USER, table } from '../state.js';
 
 interface Secret {
@@ -59,7 +59,7 @@ function remove(call: Call): object {
   return { secretID };
 }
 
-export const secretRoutes = twins('/secrets', {
+export const secretRoutes = inBothVersions('/secrets', {
   GET: list,
   POST: create,
   'GET /{id}': (call) => ({ secret: findSecret(call) }),

@@ -4,7 +4,7 @@ import { bodyOf, fields, find, text, uuid } from '../input.js';
 import { generatePassword } from '../passwords.js';
 import type { Starter } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import { REGIONS } from '../state.js';
 import { findRegion } from './regions.js';
 
@@ -97,7 +97,7 @@ function removeUser(call: Call): boolean {
   return users.delete(call.rest.toLowerCase());
 }
 
-export const starterRoutes = twins(BASES, {
+export const starterRoutes = inBothVersions(BASES, {
   GET: (call) => [...call.state.starters.values()].map((starter) => present(call, starter)),
   POST: create,
   'GET /{id}': (call) => present(call, findStarter(call)),

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { bodyOf, fields, find, matchesFilter, text, uuid } from '../input.js';
 import type { Team } from '../records.js';
 import { Refusal } from '../reply.js';
-import { type Call, twins } from '../router.js';
+import { type Call, inBothVersions } from '../router.js';
 import type { State } from '../state.js';
 import { personOf, userWithEmail } from './organization.js';
 
@@ -82,7 +82,7 @@ function remove(call: Call): object {
   return { teamID };
 }
 
-export const teamRoutes = twins('/teams', {
+export const teamRoutes = inBothVersions('/teams', {
   GET: list,
   POST: create,
   'GET /{id}': (call) => present(call.state, findTeam(call)),
