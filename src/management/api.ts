@@ -31,7 +31,7 @@ type Read = Omit<ApiRequest, 'method'>;
 
 const lastWarnings = new WeakMap<object, string>();
 
-/** Sends requests with one scope's signal and callbacks. It checks replies against schemas, and a dry run sends no change. */
+/** Sends requests with one scope's signal and callbacks, and checks their replies. A dry run sends no change. */
 export class Api {
   readonly #transport: Transport;
   readonly #scope: Scope;
@@ -68,7 +68,7 @@ export class Api {
     return new Api(this.#transport, { ...this.#scope, signal: undefined });
   }
 
-  /** Starts to replace a file or folder, unless the caller has cancelled. Once it has started, the command waits for it. */
+  /** Starts to replace a file or folder, unless the caller has cancelled. The command then waits for it. */
   replacing(subject: string, work: (replacement: Replacement) => Promise<void>): Promise<void> {
     this.throwIfCancelled(`Replacing ${subject}`);
     return this.dryRun ? work({}) : (this.#scope.replacements ?? new Replacements()).run(subject, work);

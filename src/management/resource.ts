@@ -52,7 +52,7 @@ export class Routes {
   }
 }
 
-/** Routes whose objects have an ID and a schema, with the usual requests. */
+/** Routes whose objects have an ID and a schema, with the usual requests. Only `schema` reaches public types. */
 export class Resource<Item> extends Routes {
   readonly schema: z.ZodType<Item>;
   readonly #idField: string;
@@ -63,28 +63,32 @@ export class Resource<Item> extends Routes {
     this.schema = schema;
   }
 
-  /** The schema of a reply that has the ID, but other fields than the whole object. */
+  /** @internal The schema of a reply that has the ID, but other fields than the whole object. */
   reply<Shape extends z.ZodRawShape>(fields: () => Shape): z.ZodType<Identified<Shape>> {
     return entity(this.#idField, fields);
   }
 
+  /** @internal */
   list(api: Api, query?: Query): Promise<Item[]> {
     return api.list({ ...this.at(), query }, this.schema);
   }
 
+  /** @internal */
   async get(api: Api, id: string): Promise<Item> {
     return api.read(this.one(id), this.schema);
   }
 
+  /** @internal */
   async update(api: Api, id: string, body: Json): Promise<void> {
     await api.send({ method: 'PATCH', ...this.one(id), body });
   }
 
+  /** @internal */
   async delete(api: Api, id: string): Promise<void> {
     await api.send({ method: 'DELETE', ...this.one(id) });
   }
 
-  /** A dry run keeps a placeholder object, so that later reads find it. */
+  /** @internal A dry run keeps a placeholder object, so that later reads find it. */
   create<Reply>(api: Api, { expected, ...creation }: Creation, reply: z.ZodType<Reply>): Promise<Reply> {
     return api.change({ method: 'POST', ...this.at(), ...creation }, reply, (id) => {
       const json = { ...(expected ?? creation.body), [this.#idField]: id };
@@ -93,13 +97,13 @@ export class Resource<Item> extends Routes {
     });
   }
 
-  /** For a route that replies to a create with only the ID. */
+  /** @internal For a route that replies to a create with only the ID. */
   async createAndRead(api: Api, creation: Creation): Promise<Item> {
     const idOnly = this.reply(() => ({}));
     return this.readBack(api, (await this.create(api, creation, idOnly)).id, creation.expected ?? creation.body);
   }
 
-  /** Reads a new object. Failing would hide its ID and invite a second create, so this falls back on `expected`. */
+  /** @internal Reads a new object, or falls back on `expected`: a failure would hide its ID and invite a retry. */
   readBack(api: Api, id: string, expected: Json): Promise<Item> {
     return this.get(api, id).catch((error) => {
       if (!(error instanceof FusionError)) throw error;

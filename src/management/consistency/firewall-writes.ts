@@ -34,7 +34,7 @@ export class FirewallWrite {
     FirewallWrite.#latest.set(firewall, new FirewallWrite(ranges, older.slice(-MAX_OLDER)));
   }
 
-  /** Records a new object's firewall. If a change was sent before the create was answered, that change stays the latest. */
+  /** Records a new object's firewall. A change that was sent before the create was answered stays the latest. */
   static noteCreated(firewall: string, writer: string, ranges: string[]): void {
     const later = FirewallWrite.latest(firewall);
     if (later) later.#older.push(firewallKey(ranges));

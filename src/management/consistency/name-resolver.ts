@@ -24,7 +24,7 @@ export interface Collection<T> {
   read(api: Api, id: string): Promise<T>;
 }
 
-/** Finds objects by name. The service's lists lag behind its changes, so entries that may be stale are read again by ID. */
+/** Finds objects by name. Lists lag behind changes, so entries that may be stale are read again by ID. */
 export class NameResolver<T extends Findable> {
   readonly context: ClientContext;
   readonly collection: Collection<T>;
@@ -120,7 +120,7 @@ export class NameResolver<T extends Findable> {
     return items.flatMap((item) => (item && !isTerminated(item) ? [item] : []));
   }
 
-  /** After a rename, reads show the old name for a while. Wait for the new one, or a command could hit the wrong object. */
+  /** After a rename, reads show the old name for a while. Wait, or a command could hit the wrong object. */
   async #readCurrent(api: Api, id: string): Promise<T> {
     const { name, formerName } = this.#made().find((change) => change.id === id)?.listing ?? {};
     const first = await this.#read(api, id);

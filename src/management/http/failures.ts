@@ -106,7 +106,7 @@ export function isHtml(text: string, reply: Reply): boolean {
   return /^\s*</.test(text) && /html/i.test(`${reply.headers['content-type']} ${text.slice(0, 200)}`);
 }
 
-/** Whether the path's own ID is malformed. The service may have meant another: one in the body, or the organization's. */
+/** Whether the path's own ID is malformed. The service may have meant one in the body, or the organization's. */
 function namesMalformedId({ subject = '' }: ApiRequest): boolean {
   return /with ID '(?![\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}')/i.test(subject);
 }

@@ -12,7 +12,7 @@ export interface VersionChoice {
 /** Decides which version of the API gets a request, and remembers which one the service has. */
 export class Versions {
   readonly #settings: Settings;
-  /** The version that last answered, by name, since routes may be withdrawn one by one. '' holds the latest fallback. */
+  /** The version that last answered, by name, since routes may be withdrawn one by one. '' has the last fallback. */
   readonly #answering = new Map<string, string>();
 
   constructor(settings: Settings) {

@@ -59,7 +59,8 @@ export class StageSearch {
       typeof ref === 'object' && 'kind' in ref ? ref : { kind: undefined, clusterId: undefined };
     if (isId(ref)) return (await this.#byId(ref, kind, clusterId)) ?? this.#fail(ref);
     const done = new AbortController();
-    const owner = await this.#byName(ref, kind, done.signal).finally(() => done.abort());
+    const signal = AbortSignal.any([done.signal, this.#options?.signal ?? done.signal]);
+    const owner = await this.#byName(ref, kind, signal).finally(() => done.abort());
     return owner ?? this.#fail(ref, kind === 'cluster');
   }
 
@@ -81,20 +82,20 @@ export class StageSearch {
     return workspace && this.#group({ id: workspace.groupId });
   }
 
-  async #byName(ref: Name, kind: string | undefined, done: AbortSignal): Promise<Owner | undefined> {
+  async #byName(ref: Name, kind: string | undefined, signal: AbortSignal): Promise<Owner | undefined> {
     if (kind === 'group') {
       const owner = await this.#inV1(ref);
       if (owner || !this.#lacksV1) return owner;
     }
     const isBare = kind === undefined;
-    // A bare name nearly always needs this read too. If not, its answer is ignored and `done` cancels it.
-    const signal = AbortSignal.any([done, this.#options?.signal ?? done]);
-    const early = isBare ? prefetch(this.#in.starterClusters.find(ref, { ...this.#options, signal })) : undefined;
-    const [group, starterWorkspace, named] = await Promise.all([
+    const lookUps = Promise.all([
       isBare ? this.#group(ref) : undefined,
       isBare ? this.#starterWorkspace(ref) : undefined,
       this.#ask('clusters', () => this.#in.clusters.findAll(nameIn(ref), this.#options)),
     ]);
+    // A bare name nearly always needs this read too. If not, its answer is ignored and `signal` cancels it.
+    const early = isBare ? prefetch(this.#in.starterClusters.find(ref, { ...this.#options, signal })) : undefined;
+    const [group, starterWorkspace, named] = await lookUps;
     // The clusters of a group share its Stage.
     const stages = new Map(named?.map((cluster) => [cluster.groupId ?? cluster.id, cluster]));
     if (group) stages.delete(group.id);

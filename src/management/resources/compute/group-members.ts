@@ -1,4 +1,4 @@
-// v1 keys exports, audit logs and private connections by workspace group, and v2 by cluster. These functions convert the IDs.
+// v1 keys exports, audit logs and private connections by workspace group, and v2 by cluster. These convert the IDs.
 
 import { z } from 'zod';
 import type { Api } from '../../api.js';
