@@ -1,14 +1,13 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { FusionError } from '../errors/fusion-error.js';
 import { type Replacement, Replacements } from './consistency/replacements.js';
-import type { DryRun, Json } from './dry-run.js';
+import type { DryRun } from './dry-run.js';
 import { cancelled, notFound } from './errors.js';
 import type { BodyObserver } from './http/exchange.js';
 import { badReply, nameOf } from './http/failures.js';
 import type { ApiRequest } from './http/request.js';
 import type { Transport } from './http/transport.js';
-import type { Family } from './http/versions.js';
+import type { VersionChoice } from './http/versions.js';
 import { listOf, parseReply } from './schema.js';
 
 export type Progress =
@@ -24,27 +23,15 @@ export interface CallOptions {
 export interface Scope extends CallOptions {
   onWarning?: (message: string) => void;
   dryRun?: DryRun;
-  /** How a command learns which replacements it must wait for. */
+  /** Tracks the file replacements that a command must wait for, even when it is cancelled. */
   replacements?: Replacements;
 }
 
 type Read = Omit<ApiRequest, 'method'>;
 
-export interface Creation<T> {
-  collection: string;
-  body: Json;
-  inV2?: ApiRequest['inV2'];
-  isReplyVital?: boolean;
-  /** The name of the new object's ID in replies. */
-  idField: string;
-  schema: z.ZodType<T>;
-  /** The new object as the service would describe it, less its ID. */
-  expected: Json;
-}
-
 const lastWarnings = new WeakMap<object, string>();
 
-/** The transport within one scope: checks replies against schemas and keeps a dry run from changing anything. */
+/** Sends requests with one scope's signal and callbacks, and checks their replies. A dry run sends no change. */
 export class Api {
   readonly #transport: Transport;
   readonly #scope: Scope;
@@ -81,7 +68,7 @@ export class Api {
     return new Api(this.#transport, { ...this.#scope, signal: undefined });
   }
 
-  /** Begins a replacement unless the caller has cancelled. Once begun, a command waits for it. */
+  /** Starts to replace a file or folder, unless the caller has cancelled. The command then waits for it. */
   replacing(subject: string, work: (replacement: Replacement) => Promise<void>): Promise<void> {
     this.throwIfCancelled(`Replacing ${subject}`);
     return this.dryRun ? work({}) : (this.#scope.replacements ?? new Replacements()).run(subject, work);
@@ -126,8 +113,8 @@ export class Api {
   }
 
   /** For work whose very routes differ by version. It is done again in the other version if a route is missing. */
-  inEitherVersion<T>(family: Family, work: (version: string) => Promise<T>): Promise<T> {
-    return this.#transport.versions.either(family, work);
+  inEitherVersion<T>(choice: VersionChoice, work: (version: string) => Promise<T>): Promise<T> {
+    return this.#transport.versions.either(choice, work);
   }
 
   /** Sends a change whose reply does not matter. */
@@ -135,34 +122,11 @@ export class Api {
     await (this.dryRun ? this.#record(this.dryRun, request) : this.#call(request, z.unknown()));
   }
 
-  /** Sends a change and reads its reply. A dry run gets the reply from `standIn`, which is given an unused ID. */
-  async change<T>(request: ApiRequest, schema: z.ZodType<T>, standIn: (id: string) => unknown): Promise<T> {
+  /** Sends a change and reads its reply. A dry run gets the reply from `placeholder`, which is given an unused ID. */
+  async change<T>(request: ApiRequest, schema: z.ZodType<T>, placeholder: (id: string) => unknown): Promise<T> {
     if (!this.dryRun) return this.#call(request, schema);
     await this.#record(this.dryRun, request);
-    return this.#check(request, schema, standIn(this.dryRun.standInId()));
-  }
-
-  /** Posts to a collection; `schema` reads the reply. A dry run keeps a stand-in for later reads. */
-  create<T>({ collection, idField, schema, expected, ...request }: Creation<T>): Promise<T> {
-    return this.change({ method: 'POST', path: collection, ...request }, schema, (id) => {
-      const json = { ...expected, [idField]: id };
-      this.dryRun?.assumeCreated(collection, id, json);
-      return json;
-    });
-  }
-
-  /**
-   * Reads what was just created. The service may not show it yet, and a failure here would hide the new ID and invite
-   * a second create, so it falls back on what the request said.
-   */
-  async readBack<T>(creation: Omit<Creation<T>, 'body'>, id: string): Promise<T> {
-    const { collection, idField, schema, expected } = creation;
-    try {
-      return await this.read({ path: `${collection}/${encodeURIComponent(id)}` }, schema);
-    } catch (error) {
-      if (!(error instanceof FusionError)) throw error;
-      return schema.parse({ ...expected, [idField]: id });
-    }
+    return this.#check(request, schema, placeholder(this.dryRun.placeholderId()));
   }
 
   #call<T>(request: ApiRequest, schema: z.ZodType<T>): Promise<T> {
@@ -179,7 +143,7 @@ export class Api {
   async #record(dryRun: DryRun, request: ApiRequest): Promise<void> {
     const { versions } = this.#transport;
     const probe = versions.probeFor(request);
-    // A plan can be shown without a token or a service, so a failure only leaves the version unknown.
+    // A dry run works without a token or a service, so a failure only leaves the version unknown.
     if (probe) await this.#call(probe, z.unknown()).catch(() => {});
     this.throwIfCancelled(nameOf(request));
     dryRun.record(versions.expected(request));
@@ -198,7 +162,7 @@ export class Api {
     return parsed.data;
   }
 
-  /** @internal For what would be said many times, as when a wait reads the same reply again. */
+  /** @internal Skips a repeat of the last warning, as when polling gets the same reply again. */
   warnOnce(message: string): void {
     const { onWarning } = this.#scope;
     if (!onWarning || lastWarnings.get(onWarning) === message) return;

@@ -1,9 +1,12 @@
 import type { Readable } from 'node:stream';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
+import type { ClientContext } from '../client-context.js';
+import { allInOrder, prefetch } from '../concurrent.js';
 import { invalidValue, ManagementError, notFound, quote } from '../errors.js';
-import { route } from '../http/request.js';
+import type { Target } from '../http/request.js';
 import { readAtMost } from '../http/transport.js';
+import { Routes } from '../resource.js';
 import type { FileEntry } from './entries.js';
 import { baseName, filePath, folderPath, namesFolder, parentOf } from './paths.js';
 import { emptyFolder, moveOnto, overwriteFile } from './replace.js';
@@ -23,26 +26,25 @@ export interface RecursiveOptions extends CallOptions {
 
 export type Download = Readable & { size: number };
 
-export function openStage(api: Api, deployment: { id: string; name: string }): FileSpace {
-  return stageAt(api, route`/v1/stage/${deployment.id}/fs`, deployment.name, deployment.id);
-}
+const FILES = new Routes({ kind: 'file', path: '/files', versions: ['v1', 'v2'] });
 
-export function openClusterStage(api: Api, cluster: { id: string; name: string; groupId?: string }): FileSpace {
-  return stageAt(api, route`/v2/clusters/${cluster.id}/stage/fs`, cluster.name, cluster.groupId ?? cluster.id);
-}
-
-function stageAt(api: Api, root: string, owner: string, id: string): FileSpace {
+/** `id` is the same for all the clusters that share the Stage. */
+export function openStage(api: Api, root: Target, owner: string, id: string): FileSpace {
   return new FileSpace(new Store(api, { id, root, title: `the Stage of ${quote(owner)}`, hasFolders: true }));
 }
 
-export function openSpace(api: Api, name: 'personal' | 'shared' | 'models'): FileSpace {
-  const location = {
-    id: name,
-    root: `/v1/files/fs/${name}`,
-    title: `the ${name} space`,
-    hasFolders: name === 'models',
-  };
-  return new FileSpace(new Store(api, location));
+export class FileSpaces {
+  readonly personal: FileSpace;
+  readonly shared: FileSpace;
+  readonly models: FileSpace;
+
+  constructor({ api }: ClientContext) {
+    const open = (id: string, hasFolders: boolean): FileSpace =>
+      new FileSpace(new Store(api, { id, root: FILES.at(`/fs/${id}`), title: `the ${id} space`, hasFolders }));
+    this.personal = open('personal', false);
+    this.shared = open('shared', false);
+    this.models = open('models', true);
+  }
 }
 
 /** A Stage, or the personal, shared or models space. Paths may start with a slash; a final slash means a folder. */
@@ -71,9 +73,7 @@ export class FileSpace {
   }
 
   async info(path: string, options?: CallOptions): Promise<FileEntry> {
-    const entry = await lookUp(this.#store.with(options), path);
-    if (!entry) throw notFound(`There is no file or folder ${this.#store.describe(path)}.`);
-    return entry;
+    return findEntry(this.#store.with(options), path);
   }
 
   async exists(path: string, options?: CallOptions): Promise<boolean> {
@@ -88,7 +88,7 @@ export class FileSpace {
     );
     try {
       const target = filePath(path);
-      const existing = await lookUp(store, target);
+      const existing = await lookUp(store, target, options.overwrite === true);
       if (!existing) return await store.putFile(target, body);
       expectType(store, existing, 'file');
       if (!options.overwrite) throw alreadyExists(store, existing);
@@ -120,7 +120,7 @@ export class FileSpace {
     const store = this.#store.with(options);
     const path = folderPath(folder);
     if (path === '' && !options.overwrite) return;
-    const existing = await lookUp(store, notRoot(path).slice(0, -1));
+    const existing = await lookUp(store, notRoot(path).slice(0, -1), false);
     if (existing) {
       expectType(store, existing, 'directory');
       return options.overwrite ? emptyFolder(store, path) : undefined;
@@ -137,9 +137,9 @@ export class FileSpace {
   async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
     const store = this.#store.with(options);
     const path = notRoot(folderPath(folder));
-    await refuseFile(store, path);
-    // A space without folders would refuse the listing, so there the deletion itself is put to the service.
-    const children = options.recursive && !store.hasFolders ? [] : await store.children(path);
+    // A space without folders would refuse the listing, so just send the deletion there.
+    const listing = options.recursive && !store.hasFolders ? [] : store.children(path);
+    const [, children] = await allInOrder([refuseFile(store, path), listing]);
     // The service always deletes a folder with all that it holds.
     if (children.length > 0 && !options.recursive) {
       const message = `The folder ${store.describe(path)} is not empty. RECURSIVE deletes it with all that it holds.`;
@@ -151,10 +151,10 @@ export class FileSpace {
   /** A file moves into `to` if that ends in a slash. `type` is what `from` must be. */
   async rename(from: string, to: string, options: OverwriteOptions & { type?: FileEntry['type'] } = {}): Promise<void> {
     const store = this.#store.with(options);
-    const source = await this.info(from, options);
+    const source = await findEntry(store, from, options.type !== 'directory');
     expectType(store, source, options.type ?? source.type);
     const target = destinationOf(source, to);
-    const existing = await lookUp(store, target.replace(/\/$/, ''));
+    const existing = await lookUp(store, target.replace(/\/$/, ''), source.type === 'file' && !!options.overwrite);
     if (!existing) return store.move(source.path, target);
     expectType(store, existing, source.type);
     if (!options.overwrite) throw alreadyExists(store, existing);
@@ -162,10 +162,17 @@ export class FileSpace {
   }
 }
 
-/** A name without a final slash may be a file's or a folder's. */
-async function lookUp(store: Store, path: string): Promise<FileEntry | undefined> {
-  const file = namesFolder(path) ? undefined : await store.stat(filePath(path));
-  return file ?? store.stat(folderPath(path));
+/** A name without a final slash may be a file's or a folder's. Unless a file is likely, both are asked for at once. */
+async function lookUp(store: Store, path: string, isFileLikely = true): Promise<FileEntry | undefined> {
+  const file = namesFolder(path) ? undefined : store.stat(filePath(path));
+  const folder = isFileLikely ? undefined : prefetch(store.stat(folderPath(path)));
+  return (await file) ?? folder ?? store.stat(folderPath(path));
+}
+
+async function findEntry(store: Store, path: string, isFileLikely?: boolean): Promise<FileEntry> {
+  const entry = await lookUp(store, path, isFileLikely);
+  if (!entry) throw notFound(`There is no file or folder ${store.describe(path)}.`);
+  return entry;
 }
 
 async function findFile(store: Store, path: string): Promise<FileEntry> {

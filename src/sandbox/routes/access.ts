@@ -4,11 +4,12 @@ import { findLiveGroup } from '../group-lifecycle.js';
 import { bodyOf, fields, find, text, uuid } from '../input.js';
 import type { Grant } from '../records.js';
 import { Refusal, Reply } from '../reply.js';
-import { type Call, type Route, twins } from '../router.js';
+import { type Call, inBothVersions, type Route } from '../router.js';
 import { CURRENT_USER, type State } from '../state.js';
 import { findLiveWorkspace } from '../workspace-lifecycle.js';
 import { findOrganization, personOf } from './organization.js';
 import { type ResourceType, rolesOn } from './roles.js';
+import { secrets } from './secrets.js';
 
 const changes = z.array(fields({ role: text, users: z.array(uuid), teams: z.array(uuid) }));
 const patchBody = fields({ grants: changes, revokes: changes });
@@ -67,8 +68,12 @@ function patch(call: Call, type: ResourceType, resourceID: string): Reply {
   return new Reply(200);
 }
 
-function routesOf(type: ResourceType, base: Parameters<typeof twins>[0], idOf: (call: Call) => string): Route[] {
-  return twins(base, {
+function routesOf(
+  type: ResourceType,
+  base: Parameters<typeof inBothVersions>[0],
+  idOf: (call: Call) => string,
+): Route[] {
+  return inBothVersions(base, {
     'GET /{id}/accessControls': (call) => list(call.state, type, idOf(call)),
     'PATCH /{id}/accessControls': (call) => patch(call, type, idOf(call)),
   });
@@ -77,7 +82,7 @@ function routesOf(type: ResourceType, base: Parameters<typeof twins>[0], idOf: (
 export const accessRoutes = [
   ...routesOf('Organization', '/organizations', findOrganization),
   ...routesOf('Team', '/teams', ({ state, id }) => find(state.teams, id, 'team').teamID),
-  ...routesOf('Secret', '/secrets', ({ state, id }) => find(state.secrets, id, 'secret').secretID),
+  ...routesOf('Secret', '/secrets', ({ state, id }) => find(secrets(state), id, 'secret').secretID),
   ...routesOf('Cluster', { v1: '/workspaceGroups', v2: '/clusters' }, (call) =>
     call.version === 'v1' ? findLiveGroup(call.state, call.id).workspaceGroupID : findLiveWorkspace(call).workspaceID,
   ),
