@@ -6,6 +6,7 @@ import {
   type Grant,
   type Identity,
   type ManagementClient,
+  prefetch,
   roleAsIn,
 } from '../src/management/index.js';
 import * as completions from './completions.js';
@@ -95,8 +96,9 @@ export const accessHandlers: SQLHandler[] = [
     complete,
     params: { role: nameParam, on_resource: resourceParam, to: holdersParam },
     async run({ role, on_resource, to }, { management }) {
+      const resource = prefetch(findResource(management, on_resource));
       const holders = await findIdentities(management, to.users, to.teams);
-      await management.access.grant(await findResource(management, on_resource), { role, ...idsByKind(holders) });
+      await management.access.grant(await resource, { role, ...idsByKind(holders) });
     },
   }),
 
@@ -106,8 +108,9 @@ export const accessHandlers: SQLHandler[] = [
     params: { role: nameParam, on_resource: resourceParam, from: holdersParam },
     destroys: ({ role }) => ({ message: `This takes the role '${role}' away.`, evident: true }),
     async run({ if_exists, role: typed, on_resource, from }, { management, warn }) {
+      const finding = prefetch(findResource(management, on_resource));
       const named = await findIdentities(management, from.users, from.teams);
-      const resource = await findResource(management, on_resource);
+      const resource = await finding;
       const grants = await management.access.list(resource);
       const role = roleAsIn(grants, typed);
       const holders = named.map((holder) => ({ ...holder, ...standing(holder, role, grants) }));

@@ -1,7 +1,8 @@
 // Users and teams, as the commands about people and access name them.
+
 import { z } from 'zod';
 import { type Reference, referenceParam } from '../src/engine/index.js';
-import type { Identity, ManagementClient } from '../src/management/index.js';
+import { type Identity, type ManagementClient, prefetch } from '../src/management/index.js';
 
 /** For `{ USER | USERS } user,...` and its like, which give the keyword and then a rule for each item. */
 export const referencesParam = z
@@ -30,10 +31,11 @@ export async function findIdentities(
   users: Reference[],
   teams: Reference[],
 ): Promise<Identity[]> {
+  const foundTeams = prefetch(management.teams.findEach(teams));
   return [
     ...(await management.users.findEach(users)).map(
       ({ id, email = id }): Identity => ({ kind: 'User', id, name: email }),
     ),
-    ...(await management.teams.findEach(teams)).map(({ id, name }): Identity => ({ kind: 'Team', id, name })),
+    ...(await foundTeams).map(({ id, name }): Identity => ({ kind: 'Team', id, name })),
   ];
 }

@@ -14,7 +14,7 @@ import {
   tabulate,
   timeParam,
 } from '../src/engine/index.js';
-import { type Job, type JobTarget, type ManagementClient, toJobParameter } from '../src/management/index.js';
+import { type Job, type JobTarget, readEach, toJobParameter } from '../src/management/index.js';
 import { keeping } from './creation.js';
 import { pathsIn } from './files/completions.js';
 import { assumeRoot } from './places.js';
@@ -106,7 +106,7 @@ export const jobHandlers: SQLHandler[] = [
 
   defineListing({
     grammar: grammar.SHOW_JOBS,
-    list: ({ job_ids }, { management }) => getJobs(management, job_ids),
+    list: ({ job_ids }, { management }) => readEach(job_ids, (id) => management.jobs.get(id)),
     columns: {
       JobID: (job) => job.id,
       Name: (job) => job.name,
@@ -165,7 +165,7 @@ export const jobHandlers: SQLHandler[] = [
     async run({ job_ids }, { management }) {
       const outcomes: { id: string; success: boolean }[] = [];
       // Reading them all first keeps a mistyped ID from leaving the list half dropped.
-      const jobs = await getJobs(management, job_ids);
+      const jobs = await readEach(job_ids, (id) => management.jobs.get(id));
       try {
         for (const job of jobs) outcomes.push({ id: job.id, success: await job.delete() });
       } catch (error) {
@@ -191,10 +191,4 @@ async function currentDatabase({ connection }: Context): Promise<string | undefi
     if (hasCode(error, 'FUSION_NO_DATABASE')) return undefined;
     throw error;
   }
-}
-
-async function getJobs(management: ManagementClient, ids: string[]): Promise<Job[]> {
-  const jobs: Job[] = [];
-  for (const id of ids) jobs.push(await management.jobs.get(id));
-  return jobs;
 }

@@ -1,5 +1,6 @@
 import * as grammar from '../grammars/metrics.js';
 import { defineListing, referenceParam, resolveCluster, type SQLHandler } from '../src/engine/index.js';
+import { prefetch } from '../src/management/index.js';
 import * as completions from './completions.js';
 
 const NON_FINITE = new Map([
@@ -13,8 +14,12 @@ export const metricHandlers: SQLHandler[] = [
     grammar: grammar.SHOW_CLUSTER_METRICS,
     complete: completions.clusters,
     params: { for_cluster: referenceParam.nullable() },
-    list: async ({ for_cluster }, context) =>
-      context.management.metrics.ofCluster((await resolveCluster(context, for_cluster)).id),
+    async list({ for_cluster }, context) {
+      const { organization, metrics } = context.management;
+      const current = prefetch(organization.get());
+      const { id } = await resolveCluster(context, for_cluster);
+      return metrics.ofCluster(id, { organizationId: (await current).id });
+    },
     columns: {
       Name: (sample) => sample.name,
       Labels: ['JSON', (sample) => sample.labels],

@@ -7,6 +7,7 @@ import {
   referenceParam,
   type SQLHandler,
 } from '../src/engine/index.js';
+import { prefetch } from '../src/management/index.js';
 import * as completions from './completions.js';
 import { nameParam } from './shared.js';
 import { createNamed, requireFreeName } from './unique-names.js';
@@ -38,8 +39,9 @@ export const projectHandlers: SQLHandler[] = [
     complete: completions.projects,
     params: { project: referenceParam, with_name: nameParam },
     async run({ project, with_name: name }, { management: { projects } }) {
+      const all = prefetch(projects.list());
       const found = await projects.find(project);
-      if (name !== found.name) requireFreeName('project', await projects.list(), name);
+      if (name !== found.name) requireFreeName('project', await all, name);
       await projects.rename(found.id, name);
     },
   }),

@@ -8,7 +8,7 @@ import {
   referenceParam,
   type SQLHandler,
 } from '../src/engine/index.js';
-import type { Identity, Team } from '../src/management/index.js';
+import { type Identity, prefetch, type Team } from '../src/management/index.js';
 import * as completions from './completions.js';
 import { findIdentities, idsByKind, idsOf, referencesParam, titleOf } from './identities.js';
 import { nameParam, requireChange } from './shared.js';
@@ -76,14 +76,17 @@ export const teamHandlers: SQLHandler[] = [
         ? { message: 'The members that are dropped lose the access that they have through the team.', evident: true }
         : undefined,
     async run({ with_name: name, with_description, ...params }, { management, warn }) {
+      const finding = prefetch(management.teams.find(params.team));
+      const allTeams = name === undefined ? [] : prefetch(management.teams.list());
+      const dropped = prefetch(findIdentities(management, params.drop_users, params.drop_teams));
       const joining = await findIdentities(management, params.add_users, params.add_teams);
-      const leaving = await findIdentities(management, params.drop_users, params.drop_teams);
+      const leaving = await dropped;
       const both = joining.find(({ id }) => leaving.some((member) => member.id === id));
       if (both) throw new FusionError('FUSION_INVALID_VALUE', `${titleOf(both)} is both added and dropped.`);
       const description = with_description ?? undefined;
       const changes = requireChange({ name, description, add: idsByKind(joining), remove: idsByKind(leaving) });
-      const team = await management.teams.find(params.team);
-      if (name !== undefined && name !== team.name) requireFreeName('team', await management.teams.list(), name);
+      const team = await finding;
+      if (name !== undefined && name !== team.name) requireFreeName('team', await allTeams, name);
       await management.teams.update(team.id, changes);
       const members = new Set(idsOf(membersOf(team)));
       for (const outsider of leaving.filter(({ id }) => !members.has(id))) {

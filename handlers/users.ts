@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import * as grammar from '../grammars/users.js';
 import { defineHandler, defineListing, ifExists, referenceParam, type SQLHandler } from '../src/engine/index.js';
+import { prefetch } from '../src/management/index.js';
 import * as completions from './completions.js';
 import { idsOf, referencesParam } from './identities.js';
 import { idRows } from './unique-names.js';
@@ -61,9 +62,11 @@ export const userHandlers: SQLHandler[] = [
     complete: completions.teams,
     params: { for_email: emailParam, in_teams: referencesParam },
     async run({ if_not_exists, for_email: email, in_teams }, { management: { invitations, users, teams } }) {
+      const members = if_not_exists ? prefetch(users.findAll(email)) : [];
+      const joining = prefetch(teams.findEach(in_teams));
       const pending = if_not_exists ? await invitations.findAll(email) : [];
-      if (pending.length > 0 || (if_not_exists && (await users.findAll(email)).length > 0)) return idRows(pending);
-      return idRows([await invitations.create({ email, teamIds: idsOf(await teams.findEach(in_teams)) })]);
+      if (pending.length > 0 || (await members).length > 0) return idRows(pending);
+      return idRows([await invitations.create({ email, teamIds: idsOf(await joining) })]);
     },
   }),
 

@@ -10,7 +10,7 @@ import {
   resolveWorkspace,
   type SQLHandler,
 } from '../src/engine/index.js';
-import type { Workspace } from '../src/management/index.js';
+import { prefetch, type Workspace } from '../src/management/index.js';
 import * as completions from './completions.js';
 import { createOnce, waitForExisting } from './creation.js';
 import { lifecycleHandlers } from './lifecycle.js';
@@ -33,8 +33,12 @@ export const workspaceHandlers: SQLHandler[] = [
     params: { ...inGroup },
     async list(params, context): Promise<Listed[]> {
       if (spansGroups(params, context)) return context.management.workspaces.listAll();
-      const group = await resolveGroup(context, params.in_group);
-      return (await group.listWorkspaces()).map((workspace) => ({ ...workspace, groupName: group.name }));
+      const given = params.in_group ?? defaultGroup(context);
+      const id = given && 'id' in given ? given.id : undefined;
+      const early = id ? prefetch(context.management.workspaces.list(id)) : [];
+      const group = await resolveGroup(context, given);
+      const workspaces = await (group.id === id ? early : group.listWorkspaces());
+      return workspaces.map((workspace) => ({ ...workspace, groupName: group.name }));
     },
     columns: {
       Name: (workspace) => workspace.name,

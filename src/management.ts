@@ -15,6 +15,8 @@ export {
   hasHostBits,
   isMissingRoute,
   ManagementError,
+  prefetch,
+  readEach,
   roleAsIn,
   toCidr,
   toJobParameter,

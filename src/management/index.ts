@@ -1,5 +1,6 @@
 export type { CallOptions, Progress, Scope } from './api.js';
 export { createManagementClient, type ManagementClient, type RequestOptions } from './client.js';
+export { prefetch, readEach } from './concurrent.js';
 export type { ActiveOptions } from './consistency/lifecycle.js';
 export type { FindAllOptions } from './consistency/name-resolver.js';
 export type { WaitOptions } from './consistency/wait.js';

@@ -24,6 +24,14 @@ test.each([
   [2, `SUSPEND WORKSPACE reporting IN GROUP ID '${groups.prod}'`],
   [2, `SUSPEND WORKSPACE ID '${workspaces.reporting}' IN GROUP prod`],
   [2, `CREATE INVITATION FOR 'a@example.com' IN TEAMS ID '${demo.teams.platform}', Analysts`],
+  [1, `SHOW WORKSPACES IN GROUP ID '${groups.prod}'`],
+  [2, 'SHOW CLUSTER METRICS FOR ingest'],
+  [1, `SHOW JOBS '${demo.job}', '${demo.job}'`],
+  [2, "ALTER PROJECT 'Standard Project' WITH NAME production"],
+  [2, "ALTER TEAM Platform WITH NAME Core ADD USER 'analyst@example.com' DROP USER 'ci@example.com'"],
+  [2, "CREATE INVITATION IF NOT EXISTS FOR 'a@example.com' IN TEAM Analysts"],
+  [3, "ADD ACCESS Reader ON SECRET warehouse_key TO USER 'ci@example.com'"],
+  [4, 'DROP ACCESS Reader ON CLUSTER ingest FROM TEAM Analysts'],
 ])('%i waves of requests: %s', async (count, sql) => {
   const { server, waves } = waveRelay(api.sandbox.url);
   await run(sql, `http://127.0.0.1:${await listen(server)}`);
@@ -43,6 +51,8 @@ describe('of two reads that are sent together', () => {
     ["CREATE CLUSTER c IN REGION 'us-east-1'", '/v2/regions', '/v1/projects'],
     ["CREATE STAGE FOLDER 'new' IN prod", /fs\/new$/, /fs\/new\/$/],
     ["DROP STAGE FOLDER 'data' IN prod RECURSIVE", /fs\/data$/, /fs\/data\/$/],
+    ['ADD ACCESS Reader ON SECRET warehouse_key TO TEAM Analysts', '/v1/teams', '/v1/secrets'],
+    ['SHOW CLUSTER METRICS FOR ingest', '/v2/clusters', '/v1/organizations/current'],
     ['SHOW STAGE FILES IN prod', '/v1/workspaceGroups', '/v2/sharedtier/virtualClusters'],
   ])(
     "the first one's failure is reported although it comes last, and nothing changes: %s",
