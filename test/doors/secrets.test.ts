@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { claims, hidesSecret } from '../../src/built-ins/claims.js';
+import { claims } from '../../src/built-ins/claims.js';
+import { LazyEngine } from '../../src/built-ins/lazy-engine.js';
 import { findSecret } from '../../src/built-ins/secrets.js';
 import { compileGrammar, defineHandler, registry, runFusion } from '../../src/engine.js';
 import { createPool } from '../../src/promise.js';
@@ -129,7 +130,8 @@ test.each([
   "CREATE FUNCTION f() RETURNS INT LANGUAGE PYTHON AS $$ run(1); CREATE SECRET k WITH VALUE 'x' $$",
   "PREPARE s FROM 'CREATE SECRET k WITH VALUE ?'",
 ])('%s is left to the server', (sql) => {
-  expect([claims(sql, 0, registry), hidesSecret(`DO 1; ${sql}`, DEFAULT_MODE, registry)]).toEqual([false, false]);
+  const engine = new LazyEngine(true, { registry }, () => undefined);
+  expect([engine.claims(sql), engine.hidesSecret(`DO 1; ${sql}`, DEFAULT_MODE)]).toEqual([false, false]);
 });
 
 test('a command after a ; is refused by a pool, also when it is prepared or has its value bound', async () => {
