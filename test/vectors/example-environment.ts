@@ -1,10 +1,10 @@
-import { onTestFinished, vi } from 'vitest';
+import { vi } from 'vitest';
 import { manageWorkspaces } from '../../src/management.js';
 import { demo } from '../../src/sandbox.js';
 import { startStandIn } from './stand-in.js';
 
 /** The variables that give the manual's examples a database with vectors, and two models that are running. */
-export async function withVectorsAndModels({ url, fusion }) {
+export async function withVectorsAndModels({ url, fusion }, onTestFinished) {
   const standIn = await startStandIn(url);
   onTestFinished(standIn.close);
   const { models } = manageWorkspaces(fusion);
