@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { readReply } from '../../src/data-api/reply-reader.js';
 import { errorCategory } from '../../src/promise.js';
 import { allClosed, failureOf, open, rowsOf } from '../connect/support.js';
+import { manualTimeout } from '../support/manual-timeout.js';
 import { column, startHttpPeer, tuples } from './http-peer.js';
 
 const N = [column('n', 'INT')];
@@ -149,7 +150,11 @@ describe('a failure gives one clear error, is not repeated, and leaves the conne
 describe('a server that hangs', () => {
   test('meets the statement’s timeout, and holds up no other connection', async () => {
     const { peer, connection } = await answeredBy(() => {});
-    const error = await failureOf(connection.query({ sql: 'SELECT 1', timeout: 20 }));
+    const { timeout, expire } = manualTimeout();
+    const failure = failureOf(connection.query({ sql: 'SELECT 1', timeout }));
+    await vi.waitFor(() => expect(peer.requests).toHaveLength(1), { timeout: 20_000 });
+    expire();
+    const error = await failure;
     expect([error.code, errorCategory(error)]).toEqual(['PROTOCOL_SEQUENCE_TIMEOUT', 'operational']);
     expect(await rowsOf(await open(peer.url), "SELECT 'next'")).toEqual([{ n: 1 }]);
   });

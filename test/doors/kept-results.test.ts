@@ -15,6 +15,7 @@ import { failureOf, openMysql2, startForwarder, testProxy, urlVia } from '../pro
 import { describeClient } from '../support/clients.js';
 import { useDatabase } from '../support/database.js';
 import { DOORS, openDoor } from '../support/every-door.js';
+import { manualTimeout } from '../support/manual-timeout.js';
 
 const database = useDatabase();
 const [CANCELLED] = ERROR_CODES.FUSION_CANCELLED;
@@ -174,15 +175,6 @@ describe('the driver', () => {
       expectInError(world, await failure, 'PROTOCOL_SEQUENCE_TIMEOUT');
     });
   });
-
-  /** Lets the test say when mysql2's timer fires, so that the machine's speed does not. */
-  function manualTimeout() {
-    const timeout = 123_456;
-    const timers = process.getBuiltinModule('node:timers');
-    const spy = vi.spyOn(timers, 'setTimeout');
-    onTestFinished(() => spy.mockRestore());
-    return { timeout, expire: () => spy.mock.calls.findLast(([, delay]) => delay === timeout)[0]() };
-  }
 
   test('a time-out while the last request is on its way', async () => {
     const world = await setUp(SENDING);

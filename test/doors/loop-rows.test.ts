@@ -5,6 +5,7 @@ import { defineHandler, FusionSession, jsonMemberSources, registry } from '../..
 import { askServer, runningStatements, until } from '../cli/support.js';
 import { useDatabase } from '../support/database.js';
 import { DOORS, openDoor } from '../support/every-door.js';
+import { manualTimeout } from '../support/manual-timeout.js';
 
 const database = useDatabase();
 const TEXT = 'Łódź-🔑';
@@ -62,10 +63,9 @@ describe.each(DOORS)('through the %s', (name) => {
 
   test('a source past the limit is refused', async () => {
     const door = await open();
-    // The server would need minutes to send them all.
-    const { error } = await door.run(
-      store(`SELECT seq AS v FROM seq_1_to_${isStateless ? 100_000 : 5e9} LIMIT 5000000000`),
-    );
+    // The server would need minutes to send them all. Padding keeps millions of rows from fitting in the sockets.
+    const source = isStateless ? 'FROM seq_1_to_100000' : ', SPACE(200) AS padding FROM seq_1_to_5000000000';
+    const { error } = await door.run(store(`SELECT seq AS v ${source} LIMIT 5000000000`));
     expect([error, door.changes()]).toEqual([expect.stringMatching(/too many rows.*20,000/), []]);
     expect((await door.run(store('SELECT seq AS v FROM seq_1_to_20001'))).error).toMatch(/too many rows/);
     expect((await door.run('SELECT 1')).error).toBeUndefined();
@@ -134,10 +134,12 @@ describe.each([false, true])('a source that is cancelled (SingleStore: %s)', (si
   test.each(['signal', 'timeout'])("by the driver's %s stops on the server", async (way) => {
     const door = await openDoor('driver', database, { singleStore });
     const controller = new AbortController();
-    const options = way === 'signal' ? { signal: controller.signal } : { timeout: 1000 };
+    const { timeout, expire } = manualTimeout();
+    const options = way === 'signal' ? { signal: controller.signal } : { timeout };
     const failure = door.connection.query({ sql: source, ...options }).catch((error) => error);
     await started();
-    controller.abort();
+    if (way === 'signal') controller.abort();
+    else expire();
     expect((await failure).code).toBe(way === 'signal' ? 'FUSION_CANCELLED' : 'PROTOCOL_SEQUENCE_TIMEOUT');
     expect(await door.rows('SELECT @@sql_select_limit > 20001 AS whole')).toEqual([{ whole: 1 }]);
     expect([await running(), door.changes(), door.refusals]).toEqual([[], [], []]);

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { startSandbox } from '../../src/sandbox.js';
 import { fuzzOptions } from '../support/fuzz.js';
+import { manualTimeout } from '../support/manual-timeout.js';
 import { failureOf, GROUPS, useDriver } from './support.js';
 
 const driver = useDriver();
@@ -42,9 +43,11 @@ test.each([
 describe.each(['query', 'execute'])('a command that hangs in %s', (method) => {
   test('is cancelled by its timeout', async () => {
     const connection = await driver.connect();
-    await connection.query("SHOW ECHO 'loads the engine'");
-    const error = await failureOf(connection[method]({ sql: 'WAIT FOR TEST', timeout: 300 }));
-    expect([error.code, driver.waits[0].signal.aborted]).toEqual(['PROTOCOL_SEQUENCE_TIMEOUT', true]);
+    const { timeout, expire } = manualTimeout();
+    const failure = failureOf(connection[method]({ sql: 'WAIT FOR TEST', timeout }));
+    await waitBegun();
+    expire();
+    expect([(await failure).code, driver.waits[0].signal.aborted]).toEqual(['PROTOCOL_SEQUENCE_TIMEOUT', true]);
     await expectUsable(connection);
   });
 

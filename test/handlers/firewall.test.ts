@@ -6,7 +6,9 @@ import { covers, rangeKey, toCidr } from '../../src/management/ip-ranges.js';
 import { demo } from '../../src/sandbox.js';
 import { openTerminal, runCli, testSandbox } from '../cli/support.js';
 import { useFusion } from '../support/fusion.js';
+import { useQuickWaits } from '../support/quick-waits.js';
 
+useQuickWaits();
 const fusion = useFusion({ strict: true, transitionMs: 150 });
 const OFFICE = '192.0.2.0/24';
 const OPEN = '0.0.0.0/0';
@@ -70,7 +72,7 @@ describe.each([
   ])('while %s is under way, %s builds on it', async (replacement, edit, ranges) => {
     fusion.sandbox.inject({ method: 'PATCH', delayMs: 400 });
     const replacing = (await fusion.connect()).query(`ALTER WORKSPACE GROUP prod ${replacement}`);
-    await expect.poll(fusion.changes, { timeout: 10_000 }).toHaveLength(1);
+    await expect.poll(fusion.changes).toHaveLength(1);
     await Promise.all([replacing, alter(edit)]);
     expect([sentRanges()[1], await rangesOf('prod')]).toEqual([ranges, ranges]);
   });
@@ -97,7 +99,7 @@ describe.each([
   test('a replacement does not queue behind an edit that waits', async () => {
     fusion.sandbox.inject({ method: 'PATCH', status: 200, body: {} });
     const neverShown = (await fusion.connect()).query(`ALTER ${closed} ADD FIREWALL RANGES 10.0.0.1`);
-    await expect.poll(fusion.changes, { timeout: 10_000 }).toHaveLength(1);
+    await expect.poll(fusion.changes).toHaveLength(1);
     await Promise.all([alter('DENY ALL TRAFFIC'), neverShown]);
     expect(sentRanges()).toEqual([[OFFICE, '10.0.0.1/32'], []]);
   });
@@ -115,7 +117,7 @@ describe.each([
   test('does not bring back a range that someone else has removed since', async () => {
     await alter('ADD FIREWALL RANGES 10.0.0.1');
     await fusion.management.request('PATCH', path, { body: { firewallRanges: [OFFICE] } });
-    await expect.poll(() => rangesOf('prod'), { timeout: 10_000 }).toEqual([OFFICE]);
+    await expect.poll(() => rangesOf('prod')).toEqual([OFFICE]);
     await alter('ADD FIREWALL RANGES 10.0.0.2');
     expect(await rangesOf('prod')).toEqual(['10.0.0.2/32', OFFICE]);
   });
@@ -256,7 +258,7 @@ describe('the client', () => {
   test('does not undo a replacement that was made through an old object', async () => {
     const group = await fusion.management.workspaceGroups.find('prod');
     await fusion.management.request('PATCH', `/v1/workspaceGroups/${group.id}`, { body: { allowAllTraffic: true } });
-    await expect.poll(() => rangesOf('prod'), { timeout: 10_000 }).toEqual([OPEN]);
+    await expect.poll(() => rangesOf('prod')).toEqual([OPEN]);
     await group.update({ firewallRanges: [], allowAllTraffic: false });
     await group.update({ addFirewallRanges: ['10.0.0.2'] });
     expect(sentRanges().at(-1)).toEqual(['10.0.0.2/32']);
@@ -267,7 +269,7 @@ describe('the client', () => {
     const controller = new AbortController();
     fusion.sandbox.inject({ method: 'PATCH', hang: true, afterEffect: true });
     const closing = group.update({ firewallRanges: [] }, { signal: controller.signal });
-    await expect.poll(sentRanges, { interval: 5, timeout: 10_000 }).toEqual([[]]);
+    await expect.poll(sentRanges, { interval: 5 }).toEqual([[]]);
     controller.abort();
     await expect(closing).rejects.toMatchObject({ code: 'FUSION_CANCELLED' });
     await group.update({ addFirewallRanges: ['10.0.0.2'] });
@@ -280,7 +282,7 @@ describe('the client', () => {
     const controller = new AbortController();
     const settings = { name: 'g', region: { id: demo.regions.europe }, firewallRanges: [OFFICE] };
     const creating = workspaceGroups.create(settings, { signal: controller.signal });
-    await expect.poll(() => fusion.sandbox.requests, { timeout: 10_000 }).toHaveLength(2);
+    await expect.poll(() => fusion.sandbox.requests).toHaveLength(2);
     const group = await vi.waitFor(() => workspaceGroups.find('g'), 10_000);
     await group.update({ firewallRanges: [] });
     controller.abort();
@@ -299,7 +301,7 @@ test('the prompt asks before it removes a range', async () => {
   await terminal.waitFor(/This removes 192.0.2.0\/24 from the firewall of 'prod'\.[^>]*\[y\/N\]$/);
   expect(patches()).toHaveLength(1);
   terminal.type('y\r');
-  await expect.poll(patches, { timeout: 10_000 }).toHaveLength(2);
+  await expect.poll(patches).toHaveLength(2);
 });
 
 test('a new cluster keeps the ranges that it does not show yet', async () => {
@@ -307,7 +309,7 @@ test('a new cluster keeps the ranges that it does not show yet', async () => {
     `CREATE CLUSTER c IN REGION us-east-1 IN PROJECT ID '${demo.project}' WITH FIREWALL RANGES 10.0.0.1`,
   );
   const body = { name: 'c', clusterID: ID, state: 'ACTIVE', firewallRanges: [] };
-  const { groupId: groupID } = await vi.waitFor(() => fusion.management.clusters.get(ID));
+  const { groupId: groupID } = await vi.waitFor(() => fusion.management.clusters.get(ID), 10_000);
   fusion.sandbox.inject({
     method: 'GET',
     path: `/v2/clusters/${ID}`,
