@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { sessionCharset } from '../../src/cli/shell/backend/named-charsets.js';
+import { runFusion } from '../../src/engine.js';
 import { describeClient } from '../support/clients.js';
 import { useDatabase } from '../support/database.js';
 import { besideMariadb, hasMariadbTools, loginFlags, utf8 } from './beside-mariadb.js';
@@ -155,13 +156,14 @@ test('each character set of single bytes is read as the server reads it, or refu
 
 describe('Fusion commands in a script that is not UTF-8', () => {
   async function runIn(charset, script) {
-    const { env } = await testSandbox();
+    const { sandbox, env } = await testSandbox();
     const flags = [database.url, '--format', 'jsonl'];
     const outcome = await runCli(flags, {
       env,
       input: Buffer.concat([Buffer.from(`SET NAMES ${charset};\n`), script]),
     });
-    const secret = async (name) => (await runCli(['--format', 'json', '-e', `SHOW SECRET ${name}`], { env })).stdout;
+    const secret = async (name) =>
+      (await runFusion(`SHOW SECRET ${name}`, { token: sandbox.token, baseUrl: sandbox.url })).toObjects()[0].Value;
     return { ...outcome, secret };
   }
 
@@ -183,7 +185,7 @@ describe('Fusion commands in a script that is not UTF-8', () => {
       SELECT HEX(@@character_set_client) AS still//`;
     const { code, stdout, stderr, secret } = await runIn(charset, iconv.encode(script, encoding));
     expect(code, stderr).toBe(0);
-    const values = await Promise.all(['a', 'b', 'c'].map(async (name) => JSON.parse(await secret(name))[0].Value));
+    const values = await Promise.all(['a', 'b', 'c'].map(secret));
     expect(values).toEqual([text, `😀${text}`, text]);
     const hexOf = (bytes) => bytes.toString('hex').toUpperCase();
     const [listed, still] = stdout
@@ -210,6 +212,7 @@ describe('Fusion commands in a script that is not UTF-8', () => {
   ])('are refused in %s: %j', async (charset, script, message) => {
     const { code, stdout, stderr, secret } = await runIn(charset, Buffer.from(script, 'latin1'));
     expect(stderr).toContain(message);
-    expect([code, stdout, await secret('a')]).toEqual([1, '', '']);
+    expect([code, stdout]).toEqual([1, '']);
+    await expect(secret('a')).rejects.toMatchObject({ code: 'FUSION_NOT_FOUND' });
   });
 });

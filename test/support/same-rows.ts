@@ -11,9 +11,24 @@ export function fingerprint(value) {
   return `${Object.getPrototypeOf(value)?.constructor.name}{\n${members.join('\n')}}`;
 }
 
+/** True only for values with the same fingerprint. Much quicker, since it builds no text. */
+function isSame(ours, theirs) {
+  if (ours === null || theirs === null || typeof ours !== 'object' || typeof theirs !== 'object')
+    return Object.is(ours, theirs);
+  if (Object.getPrototypeOf(ours) !== Object.getPrototypeOf(theirs)) return false;
+  if (ours instanceof Date) return Object.is(ours.getTime(), theirs.getTime());
+  if (Buffer.isBuffer(ours)) return ours.equals(theirs);
+  const [keys, theirKeys] = [Object.keys(ours), Object.keys(theirs)];
+  return (
+    keys.length === theirKeys.length &&
+    keys.every((key, index) => key === theirKeys[index] && isSame(ours[key], theirs[key]))
+  );
+}
+
 export function expectSameRows(actual, expected) {
   expect(actual.length).toBe(expected.length);
   for (const [index, row] of expected.entries()) {
+    if (isSame(actual[index], row)) continue;
     const [ours, theirs] = [fingerprint(actual[index]), fingerprint(row)];
     if (ours !== theirs) expect(ours, `row ${index}`).toBe(theirs);
   }

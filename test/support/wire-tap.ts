@@ -42,8 +42,10 @@ export async function startTap({ host, port }, { tls = false } = {}) {
     });
     client.on('close', () => server.destroy()).pipe(server);
     server.on('close', () => client.end());
+    client.on('drain', () => server.resume());
     server.on('data', (chunk) => {
-      client.write(chunk.subarray(0, budget));
+      // Otherwise an endless result would pile up here, and the client would have to read it all.
+      if (!client.write(chunk.subarray(0, budget))) server.pause();
       tap.bytesRelayed += chunk.length;
       budget -= chunk.length;
       if (budget > 0) return;
