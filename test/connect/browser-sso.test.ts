@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { beforeAll, expect, test, vi } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { connect } from '../../src/promise.js';
 import { startHttpPeer } from '../data-api/http-peer.js';
 import { certificateFor, failureOf, jwtOf, listen, open } from './support.js';
@@ -48,7 +48,7 @@ test('signs in once for several connections, and stops listening', async () => {
   expect(page.visits).toEqual([
     { email: 'user@example.test', db: 'shop', returnTo: expect.stringMatching(/^http:\/\/127\.0\.0\.1:\d+$/) },
   ]);
-  await vi.waitFor(() => expect(page.answers).toEqual(Array(2).fill([204, '*'])));
+  await expect.poll(() => page.answers).toEqual(Array(2).fill([204, '*']));
   expect(wire.logins).toMatchObject(Array(2).fill({ user: 'analyst', password: token, encrypted: true }));
   expect(http.logins).toMatchObject([{ authorization: `Bearer ${token}` }]);
   await expect(fetch(page.visits[0].returnTo)).rejects.toThrow();
@@ -59,7 +59,7 @@ test('refuses bad tokens and waits for a good one', async () => {
   const page = await startPage(...bad, jwtOf());
   const peer = await startWirePeer({ tls });
   await open(`127.0.0.1:${peer.port}`, page.options);
-  await vi.waitFor(() => expect(page.answers.map(([status]) => status)).toEqual([204, ...bad.map(() => 400), 204]));
+  await expect.poll(() => page.answers.map(([status]) => status)).toEqual([204, ...bad.map(() => 400), 204]);
   expect(peer.logins).toMatchObject([{ user: 'subject' }]);
 });
 

@@ -24,13 +24,14 @@ async function connectAfresh() {
     loading.hasBegun = true;
     return library;
   });
+  onTestFinished(() => vi.doUnmock('bson'));
   const { createConnection } = await import('../../src/promise.js');
   const connection = await createConnection({
     stream: scriptedPeer((sql) => REPLIES[sql]).stream,
     extendedTypes: true,
   });
   onTestFinished(() => connection.destroy());
-  const begun = () => vi.waitFor(() => expect(loading.hasBegun).toBe(true));
+  const begun = () => expect.poll(() => loading.hasBegun).toBe(true);
   return { connection, loading, begun };
 }
 

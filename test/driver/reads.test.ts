@@ -11,6 +11,9 @@ import { failureOf, useDriver } from './support.js';
 const driver = useDriver();
 const MANY = 'SELECT seq, MD5(seq) AS text FROM seq_1_to_20000';
 
+/** mysql2's destroy() only half closes a socket, and a paused one never hears the rest. */
+const dropAtEnd = ({ stream }) => onTestFinished(() => void stream.destroy());
+
 async function expectedRows(sql) {
   const plain = await mysql2.createConnection(driver.database.options);
   return (await plain.query(sql).finally(() => plain.end()))[0];
@@ -60,6 +63,7 @@ describe("the socket's reads", () => {
 
   test('a paused connection stops reading', async () => {
     const connection = await driver.connect();
+    dropAtEnd(connection.connection);
     const rows = connection.connection.query('SELECT seq, MD5(seq) FROM seq_1_to_1000000').stream();
     await rows.iterator({ destroyOnReturn: false }).next();
     await (await driver.connect()).query('DO SLEEP(0.3)');
@@ -68,6 +72,7 @@ describe("the socket's reads", () => {
 
   test('a stream that pauses has read no more than in mysql2, however much is waiting', async () => {
     const { connection } = await driver.connect();
+    dropAtEnd(connection);
     await connection.promise().query(MANY);
     const before = connection.stream.bytesRead;
     const query = connection.query(MANY);

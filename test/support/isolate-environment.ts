@@ -16,3 +16,6 @@ afterAll(() => rmSync(home, { recursive: true, force: true }));
 
 // A test that forgets its sandbox meets a closed local port, never the default API host.
 process.env.SINGLESTOREDB_MANAGEMENT_BASE_URL = 'http://127.0.0.1:1';
+
+// With this set, each child process would first read all of those certificates.
+delete process.env.NODE_EXTRA_CA_CERTS;
