@@ -97,8 +97,10 @@ export function openTerminal(args, options = {}) {
   });
   let raw = '';
   child.onData((data) => {
-    raw += data;
-    emulator.write(data);
+    // The emulator draws later. Whoever waits for output must then find it on the screen too.
+    emulator.write(data, () => {
+      raw += data;
+    });
   });
   emulator.onData((reply) => child.write(reply));
   const exited = new Promise((resolve) => child.onExit(({ exitCode }) => emulator.write('', () => resolve(exitCode))));
