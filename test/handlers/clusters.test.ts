@@ -3,7 +3,9 @@ import { FusionSession } from '../../src/engine.js';
 import { DryRun } from '../../src/management.js';
 import { demo } from '../../src/sandbox.js';
 import { useFusion } from '../support/fusion.js';
+import { useQuickWaits } from '../support/quick-waits.js';
 
+useQuickWaits();
 const fusion = useFusion({ transitionMs: 40 });
 const PLACE = "IN REGION us-east-1 IN PROJECT 'Standard Project'";
 const shown = async (name) => (await fusion.rows('SHOW CLUSTERS EXTENDED LIKE ?', [name]))[0];

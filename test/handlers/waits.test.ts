@@ -1,7 +1,9 @@
 import { describe, expect, test, vi } from 'vitest';
 import { demo } from '../../src/sandbox.js';
 import { useFusion } from '../support/fusion.js';
+import { useQuickWaits } from '../support/quick-waits.js';
 
+useQuickWaits();
 const IN_EUROPE = `IN REGION ID '${demo.regions.europe}'`;
 
 describe('on a service that is slow to show changes', () => {
