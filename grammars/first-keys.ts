@@ -1,6 +1,6 @@
 /**
- * The keys that have always been taken. Add none: every other built-in key was once free, so it gives way to a
- * program's own command.
+ * The commands of the first release. Add none: a program may already have its own command with any later key, so a
+ * later built-in command gives way to it.
  */
 export const FIRST_KEYS: ReadonlySet<string> = new Set(
   `SHOW FUSION COMMANDS, SHOW FUSION GRAMMAR, SHOW FUSION HELP, ALTER WORKSPACE, ALTER WORKSPACE GROUP,

@@ -18,7 +18,7 @@ export async function inlineCommands() {
   for (const file of readdirSync(inProject('dist/handlers'))) {
     if (!file.endsWith('.js') || file === 'index.js' || file === NEEDS_ALL) continue;
     for (const [name, family] of Object.entries(await load(`handlers/${file}`))) {
-      if (!name.endsWith('Handlers') || !Array.isArray(family)) continue;
+      if (!Array.isArray(family) || !family[0]?.execute) continue;
       loaders.push(`const ${name} = async () => (await import('../../handlers/${file}')).${name};`);
       keys.push(...family.map(({ command }) => `${JSON.stringify(command)}: ${name}`));
     }

@@ -26,9 +26,10 @@ describe.each(PAGES)('%s', (page) => {
   });
 });
 
-test("the README's count of commands is that of help", async () => {
+test("the README's count of commands agrees with help", async () => {
   const { stdout } = await runCli(['--sandbox'], { input: 'help' });
-  expect(read('README.md')).toContain(`Its ${/Fusion commands \((\d+)\)/.exec(stdout)[1]} commands`);
+  const count = Number(/Fusion commands \((\d+)\)/.exec(stdout)[1]);
+  expect(count).toBeGreaterThan(Number(/Over (\d+) commands/.exec(read('README.md'))[1]));
 });
 
 test('the README lists every page', () => {

@@ -87,20 +87,19 @@ export interface ManagementClient extends Resources {}
 export class ManagementClient {
   readonly #context: ClientContext;
 
-  constructor(context: ClientContext) {
+  /** Each command gets a view of the client and uses few of its members, so a view makes them on first use. */
+  constructor(context: ClientContext, isView = false) {
     this.#context = context;
-    // Each command gets its own client and uses few members, so they are made on first use. They can still be spread.
     for (const [name, Member] of Object.entries(RESOURCES)) {
-      let member: unknown;
-      const get = (): unknown => (member ??= new Member(context, this));
-      const set = (value: unknown): unknown => (member = value);
-      Object.defineProperty(this, name, { get, set, enumerable: true, configurable: true });
+      const make = (): unknown => new Member(context, this);
+      if (isView) defineLazily(this, name, make);
+      else Reflect.set(this, name, make());
     }
   }
 
   /** A view that shares this client's sockets. The scope also applies to every object that the view returns. */
   scoped(scope: Scope): ManagementClient {
-    return new ManagementClient({ ...this.#context, api: this.#context.api.with(scope) });
+    return new ManagementClient({ ...this.#context, api: this.#context.api.with(scope) }, true);
   }
 
   /** A workspace group or a starter workspace. Without a reference, the one that the environment names. */
@@ -137,4 +136,17 @@ export class ManagementClient {
     if (method === 'GET') return api.read(request, z.unknown());
     return api.change({ method, ...request }, z.unknown(), () => ({}));
   }
+}
+
+/** An assignment makes a plain property of the object that it is made to, as it would without the getter. */
+function defineLazily(owner: object, name: string, make: () => unknown): void {
+  let made: unknown;
+  Object.defineProperty(owner, name, {
+    enumerable: true,
+    configurable: true,
+    get: () => (made ??= make()),
+    set(value: unknown) {
+      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
 }

@@ -1,6 +1,21 @@
 // Independent reads are sent together. Their failures are taken in order, so the error does not depend on timing.
+import type { CallOptions } from './api.js';
 
 const READS_AT_ONCE = 8;
+
+/** Cancels the reads that are still running when `work` ends, which would otherwise keep the process alive. */
+export async function together<T>(
+  options: CallOptions | undefined,
+  work: (options: CallOptions) => Promise<T>,
+): Promise<T> {
+  const ended = new AbortController();
+  const signal = AbortSignal.any([ended.signal, options?.signal ?? ended.signal]);
+  try {
+    return await work({ ...options, signal });
+  } finally {
+    ended.abort();
+  }
+}
 
 /** For a read that is awaited later, or perhaps never. Its failure is not an unhandled rejection meanwhile. */
 export function prefetch<T>(read: T): T {

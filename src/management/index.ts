@@ -7,7 +7,7 @@ export type { WaitOptions } from './consistency/wait.js';
 export { DryRun, type PlannedRequest } from './dry-run.js';
 export { isMissingRoute, ManagementError } from './errors.js';
 export type { FileEntry } from './files/entries.js';
-export type { Download, FileSpace, OverwriteOptions, RecursiveOptions } from './files/file-space.js';
+export type { Download, FileSpace, FileSpaces, OverwriteOptions, RecursiveOptions } from './files/file-space.js';
 export { folderPath } from './files/paths.js';
 export type { UploadSource } from './files/upload-body.js';
 export { hasHostBits, toCidr } from './ip-ranges.js';

@@ -50,6 +50,14 @@ describe('the built-in commands', () => {
     expect(keysOf(builtInHandlers.filter((handler) => hasFact(handler, 'returnsSecrets')))).toEqual(keysOf(giving));
   });
 
+  test('those that declare completions have a slot for one of them', () => {
+    const isUnused = ({ source, facts }) => {
+      const labels = Object.keys(facts.complete);
+      return labels.length > 0 && !labels.some((label) => source.includes(`<${label}>`));
+    };
+    expect(keysOf(builtInHandlers.filter(isUnused))).toEqual([]);
+  });
+
   test('every DROP gives a loop a reason to ask', async () => {
     for (const handler of builtInHandlers.filter(({ command }) => command.startsWith('DROP '))) {
       if (hasFact(handler, 'deletes')) continue;

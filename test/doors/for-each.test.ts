@@ -190,6 +190,9 @@ test('the prompt asks before a loop of a DROP that alone needs no question', asy
   await terminal.waitForPrompt();
   terminal.type('FOR EACH s IN (SHOW REGIONS LIMIT 2) DO DROP SECRET s.Name;\r');
   await terminal.waitFor(/This runs DROP SECRET 2 times\.[^>]*\[y\/N\]$/);
+  // By now a spinner would have started on the question's line.
+  await new Promise((resolve) => setTimeout(resolve, 1500));
+  await terminal.waitFor(/Go ahead\? \[y\/N\]$/);
   terminal.type('n\r');
   await terminal.waitFor('Nothing was run');
   expect(sandbox.requests.filter(({ method }) => method === 'DELETE')).toEqual([]);

@@ -38,6 +38,7 @@ export class ProgressLine {
   #progress: Progress | undefined;
   #enabled = isCapableTerminal(process.stderr);
   #visible = false;
+  #isHidden = false;
 
   constructor() {
     if (this.#enabled) this.#timer = setInterval(() => this.#draw(), FRAME_MS).unref();
@@ -54,6 +55,17 @@ export class ProgressLine {
     this.#visible = false;
   }
 
+  /** Draws nothing until `work` ends, as while a question waits for its answer. */
+  async hiddenDuring<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.clear();
+    this.#isHidden = true;
+    try {
+      return await work();
+    } finally {
+      this.#isHidden = false;
+    }
+  }
+
   stop(): void {
     this.#enabled = false;
     clearInterval(this.#timer);
@@ -62,7 +74,7 @@ export class ProgressLine {
 
   #draw(): void {
     const elapsedMs = performance.now() - this.#started;
-    if (!this.#enabled || (!this.#progress && elapsedMs < QUIET_MS)) return;
+    if (!this.#enabled || this.#isHidden || (!this.#progress && elapsedMs < QUIET_MS)) return;
     process.stderr.write(`\r${describeProgress(this.#progress, elapsedMs, sizeOf(process.stderr).columns - 1)}\x1b[K`);
     this.#visible = true;
   }

@@ -184,12 +184,7 @@ export class Shell {
         printer.ownWarningCount++;
         warn(`Warning: ${message}`);
       },
-      confirm:
-        confirm &&
-        ((warning) => {
-          printer.progress.clear();
-          return confirm(warning, sql);
-        }),
+      confirm: confirm && ((warning) => printer.progress.hiddenDuring(() => confirm(warning, sql))),
     };
     if (session.registry.formOf(sql) === 'with') {
       const { sql: expanded, needsUtf8, shift } = await session.expand(sql, options, mode);

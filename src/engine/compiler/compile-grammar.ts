@@ -25,6 +25,8 @@ export interface Grammar {
   readonly source: string;
   /** Every key that `parse` can give. */
   readonly keys: readonly string[];
+  /** @internal Those of the rules in the statement itself. The value of any other is inside its parent's. */
+  readonly directKeys?: readonly string[];
   /** The keywords before each secret slot, such as `WITH PASSWORD`. */
   readonly secretClauses: readonly string[];
   /** Throws a `FusionSyntaxError` if the text is not one statement of this grammar. */
@@ -61,6 +63,7 @@ export function compileGrammar(text: string): Grammar {
     help: helpText(command, syntax, sections),
     source: dedent(lines).join('\n'),
     keys: plan.keys,
+    directKeys: plan.directKeys,
     secretClauses: [...new Set(plan.secrets.values())],
     readSecrets: (sql, mode = DEFAULT_MODE) => readSecrets(parser(), plan.secrets, sql, mode),
     parse(sql, mode = DEFAULT_MODE) {

@@ -21,6 +21,7 @@ export interface Plan extends ParamsShape {
   readonly statement: Expression;
   /** Every key that the params can have. */
   readonly keys: readonly string[];
+  readonly directKeys: readonly string[];
   /** The secret slots, each with the keywords before it. */
   readonly secrets: ReadonlyMap<Token, string>;
 }
@@ -135,6 +136,8 @@ export function planGrammar(tree: SyntaxTree): Plan {
   const repeats = [...elementsOf(body)].filter((element) => element.kind === 'repeat');
   const repeated = new Set(rulesIn(repeats, rules));
   const defaulted = [...rules.values()].filter((rule) => rule.fallback);
-  const keys = new Set([...rulesIn(body, rules), ...defaulted].flatMap((rule) => rule.key ?? []));
-  return { statement, repeated, defaulted, keys: [...keys], secrets };
+  const keysOf = (some: Rule[]): string[] => [...new Set(some.flatMap((rule) => rule.key ?? []))];
+  const direct = rulesIn(body, rules);
+  const keys = keysOf([...direct, ...defaulted]);
+  return { statement, repeated, defaulted, keys, directKeys: keysOf(direct), secrets };
 }

@@ -45,7 +45,7 @@ export type ValueCompleter =
 /** The values that the shell offers, by their label in the grammar: `size` is for `'<size>'`. */
 export type Completers = Readonly<Record<string, ValueCompleter>>;
 
-/** An older program may use these keys for data of its own, so a value of another shape is ignored. */
+/** A program written for an earlier release may use these keys for its own data, so other shapes are ignored. */
 export function readFacts(definition: { [Key in keyof CommandFacts]?: unknown }): CommandFacts {
   const { readOnly, deletes, returnsSecrets, complete } = definition;
   const entries = typeof complete === 'object' ? Object.entries(complete ?? {}) : [];

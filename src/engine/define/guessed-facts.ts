@@ -15,7 +15,7 @@ export function hasFact(
 ): boolean {
   const declared = facts?.[fact];
   const guessed = !builtIn && KEYS_WITH[fact].test(command);
-  // An older program's `false` may mean something else, so it never turns off a safeguard.
+  // In a program written for an earlier release `false` may mean something else, so it never turns off a safeguard.
   return fact === 'readOnly' ? (declared ?? guessed) : declared || guessed;
 }
 

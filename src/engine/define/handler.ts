@@ -35,8 +35,8 @@ export interface HandlerDefinition<Checked, Schema = z.ZodType<Checked>> extends
 }
 
 /**
- * A definition that may declare facts. They are checked in an object literal, while an older program's object that has
- * such a key with another type still compiles.
+ * A definition that may declare facts. They are checked in an object literal, while a program written for an earlier
+ * release, whose object has such a key with another type, still compiles.
  */
 export type WithFacts<Definition> = Definition | (Definition & CommandFacts);
 

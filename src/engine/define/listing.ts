@@ -8,7 +8,7 @@ import type { CommandFacts } from './facts.js';
 import { bindGrammar, type CommandDefinition, type WithFacts } from './handler.js';
 import { paced } from './pacing.js';
 import type { AnySchema, ByKey, Inferable, Inferred, Refined } from './param-types.js';
-import type { KeySchemas } from './params.js';
+import { type KeySchemas, refinedKeys } from './params.js';
 import type { PlacedName } from './places.js';
 import type { Context, SQLHandler } from './registry.js';
 
@@ -113,7 +113,10 @@ export function defineListing<Checked, Item>(
 
   const handler = bindGrammar(
     definition,
-    async (params, context, clauses: Clauses) => {
+    async (params, context, parsed) => {
+      // A key's own schema may give a clause a default, such as a limit.
+      const refined = refinedKeys(definition).map((key) => [key, (params as Params)[key]]);
+      const clauses: Clauses = { ...parsed, ...Object.fromEntries(refined) };
       const shown = columnsFor(clauses, conditional?.when(params, context) ?? false);
       await paced(() => checkClauses(clauses, shown));
       const items = await definition.list(params, context);

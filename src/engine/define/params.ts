@@ -31,7 +31,8 @@ function areKeySchemas(value: KeySchemas): boolean {
 }
 
 /** Catches a misspelt key at definition, where it would otherwise fail every statement, or check none. */
-export function checkKeys(grammar: Grammar, { params = {}, validators = {} }: Checks<unknown>): void {
+export function checkKeys(grammar: Grammar, checks: Checks<unknown>): void {
+  const { params = {}, validators = {} } = checks;
   if (!isSchema(params) && !areKeySchemas(params)) {
     throw new FusionError(
       'FUSION_REGISTRATION_ERROR',
@@ -40,7 +41,7 @@ export function checkKeys(grammar: Grammar, { params = {}, validators = {} }: Ch
   }
   const known = grammar.keys;
   const named = {
-    params: isSchema(params) ? schemaKeys(params) : Object.keys(params),
+    params: Object.keys(isSchema(params) ? shapeOf(params) : params),
     validators: Object.keys(validators),
   };
   for (const [option, keys] of Object.entries(named)) {
@@ -52,11 +53,28 @@ export function checkKeys(grammar: Grammar, { params = {}, validators = {} }: Ch
         `It gives: ${known.join(', ') || 'no keys'}.`,
     );
   }
+  const nested = refinedKeys(checks).find((key) => !grammar.directKeys?.includes(key));
+  if (nested !== undefined) {
+    throw new FusionError(
+      'FUSION_REGISTRATION_ERROR',
+      `The params of ${grammar.command} name '${nested}', whose rule is inside another. Give the outer rule the schema.`,
+    );
+  }
+  // Not an error, because a program written for an earlier release may have a `refine` of its own.
+  if (typeof checks.refine === 'function' && (!checks.params || isSchema(params))) {
+    const advice = 'It needs `params` with schemas by key, or `params: {}`.';
+    process.emitWarning(`The refine of ${grammar.command} is never called. ${advice}`, 'FusionWarning');
+  }
 }
 
-function schemaKeys(schema: object): string[] {
-  if ('shape' in schema) return Object.keys(schema.shape as object);
-  return 'in' in schema ? schemaKeys(schema.in as object) : [];
+/** The keys that have a schema of their own. */
+export function refinedKeys({ params = {} }: Pick<Checks<unknown>, 'params'>): string[] {
+  return isSchema(params) ? [] : Object.keys(params);
+}
+
+function shapeOf(schema: object): z.ZodRawShape {
+  if ('shape' in schema) return schema.shape as z.ZodRawShape;
+  return 'in' in schema ? shapeOf(schema.in as object) : {};
 }
 
 export async function checkParams<Checked>(command: string, parsed: Params, checks: Checks<Checked>): Promise<Checked> {
@@ -81,16 +99,33 @@ export async function checkParams<Checked>(command: string, parsed: Params, chec
   return params as Checked;
 }
 
-/** An absent clause is null. If the schema refuses null it is given undefined, for `.optional()` and `.default()`. */
+/** An absent clause is null or an empty list. A schema with `.optional()` or `.default()` is given undefined instead. */
 async function checkValue(command: string, key: string, value: unknown, schema: z.ZodType): Promise<unknown> {
-  let checked = await schema.safeParseAsync(value);
-  if (!checked.success && value === null) checked = await schema.safeParseAsync(undefined);
+  const isAbsent = value === null || (Array.isArray(value) && value.length === 0);
+  const [first, second] = isAbsent && isOptional(schema) ? [undefined, value] : [value, undefined];
+  let checked = await schema.safeParseAsync(first);
+  if (!checked.success && isAbsent) {
+    const retried = await schema.safeParseAsync(second);
+    if (retried.success || value === null) checked = retried;
+  }
   return dataOf(command, checked, [key]);
 }
 
+function isOptional(schema: z.core.$ZodType): boolean {
+  return schema._zod?.optin !== undefined;
+}
+
+/** As `z.coerce.number()` makes 0 of null. */
+function coercesNull({ _zod }: z.core.$ZodType): boolean {
+  const { type, coerce, innerType } = Object(_zod?.def);
+  return type !== 'nullable' && (coerce === true || (innerType !== undefined && coercesNull(innerType)));
+}
+
 async function checkWhole<Checked>(command: string, params: Params, schema: z.ZodType<Checked>): Promise<Checked> {
+  for (const [key, each] of Object.entries(shapeOf(schema)))
+    if (params[key] === null && isOptional(each) && coercesNull(each)) delete params[key];
   let checked = await schema.safeParseAsync(params);
-  // As in `checkValue`, a null that is refused is tried again as undefined.
+  // A null that is refused is tried again as undefined, for `.optional()` and `.default()`.
   const refusedNulls = checked.error?.issues.map(({ path }) => String(path[0])).filter((key) => params[key] === null);
   if (refusedNulls?.length) {
     for (const key of refusedNulls) delete params[key];

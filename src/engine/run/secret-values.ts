@@ -6,6 +6,8 @@ import type { Route, SQLHandler } from '../define/registry.js';
 
 /** Masking a shorter secret wherever it occurs would garble a message, and so give the secret away. */
 const SHORTEST_IN_TEXT = 4;
+/** JSON.parse quotes a part of its text, which masking whole values would miss. */
+const JSON_EXCERPT = /Unexpected token .{1,100} is not valid JSON/gs;
 
 /** Masks the secrets in a valid command. It is cut short at one that its grammar does not mark, as inside JSON. */
 export function maskedStatement(handler: SQLHandler, sql: string, mode: SqlMode): string {
@@ -35,7 +37,8 @@ export class SecretValues {
 
   inText(text: string): string {
     const long = this.#all.filter((value) => value.length >= SHORTEST_IN_TEXT && value.length <= text.length);
-    return long.length > 0 ? redact(text, long) : text;
+    const plain = this.#all.length > 0 ? text.replace(JSON_EXCERPT, 'The text is not valid JSON') : text;
+    return long.length > 0 ? redact(plain, long) : plain;
   }
 
   inJson(json: unknown): unknown {
@@ -50,7 +53,7 @@ export class SecretValues {
   /** Changes the error and its causes in place, so that they keep their classes. */
   inError(error: unknown, depth = 0): void {
     if (!(error instanceof Error) || depth > 8) return;
-    for (const name of ['message', 'sqlMessage', 'stack', 'sql']) {
+    for (const name of ['message', 'sqlMessage', 'stack', 'sql', 'input']) {
       const text = Reflect.get(error, name);
       if (typeof text === 'string') Reflect.set(error, name, this.inText(text));
     }

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { FusionError, hasCode } from '../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../api.js';
 import type { ClientContext } from '../client-context.js';
-import { allInOrder, prefetch } from '../concurrent.js';
+import { allInOrder, prefetch, together } from '../concurrent.js';
 import { invalidValue, ManagementError, notFound, quote } from '../errors.js';
 import type { Target } from '../http/request.js';
 import { readAtMost } from '../http/transport.js';
@@ -137,9 +137,11 @@ export class FileSpace {
   async deleteFolder(folder: string, options: RecursiveOptions = {}): Promise<void> {
     const store = this.#store.with(options);
     const path = notRoot(folderPath(folder));
-    // A space without folders would refuse the listing, so just send the deletion there.
-    const listing = options.recursive && !store.hasFolders ? [] : store.children(path);
-    const [, children] = await allInOrder([refuseFile(store, path), listing]);
+    const [, children] = await together({}, (scope) => {
+      // A space without folders would refuse the listing, so just send the deletion there.
+      const listing = options.recursive && !store.hasFolders ? [] : store.with(scope).children(path);
+      return allInOrder([refuseFile(store, path), listing]);
+    });
     // The service always deletes a folder with all that it holds.
     if (children.length > 0 && !options.recursive) {
       const message = `The folder ${store.describe(path)} is not empty. RECURSIVE deletes it with all that it holds.`;
@@ -165,8 +167,10 @@ export class FileSpace {
 /** A name without a final slash may be a file's or a folder's. Unless a file is likely, both are asked for at once. */
 async function lookUp(store: Store, path: string, isFileLikely = true): Promise<FileEntry | undefined> {
   const file = namesFolder(path) ? undefined : store.stat(filePath(path));
-  const folder = isFileLikely ? undefined : prefetch(store.stat(folderPath(path)));
-  return (await file) ?? folder ?? store.stat(folderPath(path));
+  return together({}, async (scope) => {
+    const folder = isFileLikely ? undefined : prefetch(store.with(scope).stat(folderPath(path)));
+    return (await file) ?? folder ?? store.stat(folderPath(path));
+  });
 }
 
 async function findEntry(store: Store, path: string, isFileLikely?: boolean): Promise<FileEntry> {

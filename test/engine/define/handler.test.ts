@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   defineHandler,
   defineListing,
@@ -133,10 +133,49 @@ describe('schemas by key', () => {
   test('a schema of all the params still strips or refuses the others, and is not followed by `refine`', async () => {
     const shape = { cups: z.number() };
     const refine = vi.fn();
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
     expect(await paramsOf('BREW TEA assam CUPS 1', { params: z.object(shape), refine })).toStrictEqual({ cups: 1 });
     await expect(paramsOf('BREW TEA assam CUPS 1', { params: z.strictObject(shape) })).rejects.toThrow('Unrecognized');
     await paramsOf('BREW TEA assam', { refine });
     expect(refine).not.toHaveBeenCalled();
+    expect(warn.mock.calls).toEqual(Array(2).fill([expect.stringMatching(/refine .* never called/), 'FusionWarning']));
+  });
+
+  test.each([
+    [z.coerce.number().default(30), 30, 30],
+    [z.coerce.string().optional(), undefined, undefined],
+    [z.coerce.date().optional(), undefined, undefined],
+    [z.coerce.number().nullable(), null, null],
+    [z.number().nullable().default(2), 2, null],
+  ])('an absent clause is not coerced: %#', async (cups, byKey, inWhole) => {
+    expect((await paramsOf('BREW TEA assam', { params: { cups } })).cups).toBe(byKey);
+    expect((await paramsOf('BREW TEA assam', { params: z.object({ cups }) })).cups).toBe(inWhole);
+  });
+
+  test.each([
+    [z.array(z.string()).default(['x']), ['x']],
+    [z.array(z.string()).min(1).optional(), undefined],
+    [z.array(z.string()), []],
+  ])('an absent list: %#', async (tags, expected) => {
+    const definition = { grammar: "BREW TEA [ tags ];\ntags = TAGGED '<tag>',...", params: { tags } };
+    expect((await paramsOf('BREW TEA', definition)).tags).toEqual(expected);
+  });
+
+  test('a rule inside another cannot have one, since it would never see the value', () => {
+    expect(() => defineHandler({ grammar, params: { blend_name: z.string().optional() }, run() {} })).toThrow(
+      /'blend_name', whose rule is inside another/,
+    );
+  });
+
+  test.each([JSON.parse, (text) => new URL(text)])('one that throws shows no part of a secret: %#', async (read) => {
+    const definition = {
+      grammar: "BREW TEA pw;\npw = WITH PASSWORD '<password>'",
+      params: { pw: z.string().transform((text) => read(text)) },
+    };
+    const error = await paramsOf("BREW TEA WITH PASSWORD 'hunter2-and-a-much-longer-tail'", definition).catch((e) => e);
+    expect(error).toBeInstanceOf(FusionError);
+    expect(inspect(error, { depth: 9 })).not.toContain('hunter2');
   });
 
   test.each([
@@ -169,6 +208,12 @@ describe('listings', () => {
   };
   const show = (clauses, changes = {}) =>
     runFusion(`SHOW TEAS ${clauses}`, { registry: new Registry([defineListing({ ...definition, ...changes })]) });
+
+  test("apply the default that a clause's own schema gives", async () => {
+    const params = { limit: z.number().default(2) };
+    expect((await show('', { params })).rows).toHaveLength(2);
+    expect((await show('LIMIT 3', { params })).rows).toHaveLength(3);
+  });
 
   test('clauses apply in SQL order, however they are typed', async () => {
     const result = await show("LIMIT 1 ORDER BY name DESC LIKE '%s%' WHERE Initial <> 'a' EXTENDED");

@@ -1,6 +1,6 @@
 import { readVariable } from '../../../config/environment.js';
 import type { Api, CallOptions } from '../../api.js';
-import { allInOrder } from '../../concurrent.js';
+import { allInOrder, together } from '../../concurrent.js';
 import { expectationsOf } from '../../consistency/expectations.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
 import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
@@ -75,10 +75,12 @@ export class Clusters extends ResourceClient {
       const rule = 'It takes 1 to 32 lower-case letters, digits and hyphens, with no hyphen at either end.';
       throw invalidValue(`A cluster cannot be named ${quote(String(settings.name))}. ${rule}`);
     }
-    const [place, projectID] = await allInOrder([
-      new Regions(this.context).listCodes(options).then((regions) => matchRegion(regions, region, provider)),
-      projectId ?? this.#defaultProject(api),
-    ]);
+    const [place, projectID] = await together(options, (options) =>
+      allInOrder([
+        new Regions(this.context).listCodes(options).then((regions) => matchRegion(regions, region, provider)),
+        projectId ?? this.#defaultProject(this.api(options)),
+      ]),
+    );
     const body = {
       ...clusterBody({ ...rest, size, firewallRanges }),
       provider: place.provider,

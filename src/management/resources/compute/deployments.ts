@@ -1,7 +1,7 @@
 import { configError, readVariable } from '../../../config/environment.js';
 import { FusionError, hasCode } from '../../../errors/fusion-error.js';
 import type { CallOptions } from '../../api.js';
-import { prefetch } from '../../concurrent.js';
+import { prefetch, together } from '../../concurrent.js';
 import { ignoreNotFound, isMissingRoute, ManagementError, notFound, quote } from '../../errors.js';
 import { describeRef, isId, nameIn, type Ref, UnknownNameError } from '../../lookup.js';
 import type { Cluster, Clusters } from './clusters.js';
@@ -58,9 +58,7 @@ export class StageSearch {
     const { kind, clusterId } =
       typeof ref === 'object' && 'kind' in ref ? ref : { kind: undefined, clusterId: undefined };
     if (isId(ref)) return (await this.#byId(ref, kind, clusterId)) ?? this.#fail(ref);
-    const done = new AbortController();
-    const signal = AbortSignal.any([done.signal, this.#options?.signal ?? done.signal]);
-    const owner = await this.#byName(ref, kind, signal).finally(() => done.abort());
+    const owner = await together(this.#options, (early) => this.#byName(ref, kind, early));
     return owner ?? this.#fail(ref, kind === 'cluster');
   }
 
@@ -82,7 +80,7 @@ export class StageSearch {
     return workspace && this.#group({ id: workspace.groupId });
   }
 
-  async #byName(ref: Name, kind: string | undefined, signal: AbortSignal): Promise<Owner | undefined> {
+  async #byName(ref: Name, kind: string | undefined, earlyOptions: CallOptions): Promise<Owner | undefined> {
     if (kind === 'group') {
       const owner = await this.#inV1(ref);
       if (owner || !this.#lacksV1) return owner;
@@ -93,8 +91,8 @@ export class StageSearch {
       isBare ? this.#starterWorkspace(ref) : undefined,
       this.#ask('clusters', () => this.#in.clusters.findAll(nameIn(ref), this.#options)),
     ]);
-    // A bare name nearly always needs this read too. If not, its answer is ignored and `signal` cancels it.
-    const early = isBare ? prefetch(this.#in.starterClusters.find(ref, { ...this.#options, signal })) : undefined;
+    // A bare name nearly always needs this read too. If not, it is cancelled.
+    const early = isBare ? prefetch(this.#in.starterClusters.find(ref, earlyOptions)) : undefined;
     const [group, starterWorkspace, named] = await lookUps;
     // The clusters of a group share its Stage.
     const stages = new Map(named?.map((cluster) => [cluster.groupId ?? cluster.id, cluster]));

@@ -2,7 +2,7 @@ import { configError, readVariable } from '../../../config/environment.js';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
 import type { ClientContext } from '../../client-context.js';
-import { allInOrder, prefetch } from '../../concurrent.js';
+import { allInOrder, prefetch, together } from '../../concurrent.js';
 import { Lifecycle } from '../../consistency/lifecycle.js';
 import { type FindAllOptions, NameResolver } from '../../consistency/name-resolver.js';
 import { Resizer } from '../../consistency/resizes.js';
@@ -73,12 +73,14 @@ export class Workspaces extends ResourceClient {
     const within = groupRef ?? (defaultId ? { id: defaultId } : undefined);
     const name = nameIn(wanted);
     if (within === undefined) return this.#findAnywhere(name, options);
-    const listIn = async (groupId: string): Promise<Workspace[]> =>
-      this.#names(groupId).listFor(this.api(options), name);
-    // Given the group's ID, its workspaces can be listed while the group itself is read.
-    const early = isId(within) ? { id: within.id, list: prefetch(listIn(within.id)) } : undefined;
-    const group = await this.#client.workspaceGroups.find(within, options);
-    return findByName(await (early?.id === group.id ? early.list : listIn(group.id)), name, KIND, inGroup(group));
+    return together(options, async (options) => {
+      const listIn = async (groupId: string): Promise<Workspace[]> =>
+        this.#names(groupId).listFor(this.api(options), name);
+      // Given the group's ID, its workspaces can be listed while the group itself is read.
+      const early = isId(within) ? { id: within.id, list: prefetch(listIn(within.id)) } : undefined;
+      const group = await this.#client.workspaceGroups.find(within, options);
+      return findByName(await (early?.id === group.id ? early.list : listIn(group.id)), name, KIND, inGroup(group));
+    });
   }
 
   findAll(groupId: string, name: string, options?: FindAllOptions): Promise<Workspace[]> {
@@ -93,10 +95,12 @@ export class Workspaces extends ResourceClient {
   }
 
   async #findById(ref: { id: string }, groupRef: Ref | undefined, options?: CallOptions): Promise<Workspace> {
-    const [group, workspace] = await allInOrder([
-      groupRef === undefined ? undefined : this.#client.workspaceGroups.find(groupRef, options),
-      this.#names('').find(ref, options),
-    ]);
+    const [group, workspace] = await together(options, (options) =>
+      allInOrder([
+        groupRef === undefined ? undefined : this.#client.workspaceGroups.find(groupRef, options),
+        this.#names('').find(ref, options),
+      ]),
+    );
     if (!group || workspace.groupId === group.id) return workspace;
     throw notFound(`There is no ${withId(KIND, workspace.id)}${inGroup(group)}.`);
   }

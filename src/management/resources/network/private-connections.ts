@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { FusionError } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
-import { readEach } from '../../concurrent.js';
+import { readEach, together } from '../../concurrent.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { ignoreNotFound, notFound } from '../../errors.js';
 import { findByName, isId, nameIn, type Ref, withId } from '../../lookup.js';
@@ -138,7 +138,8 @@ export class PrivateConnections extends ResourceClient {
   /** The connections of all of a group's clusters, from v2. */
   async ofClustersIn(groupId: string, options?: CallOptions): Promise<PrivateConnection[]> {
     const api = this.api(options);
-    const lists = await readEach(await clustersInGroup(api, groupId), (id) => listInV2(api, id, groupId));
+    const ids = await clustersInGroup(api, groupId);
+    const lists = await together({}, (scope) => readEach(ids, (id) => listInV2(api.with(scope), id, groupId)));
     return [...new Map(lists.flat().map((link) => [link.id, link])).values()];
   }
 

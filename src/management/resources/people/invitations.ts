@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { CallOptions } from '../../api.js';
+import { readEach, together } from '../../concurrent.js';
 import { notFound } from '../../errors.js';
 import { isId, nameIn, type Ref, withId } from '../../lookup.js';
 import { defineResource, type ItemOf, ResourceClient } from '../../resource.js';
@@ -37,8 +38,8 @@ export class Invitations extends ResourceClient {
     const first = await INVITATIONS.list(this.api(options), { email, state });
     if (state !== undefined) return first;
     // Read these after the open ones, so that an invitation that is answered in between is not missed.
-    const closed = await Promise.all(
-      CLOSED_STATES.map((state) => INVITATIONS.list(this.api(options), { email, state })),
+    const closed = await together(options, (options) =>
+      readEach(CLOSED_STATES, (state) => INVITATIONS.list(this.api(options), { email, state })),
     );
     const byId = new Map([...first, ...closed.flat()].map((item) => [item.id ?? JSON.stringify(item), item]));
     return [...byId.values()].sort(

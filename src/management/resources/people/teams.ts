@@ -59,7 +59,7 @@ export class Teams extends ResourceClient {
 
   findEach(refs: Ref[], options?: CallOptions): Promise<Team[]> {
     const pick = (teams: Team[], name: string): Team => findByName(teams, name, 'team');
-    return findEach(refs, { get: (id) => this.get(id, options), list: () => this.list(options), pick });
+    return findEach(this, refs, pick, options);
   }
 
   create(body: { name: string; description?: string }, options?: CallOptions): Promise<Team> {

@@ -33,7 +33,7 @@ export class Users extends ResourceClient {
 
   findEach(refs: Ref[], options?: CallOptions): Promise<User[]> {
     const pick = (users: User[], email: string): User => findByEmail(users, email, 'user');
-    return findEach(refs, { get: (id) => this.get(id, options), list: () => this.list(options), pick });
+    return findEach(this, refs, pick, options);
   }
 
   async findAll(email: string, options?: CallOptions): Promise<User[]> {

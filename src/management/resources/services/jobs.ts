@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { hasCode } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
-import { readEach } from '../../concurrent.js';
+import { readEach, together } from '../../concurrent.js';
 import { poll, type WaitOptions } from '../../consistency/wait.js';
 import { invalidValue } from '../../errors.js';
 import { withId } from '../../lookup.js';
@@ -78,11 +78,13 @@ export class Jobs extends ResourceClient {
     const unfinished = new Set(ids);
     const total = unfinished.size;
     const allGoWell = async (api: Api): Promise<boolean> => {
-      const outcomes = await readEach([...unfinished], async (id) => {
-        const outcome = outcomeOf(await JOBS.get(api, id));
-        if (outcome === 'completed') unfinished.delete(id);
-        return outcome;
-      });
+      const outcomes = await together({}, (scope) =>
+        readEach([...unfinished], async (id) => {
+          const outcome = outcomeOf(await JOBS.get(api.with(scope), id));
+          if (outcome === 'completed') unfinished.delete(id);
+          return outcome;
+        }),
+      );
       return !outcomes.includes('failed');
     };
     if (this.api().dryRun) return allGoWell(this.api(options));
