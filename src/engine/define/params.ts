@@ -111,14 +111,20 @@ async function checkValue(command: string, key: string, value: unknown, schema: 
   return dataOf(command, checked, [key]);
 }
 
-function isOptional(schema: z.core.$ZodType): boolean {
-  return schema._zod?.optin !== undefined;
+/** The definitions that a value meets first, from the outermost wrapper in. Empty for a schema of zod 3. */
+function layersOf(schema: object | undefined): { type: string; coerce?: boolean }[] {
+  const { def } = Object(schema);
+  return def ? [def, ...layersOf(def.innerType ?? def.in)] : [];
+}
+
+function isOptional(schema: object): boolean {
+  return layersOf(schema).some(({ type }) => ['optional', 'default', 'prefault'].includes(type));
 }
 
 /** As `z.coerce.number()` makes 0 of null. */
-function coercesNull({ _zod }: z.core.$ZodType): boolean {
-  const { type, coerce, innerType } = Object(_zod?.def);
-  return type !== 'nullable' && (coerce === true || (innerType !== undefined && coercesNull(innerType)));
+function coercesNull(schema: object): boolean {
+  const layers = layersOf(schema);
+  return layers.some(({ coerce }) => coerce) && !layers.some(({ type }) => type === 'nullable');
 }
 
 async function checkWhole<Checked>(command: string, params: Params, schema: z.ZodType<Checked>): Promise<Checked> {
