@@ -18,6 +18,7 @@ import {
 import { useLateStacksIn } from './mysql2/late-stacks.js';
 import { hookQueue, knownMode, takeOver, textOf } from './mysql2/queue.js';
 import { kernelServes, rowState } from './mysql2/row-states.js';
+import { cancelWhileQueued, signalOf } from './mysql2/signals.js';
 import { readSocket } from './mysql2/socket-reader.js';
 import { type Wiring, wiringOf } from './mysql2/sockets.js';
 import type { DriverSettings } from './options.js';
@@ -104,7 +105,12 @@ export class Attachment implements Attached {
         this.allowsScript(statement) &&
         semicolonBeforeCommand(text, 0, this.engine.claims) >= 0);
     if (mayHoldCommand) options.values = snapshot(options.values) as typeof options.values;
-    if (needsArrow || mayHoldCommand) takeOver(statement, () => this.#hold(statement, mayHoldCommand));
+    const signal = signalOf(options);
+    if (!needsArrow && !mayHoldCommand && !signal) return;
+    // A held statement is sent after the call has returned, when the program may have reused its array.
+    if (!mayHoldCommand && statement.parameters) statement.parameters = snapshot(statement.parameters) as unknown[];
+    takeOver(statement, () => this.#hold(statement, mayHoldCommand));
+    if (signal) cancelWhileQueued(statement, signal);
   }
 
   allowsScript(statement: Statement): boolean {

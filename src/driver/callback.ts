@@ -4,6 +4,7 @@ import mysql2 from '#mysql2';
 import { Attachment, attachmentOf } from './attachment.js';
 import { type Connection as CoreConnection, isConnectionOf, override, poolsOf } from './mysql2/internals.js';
 import { useLateStacksIn } from './mysql2/late-stacks.js';
+import { cancelInPoolQueue } from './mysql2/signals.js';
 import { type DriverSettings, splitOptions } from './options.js';
 
 export function createConnection(urlOrOptions: string | ConnectionOptions): Connection {
@@ -16,6 +17,7 @@ export function createConnection(urlOrOptions: string | ConnectionOptions): Conn
 
 /** Overrides `emit`, because the program could remove a listener or add its own ahead of ours. */
 export function attachToPool(pool: EventEmitter, settings: DriverSettings): void {
+  cancelInPoolQueue(pool);
   override(pool, 'emit', (inherited) => (event: string | symbol, ...values: unknown[]) => {
     const [connection] = values;
     // A program may emit the event too, with any value.

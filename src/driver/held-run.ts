@@ -1,4 +1,4 @@
-// Runs a statement that may contain a command, or that must wait for apache-arrow to load. Imported on first use.
+// Runs a statement that may contain a command, has a signal, or must wait for apache-arrow. Imported on first use.
 
 import { loadKernel } from '../decoder/kernel.js';
 import type { Expansion } from '../engine/compose/with-listings.js';
@@ -10,12 +10,14 @@ import { FusionError } from '../errors/fusion-error.js';
 import { type ModeSource, mayChangeReading } from '../sql/sql-mode.js';
 import { encodeResult } from '../wire/result-encoding.js';
 import { type Attached, arrowSupport } from './attached.js';
+import { interruptOnAbort, learnThread } from './interrupt.js';
 import { arrowState } from './mysql2/arrow-state.js';
 import { speakingUtf8 } from './mysql2/byte-query.js';
 import { type HeldStatement, mariadbMetadata, sessionStatus } from './mysql2/held-statement.js';
 import { isExecute } from './mysql2/internals.js';
-import { knownMode, templateOf } from './mysql2/queue.js';
+import { knownMode, templateOf, textOf } from './mysql2/queue.js';
 import { shiftRows } from './mysql2/raw-query.js';
+import { cancellation } from './mysql2/signals.js';
 import { heldSession } from './mysql2/text-queries.js';
 import { type Binding, ValueBinder } from './value-binder.js';
 
@@ -73,12 +75,12 @@ async function runFusion(
   const { connection, statement } = held;
   const { options } = statement;
   const session = await attachment.engine.session(sql);
-  const warn = options.onWarning ?? attachment.settings.fusion.onWarning ?? warnProcess;
+  const warn = warnerOf(attachment, held);
   // Times are written in the zone that mysql2 will read them in. Arrow's have no zone and are UTC.
   const timezone = options.resultsType === 'arrow' ? 'Z' : options.timezone || connection.config.timezone;
   let warnings = 0;
   const runOptions = {
-    signal: options.signal ? AbortSignal.any([held.signal, options.signal]) : held.signal,
+    signal: held.callerSignal ? AbortSignal.any([held.signal, held.callerSignal]) : held.signal,
     timezone,
     withDates: bind,
     onProgress: options.onProgress,
@@ -116,19 +118,28 @@ async function runFusion(
 async function sendExpanded(held: HeldStatement, { sql, needsUtf8, shift }: Expansion, last: boolean): Promise<void> {
   const { connection, statement } = held;
   const send = (): Promise<void> => (isExecute(statement) ? held.execute(sql) : held.send({ sql, last }));
+  await allowKill(held);
   shiftRows(statement, shift);
   await (needsUtf8 ? speakingUtf8(connection, send) : send());
   shiftRows(statement, undefined);
 }
 
-function warnProcess(message: string): void {
-  process.emitWarning(message, 'FusionWarning');
+async function allowKill(held: HeldStatement, sql?: string): Promise<void> {
+  if (held.callerSignal) await learnThread(held, sql);
 }
 
-/** A statement that holds no command only had to wait for apache-arrow, and goes to the server as it is. */
+function warnerOf({ settings }: Attached, { statement }: HeldStatement): (message: string) => void {
+  const warnProcess = (message: string): void => process.emitWarning(message, 'FusionWarning');
+  return statement.options.onWarning ?? settings.fusion.onWarning ?? warnProcess;
+}
+
+/** A statement that holds no command goes to the server as it is. */
 export async function runHeld(attachment: Attached, held: HeldStatement, mayHoldCommand: boolean): Promise<void> {
-  const { connection, statement } = held;
+  const { connection, statement, callerSignal } = held;
+  if (callerSignal?.aborted) throw cancellation(callerSignal);
+  interruptOnAbort(attachment, held, warnerOf(attachment, held));
   if (statement.options.resultsType === 'arrow') await loadArrow();
+  if (!mayHoldCommand) await allowKill(held, String(textOf(statement)));
   held.signal.throwIfAborted();
   if (!mayHoldCommand) return held.send({ last: true });
 
@@ -142,7 +153,10 @@ export async function runHeld(attachment: Attached, held: HeldStatement, mayHold
     if (part.claimed) await runFusion(attachment, held, bind(), part);
     else if (attachment.engine.hidesSecret(template, part.mode))
       await runFusion(attachment, held, () => template, part);
-    else await held.send({ sql: template === sql ? undefined : bind()(), last: part.isLast });
+    else {
+      await allowKill(held, template);
+      await held.send({ sql: template === sql ? undefined : bind()(), last: part.isLast });
+    }
     // If this part failed, stop now: splitting the next one could send a query to the server.
     held.signal.throwIfAborted();
   }

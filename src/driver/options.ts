@@ -22,7 +22,7 @@ export interface DriverOptions {
   setupStatements?: readonly string[];
 }
 
-/** What fusion-sql adds to the options of one statement. The signal and the listeners serve Fusion commands. */
+/** What fusion-sql adds to the options of one statement. The signal cancels any statement. */
 export interface StatementExtras extends RunOptions {
   resultsType?: ResultsTypeName;
 }

@@ -12,6 +12,8 @@ import {
   type State,
   type Statement,
 } from './internals.js';
+import { takeOver } from './queue.js';
+import { cancellation, signalOf } from './signals.js';
 import { timeCast } from './time-cast.js';
 
 /**
@@ -24,6 +26,10 @@ export class HeldStatement {
   readonly statement: Statement;
   /** Set while the running command has a result that must not be lost, such as a generated password. */
   expectsResult = false;
+  readonly callerSignal: AbortSignal | undefined;
+  /** Whose SQL the server is running, unless it is idle or runs a query of our own. */
+  runningSql: 'caller' | 'handler' | undefined;
+  onTimeout: (() => void) | undefined;
   readonly #inherited: Statement;
   readonly #controller = new AbortController();
   #isOver = false;
@@ -42,12 +48,15 @@ export class HeldStatement {
     this.statement = statement;
     this.#inherited = Object.getPrototypeOf(statement);
 
+    this.callerSignal = signalOf(ownOptions(statement));
+
     statement._connection = connection;
     statement.options = core.ConnectionConfig.queryOptions(connection.config, ownOptions(statement));
     statement.done = () => this.#resultDone();
     statement._handleTimeoutError = () => {
       this.#holdBackError();
       this.#controller.abort();
+      this.onTimeout?.();
       this.#inherited._handleTimeoutError.call(statement);
     };
     // One time-out covers all the steps.
@@ -105,19 +114,38 @@ export class HeldStatement {
       this.#expectsMore = !last;
       if (sql !== undefined) Object.assign(statement, { sql, _sqlForOtherMode: null, _sqlForOtherModeError: null });
       this.#feed((packet) => {
+        if (this.callerSignal?.aborted) {
+          const message = 'The statement was cancelled before all of it was sent. Its earlier parts have run.';
+          statement._rowError = cancellation(this.callerSignal, statement._resultIndex > 0 ? message : undefined);
+          return statement.done();
+        }
+        this.runningSql = 'caller';
         connection._resetSequenceId();
         return this.#inherited.start.call(statement, packet, connection);
       });
     });
   }
 
-  /** Runs a query of its own, ahead of the queue. */
-  async query<Rows>(sql: string, values?: unknown): Promise<[Rows, unknown]> {
+  /** Runs a handler's query, whose values are bound already, ahead of the queue. */
+  query<Rows>(sql: string): Promise<[Rows, unknown]> {
     const shape = { rowsAsArray: false, nestTables: false, typeCast: timeCast(this.connection.config) };
-    return this.run({ sql: this.connection.format(sql, values ?? []), ...shape });
+    return this.ahead((settle) => {
+      const query = core.createQuery({ sql, ...shape }, settle);
+      const { start } = query;
+      takeOver(query, (packet, connection) => {
+        // It may have waited for the handler's earlier queries.
+        const stopper = [this.callerSignal, this.signal].find((signal) => signal?.aborted);
+        if (stopper) settle(cancellation(stopper), undefined as Rows, undefined);
+        else this.runningSql = 'handler';
+        return stopper ? null : start.call(query, packet, connection);
+      });
+      return query.once('end', () => {
+        this.runningSql = undefined;
+      });
+    });
   }
 
-  /** As `query`, for a text that is ready, with the row options of the caller's choice. */
+  /** Runs a query of our own, with the row options of the caller's choice. */
   run<Rows>(options: { sql: string; [option: string]: unknown }): Promise<[Rows, unknown]> {
     return this.ahead((settle) => core.createQuery(options, settle));
   }
@@ -216,6 +244,7 @@ export class HeldStatement {
   }
 
   #resultDone(): State | null {
+    this.runningSql = undefined;
     if (!this.#expectsMore || this.statement._failed()) return this.#inherited.done.call(this.statement);
     this.statement._resultIndex++;
     this.#onIdle?.();
@@ -224,6 +253,7 @@ export class HeldStatement {
 
   #end(): void {
     this.#isOver = true;
+    this.runningSql = undefined;
     clearTimeout(this.statement.queryTimeout ?? undefined);
     this.#controller.abort();
     this.#onIdle?.();

@@ -12,6 +12,7 @@ export interface Packet extends Cursor {
   clone(): Packet;
   isEOF(): boolean;
   isError(): boolean;
+  asError(encoding: string): Error & { errno: number };
   ensureWithinPacket(): void;
   readBuffer(length: number): Buffer;
   readLengthCodedBuffer(): Buffer | null;
@@ -115,6 +116,7 @@ export interface PrepareCommand extends Command {
   id: number;
   parameterCount: number;
   useCache: boolean;
+  options: unknown;
   prepareDone(connection: Connection): null;
 }
 
@@ -133,6 +135,7 @@ export interface Statement extends Command {
   _rows: unknown[];
   _currentRows: object[];
   _currentFields: Field[];
+  _fields: (Field[] | undefined)[];
   _resultIndex: number;
   _failed(): boolean;
   _setTimeout(): void;

@@ -17,6 +17,7 @@ import {
   type State,
   type Statement,
 } from './internals.js';
+import { signalOf, skipWhenAborted } from './signals.js';
 
 /** No server gives this ID. It marks a statement prepared on the client, or on the server before a USE WORKSPACE. */
 const NO_SERVER_ID = 0;
@@ -110,6 +111,8 @@ export function invalidatePreparedStatements(connection: Connection): void {
 
 function onPrepare(connection: Connection, command: PrepareCommand, parameterCount: number | undefined): void {
   const { onResult } = command;
+  // Only `execute` uses the cache.
+  const signal = command.useCache ? signalOf(command.options) : undefined;
   if (parameterCount !== undefined) {
     Object.assign(command, { id: NO_SERVER_ID, parameterCount, useCache: false });
     takeOver(command, () => command.prepareDone(connection));
@@ -121,6 +124,9 @@ function onPrepare(connection: Connection, command: PrepareCommand, parameterCou
       onResult.call(command, error, ...results);
     };
   }
+  if (!signal) return;
+  keptFromPipeline.add(command);
+  skipWhenAborted(command, signal);
 }
 
 function onCloseStatement(connection: Connection, command: Command & { id: unknown }): void {
