@@ -7,6 +7,7 @@ const TOPICS = [
   'rows',
   'startup',
   'first-command',
+  'pipelining',
   'memory',
   'parse',
   'proxy',

@@ -110,7 +110,7 @@ export class Attachment implements Attached {
     // A held statement is sent after the call has returned, when the program may have reused its array.
     if (!mayHoldCommand && statement.parameters) statement.parameters = snapshot(statement.parameters) as unknown[];
     takeOver(statement, () => this.#hold(statement, mayHoldCommand));
-    if (signal) cancelWhileQueued(statement, signal);
+    if (signal) cancelWhileQueued(connection, statement, signal);
   }
 
   allowsScript(statement: Statement): boolean {

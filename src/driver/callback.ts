@@ -2,7 +2,13 @@ import type { EventEmitter } from 'node:events';
 import type { Connection, ConnectionOptions, Pool, PoolCluster, PoolClusterOptions, PoolOptions } from 'mysql2';
 import mysql2 from '#mysql2';
 import { Attachment, attachmentOf } from './attachment.js';
-import { type Connection as CoreConnection, isConnectionOf, override, poolsOf } from './mysql2/internals.js';
+import {
+  type Connection as CoreConnection,
+  type Pool as CorePool,
+  isConnectionOf,
+  override,
+  poolsOf,
+} from './mysql2/internals.js';
 import { useLateStacksIn } from './mysql2/late-stacks.js';
 import { cancelInPoolQueue } from './mysql2/signals.js';
 import { type DriverSettings, splitOptions } from './options.js';
@@ -17,7 +23,7 @@ export function createConnection(urlOrOptions: string | ConnectionOptions): Conn
 
 /** Overrides `emit`, because the program could remove a listener or add its own ahead of ours. */
 export function attachToPool(pool: EventEmitter, settings: DriverSettings): void {
-  cancelInPoolQueue(pool);
+  cancelInPoolQueue(pool as unknown as CorePool);
   override(pool, 'emit', (inherited) => (event: string | symbol, ...values: unknown[]) => {
     const [connection] = values;
     // A program may emit the event too, with any value.

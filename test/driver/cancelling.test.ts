@@ -1,5 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { connect } from 'node:net';
+import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createPool } from '../../src/promise.js';
 import { askServer, runningStatements } from '../cli/support.js';
@@ -87,7 +88,7 @@ describe.each([
   });
 });
 
-test("a KILL that arrives after its statement has ended spares the pool's next caller", async () => {
+test.each(['late', 'unanswered'])("a KILL that is %s spares the pool's next caller", async (fate) => {
   const holder = await driver.connect();
   const lock = `slow_kill_${process.pid}`;
   await holder.query('DO GET_LOCK(?, 0)', [lock]);
@@ -113,6 +114,11 @@ test("a KILL that arrives after its statement has ended spares the pool's next c
   await holder.end();
   expect((await asking)[0]).toEqual([{ got: 1 }]);
   expect(await runningStatements(database, 'SELECT SLEEP(0.3)')).toEqual([]);
+  if (fate === 'unanswered') {
+    sockets[1].destroy();
+    expect(await failureOf(next)).toMatchObject({ message: expect.stringContaining('KILL for it got no reply') });
+    return expect(await firstValue(pool)).toBe(1);
+  }
   kill.send();
   expect([await next, onWarning.mock.calls.length, sockets[1].destroyed]).toEqual([0, 1, true]);
 });
@@ -135,7 +141,7 @@ test('a statement that cannot be stopped succeeds with a warning', async () => {
   await expect.poll(() => onWarning.mock.calls).toEqual([[expect.stringMatching(/could not be stopped.*denied/)]]);
   await holder.end();
   expect((await asking)[0]).toEqual([{ got: 1 }]);
-  expect(onWarning).toHaveBeenLastCalledWith('The statement was cancelled too late, and is done.');
+  expect(onWarning).toHaveBeenLastCalledWith(expect.stringContaining('the server reports success'));
 });
 
 test.each([
@@ -153,6 +159,53 @@ test.each([
   controller.abort();
   expect(await failure).toMatchObject(CANCELLED);
   expect(await firstValue(connection)).toBe(1);
+});
+
+test('a cancelled statement gives up its place in a limited queue, also as a stream', async () => {
+  const pool = openPool({ queueLimit: 2 });
+  const busy = await pool.getConnection();
+  const controller = new AbortController();
+  const options = { sql: 'SELECT 1', signal: controller.signal };
+  const failures = [failureOf(pool.execute(options)), failureOf(pool.pool.query(options).stream().toArray())];
+  controller.abort();
+  expect(await Promise.all(failures)).toMatchObject([CANCELLED, CANCELLED]);
+  const later = [firstValue(pool), firstValue(pool)];
+  busy.release();
+  expect(await Promise.all(later)).toEqual([1, 1]);
+});
+
+test("a signal still stops a pool's statement after its timeout", async () => {
+  const [pool, slow] = [openPool(), await slowChange()];
+  const [controller, { timeout, expire }] = [new AbortController(), manualTimeout()];
+  const failure = failureOf(pool.query({ sql: slow.sql, timeout, signal: controller.signal }));
+  await slow.started();
+  expire();
+  expect((await failure).code).toBe('PROTOCOL_SEQUENCE_TIMEOUT');
+  controller.abort();
+  expect(await firstValue(pool)).toBe(1);
+  await slow.expectUntouched();
+});
+
+test.each([false, true])('an upload stores nothing (the source has the signal too: %s)', async (sharesSignal) => {
+  const [connection, { table, expectUntouched }] = [await driver.connect(), await slowChange()];
+  const controller = new AbortController();
+  const { signal } = controller;
+  const source = new PassThrough(sharesSignal ? { signal } : {});
+  source.write('7\n'.repeat(50_000));
+  const sql = `LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${table}`;
+  const failure = failureOf(connection.query({ sql, signal, infileStreamFactory: () => source }));
+  await expect.poll(() => source.readableLength + source.writableLength).toBe(0);
+  controller.abort();
+  expect([await failure, source.destroyed, await firstValue(connection)]).toMatchObject([CANCELLED, true, 1]);
+  await expectUntouched();
+});
+
+test('an upload with a signal that never aborts is whole', async () => {
+  const [connection, { table }] = [await driver.connect(), await slowChange()];
+  const infileStreamFactory = () => new PassThrough().end('7\n'.repeat(200_000));
+  const sql = `LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${table}`;
+  const [{ affectedRows }] = await connection.query({ sql, signal: new AbortController().signal, infileStreamFactory });
+  expect(affectedRows).toBe(200_000);
 });
 
 test('a script stops at the running statement', async () => {

@@ -1,6 +1,6 @@
 // This folder is the only place that knows mysql2's private fields. This file lists them.
 import type { EventEmitter } from 'node:events';
-import type { Duplex } from 'node:stream';
+import type { Duplex, Readable } from 'node:stream';
 import type { ConnectionOptions, QueryOptions } from 'mysql2';
 import mysql2 from '#mysql2';
 import manifest from '#mysql2/package.json' with { type: 'json' };
@@ -137,6 +137,7 @@ export interface Statement extends Command {
   _currentFields: Field[];
   _fields: (Field[] | undefined)[];
   _resultIndex: number;
+  _streamFactory?: ((path: string) => Readable) | undefined;
   _failed(): boolean;
   _setTimeout(): void;
   _handleTimeoutError(): void;
@@ -152,7 +153,11 @@ export interface Statement extends Command {
   parameters?: unknown[];
 }
 
-interface Queue<Item> {
+export interface Queue<Item> {
+  length: number;
+  get(index: number): Item | undefined;
+  removeOne(index: number): Item | undefined;
+  push(item: Item): void;
   unshift(item: Item): void;
   shift(): Item | undefined;
   peekBack(): Item | undefined;
@@ -195,6 +200,12 @@ export interface Connection extends EventEmitter {
   _isSessionNeutral(command: Command): boolean;
   _sqlMode(): { noBackslashEscapes: boolean };
   _resolveNamedPlaceholders(statement: { sql: string; values: unknown; namedPlaceholders?: boolean }): void;
+}
+
+export type OnConnection = (error: Error | null, connection?: Connection) => void;
+
+export interface Pool extends Record<'query' | 'execute', (...given: unknown[]) => unknown> {
+  _connectionQueue: Queue<OnConnection>;
 }
 
 export interface PoolCluster {

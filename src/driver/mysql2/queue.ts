@@ -126,7 +126,7 @@ function onPrepare(connection: Connection, command: PrepareCommand, parameterCou
   }
   if (!signal) return;
   keptFromPipeline.add(command);
-  skipWhenAborted(command, signal);
+  skipWhenAborted(connection, command, signal);
 }
 
 function onCloseStatement(connection: Connection, command: Command & { id: unknown }): void {

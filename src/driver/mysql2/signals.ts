@@ -1,13 +1,17 @@
 // A statement whose `signal` aborts before its turn fails at once, and is never sent.
 import { errorMonitor } from 'node:events';
 import { FusionError } from '../../errors/fusion-error.js';
-import { type Command, override, type PrepareCommand } from './internals.js';
-
-type Callback = (error: Error | null, ...results: never[]) => void;
+import {
+  type Command,
+  type Connection,
+  type OnConnection,
+  override,
+  type Pool,
+  type PrepareCommand,
+  type Queue,
+} from './internals.js';
 
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
-/** The signals of a pool's statements that have not reached a connection yet. */
-const inPoolQueue = new WeakSet<AbortSignal>();
 
 /** A program may have a `signal` key of its own. The test is by shape, because Jest has its own AbortSignal. */
 export function signalOf(options: unknown): AbortSignal | undefined {
@@ -22,6 +26,7 @@ export function onAbort(signal: AbortSignal, listener: () => void): () => void {
     listeners.set(signal, all);
     signal.addEventListener('abort', () => {
       for (const each of all) each();
+      all.clear();
     });
   }
   all.add(listener);
@@ -32,15 +37,24 @@ export function cancellation(signal: AbortSignal, message = 'The statement was c
   return new FusionError('FUSION_CANCELLED', message, { cause: signal.reason });
 }
 
+function remove<Item>(queue: Queue<Item>, item: Item): boolean {
+  for (let index = 0; index < queue.length; index++)
+    if (queue.get(index) === item) return Boolean(queue.removeOne(index));
+  return false;
+}
+
 /** Call it once the statement's `start` is final. A signal that has aborted already is left to that. */
-export function cancelWhileQueued(statement: Command, signal: AbortSignal): void {
-  inPoolQueue.delete(signal);
+export function cancelWhileQueued(connection: Connection, statement: Command, signal: AbortSignal): void {
   const { start, onResult } = statement;
   const forget = onAbort(signal, () => {
+    // On a paused connection it may have left the queue without having started.
     statement.start = () => null;
-    if (!onResult) return void statement.emit('error', cancellation(signal));
-    statement.onResult = () => {};
-    onResult.call(statement, cancellation(signal));
+    const wasQueued = remove(connection._commands, statement);
+    statement.onResult &&= () => {};
+    if (onResult) onResult.call(statement, cancellation(signal));
+    else statement.emit('error', cancellation(signal));
+    if (wasQueued) statement.emit('end');
+    forget();
   });
   statement.start = function (packet, connection) {
     forget();
@@ -56,44 +70,39 @@ export function cancelWhileQueued(statement: Command, signal: AbortSignal): void
 }
 
 /** For the first half of an `execute`. The second half reports the cancellation. */
-export function skipWhenAborted(prepare: PrepareCommand, signal: AbortSignal): void {
+export function skipWhenAborted(connection: Connection, prepare: PrepareCommand, signal: AbortSignal): void {
   const { start, onResult } = prepare;
+  const forget = onAbort(signal, () => remove(connection._commands, prepare));
   prepare.start = function (packet, connection) {
+    forget();
     return signal.aborted ? null : start.call(this, packet, connection);
   };
-  prepare.onResult = (...outcome) => signal.aborted || onResult?.apply(prepare, outcome);
+  prepare.onResult = (...outcome) => {
+    forget();
+    if (!signal.aborted) onResult?.apply(prepare, outcome);
+  };
 }
 
-type PoolMethods = Record<'query' | 'execute', (...given: unknown[]) => unknown>;
-
-/** A caller that waits for a free connection is answered at once. The connection that comes later sends nothing. */
-export function cancelInPoolQueue(pool: object): void {
+/** A statement that waits for a free connection leaves the pool's queue. */
+export function cancelInPoolQueue(pool: Pool): void {
   for (const name of ['query', 'execute'] as const) {
-    override(pool as PoolMethods, name, (inherited) => (...given) => {
-      const own = signalOf(given[0]);
-      const done = own && (given.at(-1) as Callback);
-      if (!own || typeof done !== 'function') return inherited[name].apply(pool, given);
+    override(pool, name, (inherited) => (...given) => {
+      const signal = signalOf(given[0]);
+      const queue = pool._connectionQueue;
+      const waiting = queue.length;
+      const result = inherited[name].apply(pool, given);
+      if (!signal || queue.length <= waiting) return result;
 
-      // A signal for this statement alone shows whether it has reached a connection.
-      const controller = new AbortController();
-      const { signal } = controller;
-      let isAnswered = false;
-      const answer: Callback = (...outcome) => {
+      const onConnection = queue.removeOne(-1) as OnConnection;
+      const entry: OnConnection = (...outcome) => {
         forget();
-        if (!isAnswered) done(...outcome);
-        isAnswered = true;
+        onConnection(...outcome);
       };
-      const abort = (): void => {
-        controller.abort(own.reason);
-        if (inPoolQueue.has(signal)) answer(cancellation(signal));
-      };
-      const forget = onAbort(own, abort);
-      inPoolQueue.add(signal);
-      if (own.aborted) {
-        controller.abort(own.reason);
-        process.nextTick(abort);
-      }
-      return inherited[name].call(pool, { ...(given[0] as object), signal }, ...given.slice(1, -1), answer);
+      const abort = (): unknown => remove(queue, entry) && entry(cancellation(signal));
+      const forget = onAbort(signal, abort);
+      queue.push(entry);
+      if (signal.aborted) process.nextTick(abort);
+      return result;
     });
   }
 }
