@@ -14,7 +14,7 @@ const DRIVER_ENTRIES = { [join(DIST, 'src/index.js')]: 'mysql2', [join(DIST, 'sr
  */
 const COPIED_IN = ['chevrotain', 'string-width', 'zod'];
 /** Programs get objects of these packages' classes, and `require` would load a second copy of each class. */
-const KEEP_IMPORT = { 'apache-arrow': '#apache-arrow', bson: 'bson' };
+const KEEP_IMPORT = ['apache-arrow', 'bson'];
 
 const isOurs = (id) => id.startsWith(DIST);
 const isPackage = (name) => !name.startsWith('.') && !isAbsolute(name);
@@ -23,14 +23,14 @@ function external(name, importer) {
   if (importer === undefined || !isOurs(importer) || !isPackage(name)) return false;
   // This entry exports all of zod to handlers' authors. Schemas of two copies work together.
   if (importer === join(DIST, 'src/engine.js')) return true;
-  return !COPIED_IN.includes(name) && !(name in KEEP_IMPORT);
+  return !COPIED_IN.includes(name) && !KEEP_IMPORT.includes(name);
 }
 
 const importerOf = (name) => join(DIST, `import-${name}.js`);
 
 const keptImports = {
   name: 'kept-imports',
-  resolveDynamicImport: (name) => (name in KEEP_IMPORT ? { id: importerOf(name), external: 'relative' } : null),
+  resolveDynamicImport: (name) => (KEEP_IMPORT.includes(name) ? { id: importerOf(name), external: 'relative' } : null),
 };
 
 /**
@@ -38,10 +38,15 @@ const keptImports = {
  * a thenable, and tries `import()` first. Bundlers do not follow `createRequire`, so they take one copy of the package.
  */
 function writeImporters() {
-  for (const [name, specifier] of Object.entries(KEEP_IMPORT)) {
+  function write(file, name, specifier = name) {
     const loading = `import('${specifier}').catch(() => require('node:module').createRequire(__filename)('${name}'))`;
-    writeFileSync(importerOf(name), `exports.then = (resolve, reject) => ${loading}.then(resolve, reject);\n`);
+    writeFileSync(importerOf(file), `exports.then = (resolve, reject) => ${loading}.then(resolve, reject);\n`);
   }
+  write('bson', 'bson');
+  // webpack gets an importer of its own. The other names the package itself, or esbuild's --external would not match.
+  write('arrow-webpack', 'apache-arrow', './webpack-arrow');
+  write('arrow-default', 'apache-arrow');
+  writeFileSync(importerOf('apache-arrow'), "module.exports = require('#import-arrow');\n");
 }
 
 /** The driver's entries export one plain object. Node reads the names for `import` from the line that never runs. */
@@ -124,9 +129,9 @@ function writeManifests() {
   mkdirSync(join(DIST, 'webpack-arrow'));
   writeJson('webpack-arrow/package.json', { main: '../../../apache-arrow/Arrow.node.mjs' });
   writeFileSync(join(DIST, 'webpack-arrow/index.js'), "module.exports = __non_webpack_require__('apache-arrow');\n");
-  const arrow = { webpack: './webpack-arrow', default: 'apache-arrow' };
+  const arrow = { webpack: './import-arrow-webpack.js', default: './import-arrow-default.js' };
   const { imports } = JSON.parse(readFileSync(inProject('package.json'), 'utf8'));
-  const own = { '#apache-arrow': arrow, '#string-width': './src/cli/output/string-width.js' };
+  const own = { '#import-arrow': arrow, '#string-width': './src/cli/output/string-width.js' };
   writeJson('package.json', { type: 'commonjs', imports: { ...imports, ...own } });
 }
 

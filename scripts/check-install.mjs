@@ -1,6 +1,6 @@
 // Installs the package outside the checkout and uses it in each set-up. Arguments name the set-ups to run.
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -12,7 +12,9 @@ import { inProject } from './project.mjs';
 import { followWalkThrough } from './walk-through.mjs';
 
 const MAX_PACKAGES = 35;
-const MYSQL2_RANGE = JSON.parse(readFileSync(inProject('package.json'), 'utf8')).dependencies.mysql2;
+const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+const { dependencies, peerDependencies } = manifestIn(inProject('.'));
+const MYSQL2_RANGE = dependencies.mysql2;
 
 async function installed(manifest, ...flags) {
   const app = newProject(manifest);
@@ -138,6 +140,23 @@ const SET_UPS = {
     assert.equal(await node(withArrow, write(withArrow, 'arrow.mjs', ARROW_PROGRAM)), 'true 2');
   },
 
+  async peers() {
+    for (const range of Object.values(peerDependencies))
+      assert.match(range, /^>=[\d.]+$/, 'A peer has an upper bound.');
+    // Given only a name, npm takes the newest version that this Node allows.
+    const names = Object.keys(peerDependencies);
+    const app = await installed({}, '--ignore-scripts', ...names);
+    await npmInstall(app, '--ignore-scripts', await tarball());
+    console.log(
+      `    ${names.map((name) => `${name} ${manifestIn(join(app, 'node_modules', name)).version}`).join(', ')}`,
+    );
+    await node(app, 'peers.mjs');
+    // There may be no Docker engine, so our calls of testcontainers are checked against its types.
+    for (const file of ['docker.ts', 'test-database.ts']) cpSync(inProject(`src/testing/${file}`), join(app, file));
+    const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
+    await node(app, inProject('node_modules/typescript/bin/tsc'), ...flags, 'docker.ts');
+  },
+
   async jest() {
     const cache = `--cacheDirectory=${join(scratch, 'jest-cache')}`;
     await node(await arrowApp(), join(await tool('jest@30'), 'jest/bin/jest.js'), cache);
@@ -165,6 +184,17 @@ const SET_UPS = {
     const settings = { bundle: true, platform: 'node', alias: { mysql2: 'fusion-sql' } };
     assert.deepEqual((await build({ ...settings, stdin, outfile, absWorkingDir: app })).warnings, []);
     await doesMainJob(node(scratch, outfile));
+
+    const withArrow = await arrowApp();
+    async function bundlesArrow(more) {
+      const entryPoints = [write(withArrow, 'arrow.mjs', ARROW_PROGRAM)];
+      const { metafile } = await build({ ...settings, entryPoints, absWorkingDir: withArrow, metafile: true, ...more });
+      return Object.keys(metafile.inputs).some((path) => path.includes('node_modules/apache-arrow/'));
+    }
+    assert.equal(await bundlesArrow({ outfile }), true);
+    assert.equal(await node(scratch, outfile), 'true 2');
+    assert.equal(await bundlesArrow({ outfile: 'external.cjs', external: ['apache-arrow'] }), false);
+    assert.match(await node(withArrow, 'external.cjs'), / 2$/);
   },
 
   async webpack() {

@@ -30,7 +30,7 @@ async function loadOpenAi(): Promise<typeof OpenAI> {
   try {
     return (await import('openai')).OpenAI;
   } catch (cause) {
-    const advice = 'Hosted models need the openai package. Install it with: npm install openai@6';
+    const advice = 'Hosted models need the openai package. Install it with: npm install openai';
     throw new FusionError('FUSION_MISSING_DEPENDENCY', advice, { cause });
   }
 }

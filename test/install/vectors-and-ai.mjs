@@ -7,4 +7,4 @@ import { openVectorStore } from 'fusion-sql/vectors';
 const connection = await createConnection(process.env.SINGLESTOREDB_URL);
 assert.deepEqual(await (await openVectorStore(connection)).listIndexes(), []);
 await connection.end();
-await assert.rejects(openChatModel('embedder'), { code: 'FUSION_MISSING_DEPENDENCY', message: /npm install openai@6/ });
+await assert.rejects(openChatModel('embedder'), { code: 'FUSION_MISSING_DEPENDENCY', message: /npm install openai$/ });
