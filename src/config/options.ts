@@ -5,7 +5,7 @@ import { readResultsType } from './results-type.js';
 import type { CheckedSettings, Settings, SettingsInput } from './types.js';
 
 /** Errors name the setting and what it takes, but never the value: it may be a piece of a password. */
-type Reader<Value> = (value: unknown, label: string) => Value;
+export type Reader<Value> = (value: unknown, label: string) => Value;
 
 interface Setting<Value> {
   /** The variable without its prefix. In lower case it is the URL option. */
@@ -20,9 +20,9 @@ const text: Reader<string> = (value, label) => {
   return value;
 };
 
-const flag: Reader<boolean> = (value, label) => parseFlag(String(value), label);
+export const flag: Reader<boolean> = (value, label) => parseFlag(String(value), label);
 
-function integer(min: number, max: number, unit = ''): Reader<number> {
+export function integer(min: number, max: number, unit = ''): Reader<number> {
   return (value, label) => {
     const number = /^\s*\d+\s*$/.test(String(value)) ? Number(value) : Number.NaN;
     if (number >= min && number <= max) return number;

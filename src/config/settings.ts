@@ -6,6 +6,7 @@ import { isJwt } from './jwt.js';
 import { checkOptions, overlay, readEnvironment } from './options.js';
 import type { CheckedSettings, Driver, Settings, SettingsInput } from './types.js';
 import { parseUrl } from './url.js';
+import { withUrlParts } from './url-ssl.js';
 
 export type ResolvedSettings = Omit<Defaults, 'url'> & Pick<Settings, 'port' | 'user' | 'credentialType'>;
 
@@ -35,7 +36,7 @@ export function resolveSettings(
   if (current === undefined || current.host === PLACEHOLDER_HOST) {
     throw configError(`The host ${PLACEHOLDER_HOST} stands for ${VARIABLE_PREFIX}URL, which names no server yet.`);
   }
-  return finish({ ...settled, ...current, trackEnv: true });
+  return finish({ ...withUrlParts(settled, current), trackEnv: true });
 }
 
 /** What the options, the program's defaults and the variables say, with no built-in value filled in. */
@@ -56,11 +57,11 @@ export function hasConfiguredAddress(): boolean {
 }
 
 /** The parts of SINGLESTOREDB_URL. */
-export function environmentUrl(): Partial<Settings> | undefined {
+export function environmentUrl(): CheckedSettings | undefined {
   return parseVariable('URL');
 }
 
-function parseVariable(name: string): Partial<Settings> | undefined {
+function parseVariable(name: string): CheckedSettings | undefined {
   const url = readVariable(name);
   return url === undefined ? undefined : parseUrl(url, VARIABLE_PREFIX + name);
 }
@@ -78,7 +79,7 @@ function mergeLayers(layers: CheckedSettings[]): CheckedSettings {
   let merged: CheckedSettings = strongest ? {} : { ...(parseVariable('HOST') ?? environmentUrl()) };
   for (const layer of layers) {
     const { url, host, ...others } = layer;
-    merged = overlay(merged, others, layer === strongest ? parseUrl(url || host || '') : {});
+    merged = withUrlParts(overlay(merged, others), layer === strongest ? parseUrl(url || host || '') : {});
   }
   return merged;
 }

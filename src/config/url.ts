@@ -1,7 +1,8 @@
 import { splitAddress } from './endpoint.js';
 import { configError } from './environment.js';
 import { isSettingName, readSettingText, SETTING_NAMES, SETTINGS, settingOfVariable } from './options.js';
-import type { Driver, Settings } from './types.js';
+import type { CheckedSettings, Driver, Settings } from './types.js';
+import { MYSQL2_URL_OPTIONS, readMysql2Option } from './url-mysql2.js';
 
 const SCHEME = /^([a-z][a-z\d+.-]*):\/\//i;
 const OUR_SCHEMES = /^(?:singlestore(?:db)?|(?:singlestore(?:db)?\+)?(mysql|https?))$/;
@@ -14,7 +15,7 @@ const PYTHON_OPTIONS = ['pure_python', 'buffered', 'encoding_errors', 'interpola
 const ESCAPES = 'In a user name or password, write @ as %40, # as %23, / as %2F, ? as %3F and % as %25.';
 
 /** Reads `[scheme://][user[:password]@]host[:port][/database][?option=value&…]`. No error quotes a value. */
-export function parseUrl(url: string, label = 'The connection URL'): Partial<Settings> {
+export function parseUrl(url: string, label = 'The connection URL'): CheckedSettings {
   const text = url.trim();
   const scheme = SCHEME.exec(text);
   const rest = text.slice(scheme?.[0].length);
@@ -27,18 +28,21 @@ export function parseUrl(url: string, label = 'The connection URL'): Partial<Set
     throw configError(`${label} has an unescaped /, ? or @ around its credentials. ${ESCAPES}`);
   }
   const database = decode(path.split('/')[0] ?? '', label);
-  return {
+  const settings = {
     ...(scheme?.[1] && readScheme(scheme[1], label)),
     ...(credentials && readCredentials(credentials, label)),
     ...readServer(server, label),
     ...(database && { database }),
     ...readQuery(query, label),
   };
+  if (settings.ssl && settings.driver === 'http') throw configError(`${label} has ssl, so it needs https, not http.`);
+  return settings;
 }
 
 /** After credentials, an @ may stand only in the value of an option, and only if all the options are known. */
 function hasStrayAt(query: string): boolean {
-  return query.includes('@') && !query.split('&').every((pair) => settingOfVariable(splitAt(pair, '=')[0]));
+  const isKnown = (key: string): boolean => MYSQL2_URL_OPTIONS.includes(key) || settingOfVariable(key) !== undefined;
+  return query.includes('@') && !query.split('&').every((pair) => isKnown(splitAt(pair, '=')[0]));
 }
 
 function readScheme(scheme: string, label: string): Partial<Settings> {
@@ -68,26 +72,40 @@ function readServer(server: string, label: string): Partial<Settings> {
   );
 }
 
-function readQuery(query: string, label: string): Partial<Settings> {
-  const settings: Partial<Settings> = {};
-  for (const pair of query.split('&').filter(Boolean)) {
-    const [escapedKey, value = ''] = splitAt(pair, '=');
-    const key = decode(escapedKey, label);
-    if (PYTHON_OPTIONS.includes(key.toLowerCase())) continue;
-    const name = settingOfVariable(key);
-    if (name === undefined || NOT_IN_URLS.includes(name)) throw configError(describeUnknownOption(key, label));
-    Object.assign(settings, readSettingText(name, decode(value, label), `The URL option ${key.toLowerCase()}`));
+function readQuery(query: string, label: string): CheckedSettings {
+  const pairs = query.split('&').filter(Boolean);
+  const options = pairs.map((pair) => readOption(pair, label));
+  const fromSsl = options.find(({ ssl }) => ssl) ?? {};
+  // Otherwise the order of the options would decide how safe the connection is.
+  for (const [name, value] of options.flatMap((option) => Object.entries(option))) {
+    if (name in fromSsl && Reflect.get(fromSsl, name) !== value) {
+      throw configError(`${label} has ssl and another TLS option that disagrees with it. Keep one of them.`);
+    }
   }
-  return settings;
+  return Object.assign({}, ...options);
+}
+
+function readOption(pair: string, label: string): CheckedSettings {
+  const [escapedKey, value = ''] = splitAt(pair, '=');
+  const key = decode(escapedKey, label);
+  if (PYTHON_OPTIONS.includes(key.toLowerCase())) return {};
+  // mysql2 reads a + as a space, which is how URLSearchParams writes one.
+  if (MYSQL2_URL_OPTIONS.includes(key)) return readMysql2Option(key, decode(value.replaceAll('+', ' '), label));
+  const name = settingOfVariable(key);
+  if (name === undefined || NOT_IN_URLS.includes(name)) throw configError(describeUnknownOption(key, label));
+  return readSettingText(name, decode(value, label), `The URL option ${key.toLowerCase()}`);
 }
 
 function describeUnknownOption(key: string, label: string): string {
   const spell = (name: keyof Settings): string => SETTINGS[name].variable.toLowerCase();
   const known = SETTING_NAMES.filter((name) => !NOT_IN_URLS.includes(name));
-  const advice =
+  const meant =
     isSettingName(key) && known.includes(key)
-      ? `In a URL it is spelled ${spell(key)}.`
-      : `The options are ${known.map(spell).join(', ')}.`;
+      ? spell(key)
+      : MYSQL2_URL_OPTIONS.find((name) => name.toLowerCase() === key.toLowerCase().replaceAll('_', ''));
+  const advice = meant
+    ? `In a URL it is spelled ${meant}.`
+    : `The options are ${known.map(spell).join(', ')}, and mysql2's ${MYSQL2_URL_OPTIONS.join(', ')}.`;
   return `${label} has the unknown option ${JSON.stringify(key)}. ${advice}`;
 }
 

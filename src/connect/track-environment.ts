@@ -8,7 +8,7 @@ import { isInTransaction, type SqlSession } from '../session/sql-session.js';
 import { type OpenConnection, openTransport } from './open-transport.js';
 import type { ConnectOptions } from './types.js';
 
-const TARGET_SETTINGS = ['driver', 'host', 'port', 'user', 'database'] as const;
+const TARGET_SETTINGS = ['driver', 'host', 'port', 'socketPath', 'user', 'database'] as const;
 /** A URL that changes one of these asks for a session unlike the old one. */
 const SESSION_SETTINGS = ['driver', 'autocommit', 'charset', 'extendedTypes', 'vectorDataFormat'] as const;
 

@@ -231,6 +231,25 @@ describe('flags', () => {
     expect(await runCli(['--protocol=socket', ...LOGIN, ...ONE])).toEqual(failsWith('give -S'));
   });
 
+  test('a URL written for mysql2 gives its socket and its TLS, beneath the flags', async () => {
+    const [path, secure] = await Promise.all([unixSocket(), startTap(database.options, { tls: true })]);
+    onTestFinished(() => secure.close());
+    const run = (at, query, ...flags) => runCli([`${host}:${at}?${query}`, ...LOGIN.slice(2), ...flags, ...ONE]);
+    expect(await run(1, `socketPath=${path}&timezone=Z`)).toEqual(WORKS);
+    expect(await run(1, `socketPath=${path}x`, `-P${port}`)).toEqual(WORKS);
+    expect(await run(port, 'ssl=true')).toEqual(failsWith('does not offer TLS'));
+    const unverified = 'ssl={"rejectUnauthorized":false}';
+    expect(await run(secure.options.port, unverified)).toEqual(WORKS);
+    expect(await run(secure.options.port, unverified, '--ssl-mode=VERIFY_CA')).toEqual(failsWith('self-signed'));
+  });
+
+  test('a URL’s ssl beats a saved skip-ssl, and its options for rows are left out', async () => {
+    const url = 'db.invalid?ssl=true&rowsAsArray=true';
+    const { settings } = await chooseDatabase(url, {}, savedIn('[client]\nskip-ssl'));
+    expect(tlsPolicy(settings)).toMatchObject({ mode: 'required', verifyIdentity: true });
+    expect(settings).not.toHaveProperty('rowsAsArray');
+  });
+
   test('--ssl-mode and --skip-ssl', async () => {
     const [plain, secure] = await Promise.all([startTap(database.options), startTap(database.options, { tls: true })]);
     onTestFinished(() => Promise.all([plain.close(), secure.close()]));

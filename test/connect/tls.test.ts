@@ -53,6 +53,15 @@ describe.each([
     expect(peer.logins).toMatchObject(Array(3).fill({ encrypted: true, servername: 'db.test' }));
   });
 
+  test('mysql2’s ssl in a URL verifies unless it says otherwise', async () => {
+    const peer = await start(server);
+    const withSsl = (ssl) => at('127.0.0.1', peer, `${new URLSearchParams({ ssl: JSON.stringify(ssl) })}`);
+    expect((await refusal(peer, withSsl({}))).message).toMatch(/self.signed/);
+    await open(withSsl({ ca: server.cert }));
+    await open(withSsl({ rejectUnauthorized: false }));
+    expect(peer.logins).toMatchObject(Array(2).fill({ encrypted: true }));
+  });
+
   test('the name must match, unless another is given or the check is turned off', async () => {
     const peer = await start(server);
     const options = { sslCa: server.cert };

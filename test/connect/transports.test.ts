@@ -28,6 +28,15 @@ describe.each(['mysql', 'data-api'])('over %s', (transport) => {
     expect(both.sandbox.requests.length > 0).toBe(transport === 'data-api');
   });
 
+  test('mysql2’s options in the URL reach the driver', async () => {
+    const query = 'timezone=+02:00&dateStrings=["DATE"]&namedPlaceholders=true&compress=true&connectionLimit=5';
+    const connection = await open(`${both.urls[transport]}?${query}`);
+    const sql = 'SELECT CAST(:at AS DATETIME) AS moment, CAST(:at AS DATE) AS day';
+    expect(await rowsOf(connection, sql, { at: '2026-05-04 12:00:00' })).toEqual([
+      { moment: new Date('2026-05-04T10:00:00Z'), day: '2026-05-04' },
+    ]);
+  });
+
   test('a write gives its counts, with a 64-bit ID exact', async () => {
     const connection = await opened();
     const name = table('counted');

@@ -2,6 +2,7 @@ import { configError } from '../../config/environment.js';
 import { givenSettings, hasConfiguredAddress, resolveSettings } from '../../config/settings.js';
 import type { CheckedSettings } from '../../config/types.js';
 import { parseUrl } from '../../config/url.js';
+import { withoutProgramOptions } from '../../config/url-mysql2.js';
 import { messageOf } from '../../errors/fusion-error.js';
 import type { GuardedSettings } from '../../session/safe-updates.js';
 import { expandHome } from '../files.js';
@@ -46,8 +47,10 @@ async function settingsOf(flags: ConnectionFlags): Promise<CheckedSettings> {
   });
 }
 
-/** As in mysql, a socket serves only for localhost. A port or a protocol from a stronger source rules a saved one out. */
+/** As in mysql, a socket serves only for localhost. An address from a stronger source rules a weaker one's out. */
 function socketOf(flags: ConnectionFlags, saved: ConnectionFlags, given: CheckedSettings): string | undefined {
+  const hasAddressFlag = (flags.host ?? flags.port ?? flags.socket) !== undefined || flags.protocol === 'tcp';
+  if (given.socketPath && !hasAddressFlag) return given.socketPath;
   const isLocal = (given.host ?? saved.host ?? 'localhost') === 'localhost';
   const isUnsaid = flags.socket === undefined && isLocal;
   const protocol = flags.protocol ?? (isUnsaid ? (given.port === undefined ? saved.protocol : 'tcp') : undefined);
@@ -112,11 +115,11 @@ export async function chooseDatabase(
   const saved: ConnectionFlags = isMysql ? files.flags : {};
   const socketPath = isMysql ? socketOf(flags, saved, given) : undefined;
   const address = {
-    ...(socketPath && { host: 'localhost', socketPath }),
+    ...(socketPath && { host: 'localhost' }),
     ...(await settingsOf(saved)),
     ...savedTlsChoice(saved, given),
     ...given,
-    ...driverSettingsOf({ ...saved, ...definedIn(flags) }),
+    socketPath,
   };
 
   const target = parseUrl(address.host ?? 'localhost').host ?? '';
@@ -125,7 +128,7 @@ export async function chooseDatabase(
   const password = typed ?? given.password ?? (process.env.MYSQL_PWD || undefined) ?? fromFile?.password;
   const settings = resolveSettings({ ...address, password: password === true ? await askPassword() : password });
   return {
-    settings,
+    settings: { ...withoutProgramOptions(settings), ...driverSettingsOf({ ...saved, ...definedIn(flags) }) },
     isOnlySaved: !isAskedFor && !files.wereNamed,
     loginAdvice: loginAdvice(password, passwords.at(-1)),
   };
