@@ -27,7 +27,7 @@ import {
   STATUS,
   WINDOW,
 } from './layout';
-import { loadFloat, loadInteger, MINUS, NOT_DIGITS, parseDecimal, parseDigits } from './numbers';
+import { loadFloat, loadInteger, MINUS, NOT_DIGITS, parseDecimal, parseDigits, ZERO } from './numbers';
 import { byteAt, columnCount, rowCount, shapeOf } from './scan';
 
 enum Outcome {
@@ -51,7 +51,11 @@ function writeInteger(start: i32, end: i32, shape: i32, target: i32, width: i32,
     store<i64>(target, inline.always(loadInteger(start, shape, isSigned)));
     return Outcome.Written;
   }
-  if (end - start === 20 && width === 8 && !isSigned) return writeTwentyDigits(start, target);
+  if (end - start >= 20) {
+    // ZEROFILL pads a number to as many as 255 digits.
+    while (end - start >= 20 && byteAt(start) === ZERO) start++;
+    if (end - start === 20 && width === 8 && !isSigned) return writeTwentyDigits(start, target);
+  }
   // Arithmetic in place of branches, which mixed signs would mispredict.
   const minus = i32(isSigned) & i32(byteAt(start) === MINUS);
   const magnitude = inline.always(parseDigits(start + minus, end - start - minus));

@@ -1,7 +1,5 @@
-import { findDot, MINUS, NOT_DIGITS, parseDigits, powerOfTen } from './numbers';
+import { findDot, MINUS, NOT_DIGITS, parseDigits, powerOfTen, ZERO } from './numbers';
 import { byteAt } from './scan';
-
-const ZERO = 48;
 
 /** number = number * factor + addend, over 32-bit limbs. False when it no longer fits as a positive number. */
 function multiplyAdd(number: i32, width: i32, factor: u64, addend: u64): bool {

@@ -5,6 +5,7 @@ export const NOT_DIGITS: u64 = u64.MAX_VALUE;
 export const MAX_SAFE_INTEGER: u64 = (u64(1) << 53) - 1;
 export const MINUS: i32 = 45;
 export const DOT: i32 = 46;
+export const ZERO: i32 = 48;
 
 const POWERS_OF_TEN = memory.data<u64>([
   1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000, 100000000000, 1000000000000,

@@ -172,3 +172,20 @@ test.each(['query', 'execute'])('%s refuses a decimal that is wider than its dec
   expect((await read('SELECT d, z FROM prices'))[0].numRows).toBe(2);
   await expect(read('SELECT ROUND(d, n) AS r FROM prices')).rejects.toThrow(/"r" holds a value that does not fit/);
 });
+
+test.each(['query', 'execute'])('ZEROFILL of any width leaves a number as it is, in %s', async (method) => {
+  const connection = await driver.connect();
+  const columns = [
+    ['INT(30)', 42],
+    ['INT(20)', 2 ** 32 - 1],
+    ['TINYINT(255)', 0],
+    ['BIGINT(20)', 7n],
+    ['BIGINT(21)', 10n ** 19n],
+    ['BIGINT(255)', 2n ** 64n - 1n],
+    ['DOUBLE(60,2)', 1.25],
+  ];
+  await connection.query(`CREATE TEMPORARY TABLE padded (${columns.map(([type], at) => `c${at} ${type} ZEROFILL`)})`);
+  await connection.query(`INSERT INTO padded VALUES (${columns.map(([, value]) => value)})`);
+  const [table] = await connection[method]({ sql: 'SELECT * FROM padded', resultsType: 'arrow' });
+  expect(table.get(0).toArray()).toEqual(columns.map(([, value]) => value));
+});
