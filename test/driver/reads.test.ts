@@ -11,9 +11,6 @@ import { failureOf, useDriver } from './support.js';
 const driver = useDriver();
 const MANY = 'SELECT seq, MD5(seq) AS text FROM seq_1_to_20000';
 
-/** mysql2's destroy() only half closes a socket, and a paused one never hears the rest. */
-const dropAtEnd = ({ stream }) => onTestFinished(() => void stream.destroy());
-
 async function expectedRows(sql) {
   const plain = await mysql2.createConnection(driver.database.options);
   return (await plain.query(sql).finally(() => plain.end()))[0];
@@ -63,7 +60,6 @@ describe("the socket's reads", () => {
 
   test('a paused connection stops reading', async () => {
     const connection = await driver.connect();
-    dropAtEnd(connection.connection);
     const rows = connection.connection.query('SELECT seq, MD5(seq) FROM seq_1_to_1000000').stream();
     await rows.iterator({ destroyOnReturn: false }).next();
     await (await driver.connect()).query('DO SLEEP(0.3)');
@@ -72,7 +68,6 @@ describe("the socket's reads", () => {
 
   test('a stream that pauses has read no more than in mysql2, however much is waiting', async () => {
     const { connection } = await driver.connect();
-    dropAtEnd(connection);
     await connection.promise().query(MANY);
     const before = connection.stream.bytesRead;
     const query = connection.query(MANY);
@@ -82,6 +77,16 @@ describe("the socket's reads", () => {
     await new Promise((resolve) => query.once('result', () => resolve(connection.pause())));
     await (await driver.connect()).query('DO SLEEP(0.1)');
     expect(connection.stream.bytesRead - before).toBeLessThanOrEqual(64 * 1024);
+  });
+
+  test.each([false, true])('bypass the buffers of Node on this version of it, with TLS %s', async (tls) => {
+    const connection = await driver.connect((await driver.tap({ tls })).options);
+    const pushes = vi.spyOn(connection.connection.stream, 'push');
+    const emits = vi.spyOn(connection.connection.stream, 'emit');
+    expect((await connection.query(MANY))[0]).toHaveLength(20_000);
+    expect(pushes).not.toHaveBeenCalled();
+    // Only the buffer that all sockets share is this large, so rows were read where they lay.
+    expect(emits.mock.calls.some(([event, chunk]) => event === 'data' && chunk.buffer.byteLength > 2 ** 20)).toBe(true);
   });
 
   test('are left to Node where its socket is not as expected, and under accelerate: false', async () => {

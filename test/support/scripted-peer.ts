@@ -1,11 +1,16 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { Duplex } from 'node:stream';
+import { onTestFinished } from 'vitest';
 import { ByteWriter } from '../../src/wire/byte-writer.js';
 import { encodeColumnDefinition } from '../../src/wire/column-definition.js';
-import { CAPABILITY, COMMAND } from '../../src/wire/constants.js';
+import { CAPABILITY, COMMAND, MARKER } from '../../src/wire/constants.js';
 import { framePackets } from '../../src/wire/framing.js';
 import { encodeEof, encodeOk } from '../../src/wire/status-packets.js';
+import { onPackets } from './wire-tap.js';
 
-const CAPABILITIES = CAPABILITY.LONG_PASSWORD | CAPABILITY.PROTOCOL_41 | CAPABILITY.SECURE_CONNECTION;
+const CAPABILITIES =
+  CAPABILITY.LOCAL_FILES | CAPABILITY.LONG_PASSWORD | CAPABILITY.PROTOCOL_41 | CAPABILITY.SECURE_CONNECTION;
 
 function greeting() {
   const writer = new ByteWriter().uint(10, 1).nullTerminated('5.7.32').uint(7, 4).nullTerminated('12345678');
@@ -39,11 +44,14 @@ export function binaryRow(cells) {
 /**
  * A server for mysql2's `stream` option that lets anyone in. `respond(sql, binary)` gives a reply's payloads, or its
  * framed bytes, or nothing for OK. `cut(bytes)` says in which chunks it arrives, which a real socket would not keep.
+ * A reply of `{ files }` asks for each of those local files in turn, and notes what it gets in `files`.
  */
 export function scriptedPeer(respond, cut = (bytes) => [bytes]) {
   const statements = [];
+  const files = [];
   const stream = () => {
     let prepared = '';
+    let wanted = [];
     const socket = new Duplex({
       read() {},
       write(packet, _encoding, done) {
@@ -55,7 +63,20 @@ export function scriptedPeer(respond, cut = (bytes) => [bytes]) {
         done();
       },
     });
+    function askForFile(sequenceId) {
+      const [name] = wanted;
+      if (name) files.push({ name, content: '' });
+      const payload = name ? Buffer.from([MARKER.LOCAL_INFILE, ...Buffer.from(name)]) : encodeOk({});
+      socket.push(framePackets([payload], sequenceId));
+    }
+    function receiveFile(packet) {
+      files.at(-1).content += packet.subarray(4);
+      if (packet.length > 4) return;
+      wanted = wanted.slice(1);
+      askForFile(packet[3] + 1);
+    }
     function answer(packet) {
+      if (wanted.length > 0) return receiveFile(packet);
       if (packet[3] === 1) return socket.push(framePackets([encodeOk({})], 2));
       const [command] = packet.subarray(4);
       if (command === COMMAND.QUIT) return socket.destroy();
@@ -67,6 +88,8 @@ export function scriptedPeer(respond, cut = (bytes) => [bytes]) {
       const sql = { [COMMAND.QUERY]: packet.subarray(5).toString(), [COMMAND.STMT_EXECUTE]: prepared }[command];
       statements.push(sql ?? `<command ${command}>`);
       const reply = (sql !== undefined && respond(sql, command === COMMAND.STMT_EXECUTE)) || [encodeOk({})];
+      wanted = reply.files ?? [];
+      if (reply.files) return askForFile(1);
       for (const chunk of cut(Buffer.isBuffer(reply) ? reply : framePackets(reply, 1))) {
         if (chunk === 'hang up') socket.destroy();
         else socket.push(chunk);
@@ -75,7 +98,24 @@ export function scriptedPeer(respond, cut = (bytes) => [bytes]) {
     socket.push(framePackets([greeting()], 0));
     return socket;
   };
-  return { stream, statements };
+  return { stream, statements, files };
+}
+
+/** Puts a scripted peer on a port for the length of one test, and gives the options that reach it. */
+export async function servePeer(peer) {
+  const sockets = [];
+  const server = createServer({ noDelay: true }, (socket) => {
+    const session = peer.stream();
+    sockets.push(socket.on('error', () => {}));
+    onPackets(socket, (packet) => session.write(packet));
+    session.on('close', () => socket.end()).pipe(socket);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(async () => {
+    for (const socket of sockets) socket.destroy();
+    await once(server.close(), 'close');
+  });
+  return { host: '127.0.0.1', port: server.address().port, user: 'anyone', password: 'any' };
 }
 
 /** Copies of the bytes between the given positions, as separate reads would give them. */

@@ -41,7 +41,8 @@ export async function startTap({ host, port }, { tls = false } = {}) {
       if (packet[3] === 0 && packet[4] === COMMAND.STMT_PREPARE) prepared.push(packet.subarray(5));
     });
     client.on('close', () => server.destroy()).pipe(server);
-    server.on('close', () => client.end());
+    // With unread bytes, the socket would never hear that the client has closed.
+    server.on('close', () => client.unpipe(server).end().resume());
     client.on('drain', () => server.resume());
     server.on('data', (chunk) => {
       // Otherwise an endless result would pile up here, and the client would have to read it all.

@@ -3,7 +3,6 @@ import type { Duplex } from 'node:stream';
 import { FusionError } from '../../errors/fusion-error.js';
 import type { Mover } from '../../session/move.js';
 import type { Connection } from './internals.js';
-import { invalidatePreparedStatements } from './queue.js';
 
 const EVENTS = ['data', 'error', 'end', 'close'] as const;
 const EVENTS_OF_TLS = ['data', 'error'] as const;
@@ -78,5 +77,4 @@ export function adoptSocket(connection: Connection, wiring: Wiring, donor: Conne
 
   for (const name of SESSION_FIELDS) Reflect.set(connection, name, Reflect.get(donor, name));
   Object.assign(connection.config, donor.config);
-  invalidatePreparedStatements(connection);
 }
