@@ -52,6 +52,7 @@ export class Attachment implements Attached {
       rowState: (statement, packet) => this.#rowState(statement, packet),
       onSessionReset: () => setUpSession(connection, settings),
       onClose: (lost) => this.held?.connectionClosed(lost),
+      heldState: () => this.held?.waiting,
     });
     if (settings.lateStacks) useLateStacksIn(connection);
     if (this.#convertsParameters) {

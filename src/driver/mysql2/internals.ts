@@ -126,8 +126,9 @@ export interface Statement extends Command {
   queryTimeout: NodeJS.Timeout | null;
   resultsetHeader: State;
   row: State;
+  infileOk: State;
   done(): State | null;
-  _connection: Connection | null;
+  _connection: Pick<Connection, 'pause' | 'resume'> | null;
   _rowParser: RowParser;
   _rowError: unknown;
   _rows: unknown[];
@@ -135,6 +136,7 @@ export interface Statement extends Command {
   _currentFields: Field[];
   _resultIndex: number;
   _failed(): boolean;
+  _releaseStream(): void;
   _setTimeout(): void;
   _handleTimeoutError(): void;
   /** Added by fusion-sql. Wraps the state that reads a result's rows, to change their packets first. */
@@ -150,9 +152,11 @@ export interface Statement extends Command {
 }
 
 interface Queue<Item> {
+  length: number;
+  push(item: Item): void;
   unshift(item: Item): void;
   shift(): Item | undefined;
-  peekBack(): Item | undefined;
+  clear(): void;
   toArray(): Item[];
 }
 
@@ -170,11 +174,15 @@ export interface Connection extends EventEmitter {
   ping(callback: (error: Error | null) => void): void;
   promise(implementation?: PromiseConstructor): object;
   close(): void;
+  pause(): void;
   resume(): void;
   _command: Command | null | undefined;
   _commands: Queue<Command>;
   _paused: boolean;
-  _paused_packets: Queue<Packet | undefined>;
+  /** `undefined` starts the next command. The functions are added by fusion-sql. */
+  _paused_packets: Queue<Packet | undefined | (() => void)>;
+  _pipelinedCount: number;
+  _handshakePacket: object | null;
   _pool?: object | null;
   _closing?: boolean;
   _fatalError: Error | null;
@@ -182,6 +190,7 @@ export interface Connection extends EventEmitter {
   _mariadbExtendedMetadata: boolean;
   /** With compression, the parser of the packets inside the compressed ones. */
   _inflatedPacketsParser?: PacketParser;
+  inflateQueue?: { _running: boolean; push(job: (task: { done(): void }) => void): void };
   /** Takes the place of `addCommand` once the connection is closed. */
   _addCommandClosedState(command: Command): void;
   _bumpSequenceId(count: number): void;

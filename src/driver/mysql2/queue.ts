@@ -1,6 +1,6 @@
 // The hooks into one connection's queue of commands.
-import { errorMonitor } from 'node:events';
 import type { SqlMode } from '../../sql/sql-mode.js';
+import { type ClosingHooks, hookClosing } from './closing.js';
 import {
   type Command,
   type Connection,
@@ -17,11 +17,11 @@ import {
   type State,
   type Statement,
 } from './internals.js';
+import { afterFile, FILE_STATE } from './local-files.js';
+import { hookResume, limitStreamPause } from './pausing.js';
+import { NO_SERVER_ID, tieToServer } from './statement-ids.js';
 
-/** No server gives this ID. It marks a statement prepared on the client, or on the server before a USE WORKSPACE. */
-const NO_SERVER_ID = 0;
-
-export interface QueueHooks {
+export interface QueueHooks extends ClosingHooks {
   /** Sees each query and execution before it is queued. */
   onStatement(statement: Statement): void;
   /** The parameter count if the client prepares this SQL itself. Undefined if the server should. */
@@ -29,12 +29,9 @@ export interface QueueHooks {
   rowState(statement: Statement, firstPacket: Packet): State;
   /** After a reset or a change of user, before the next command. */
   onSessionReset(): void;
-  /** `lost` is true if the connection failed. mysql2 then reports the error to every statement itself. */
-  onClose(lost: boolean): void;
 }
 
 const keptFromPipeline = new WeakSet<Command>();
-const openStatements = new WeakMap<Connection, Map<number, PreparedStatement>>();
 
 /** Lets `start` decide what a command does when it reaches the head of the queue. */
 export function takeOver(command: Command, start: State): void {
@@ -102,12 +99,6 @@ export function holdReplyUntil(connection: Connection, ready: Promise<void>): vo
 
 export const failConnection = (connection: Connection, error: Error): void => connection._handleFatalError(error);
 
-/** On another server their IDs could name other statements. */
-export function invalidatePreparedStatements(connection: Connection): void {
-  for (const statement of openStatements.get(connection)?.values() ?? []) statement.id = NO_SERVER_ID;
-  openStatements.delete(connection);
-}
-
 function onPrepare(connection: Connection, command: PrepareCommand, parameterCount: number | undefined): void {
   const { onResult } = command;
   if (parameterCount !== undefined) {
@@ -116,41 +107,19 @@ function onPrepare(connection: Connection, command: PrepareCommand, parameterCou
   } else if (onResult && !command.useCache) {
     command.onResult = (error, ...results) => {
       const statement = results[0] as PreparedStatement | undefined;
-      const open = openStatements.get(connection) ?? new Map();
-      if (statement) openStatements.set(connection, open.set(statement.id, statement));
+      if (statement) tieToServer(connection, statement);
       onResult.call(command, error, ...results);
     };
   }
 }
 
-function onCloseStatement(connection: Connection, command: Command & { id: unknown }): void {
-  if (command.id === NO_SERVER_ID) takeOver(command, () => null);
-  else openStatements.get(connection)?.delete(command.id as number);
-}
-
-/**
- * Emits the error on a statement without a callback.
- * Skips an `execute` that is still being prepared, which mysql2 fails itself.
- */
-function failListener(command: Command, error: Error): void {
-  if (!isStatement(command) || command.onResult || (isExecute(command) && !command.statement)) return;
-  if (command.listenerCount('error') > 0) command.emit('error', error);
-}
-
-/** mysql2 reports a lost connection only to callbacks, so a stream would wait for ever. */
-function failListeners(connection: Connection, error: Error): void {
-  if (connection._fatalError) return;
-  const hasWholeReply = connection._paused_packets.peekBack()?.isEOF() && connection._protocolError === error;
-  const waiting = connection._commands.toArray();
-  if (connection._command && !hasWholeReply) waiting.unshift(connection._command);
-  for (const command of waiting) failListener(command, error);
-}
-
 export function hookQueue(connection: Connection, hooks: QueueHooks): void {
   override(connection, 'addCommand', (inherited) => (command) => {
-    if (isStatement(command)) hooks.onStatement(command);
-    else if (isPrepare(command)) onPrepare(connection, command, hooks.localParameterCount(command.query));
-    else if ('id' in command) onCloseStatement(connection, command);
+    if (isStatement(command)) {
+      if (!command.onResult) limitStreamPause(connection, command);
+      hooks.onStatement(command);
+    } else if (isPrepare(command)) onPrepare(connection, command, hooks.localParameterCount(command.query));
+    else if ('id' in command && command.id === NO_SERVER_ID) takeOver(command, () => null);
     else if ('resetConnectionResponse' in command || 'currentConfig' in command) {
       command.once('end', hooks.onSessionReset);
     }
@@ -161,7 +130,7 @@ export function hookQueue(connection: Connection, hooks: QueueHooks): void {
     const command = connection._command;
     if (command?.next === ROW_STATE && packet && !connection._paused && !packet.isError()) {
       command.next = hooks.rowState(command as Statement, packet);
-    }
+    } else if (command?.next === FILE_STATE && !connection._paused) command.next = afterFile;
     inherited.handlePacket.call(connection, packet);
   });
 
@@ -171,26 +140,6 @@ export function hookQueue(connection: Connection, hooks: QueueHooks): void {
     });
   }
 
-  override(connection, '_notifyError', (inherited) => (error) => {
-    hooks.onClose(true);
-    failListeners(connection, error);
-    inherited._notifyError.call(connection, error);
-  });
-
-  override(connection, '_addCommandClosedState', (inherited) => (command) => {
-    // mysql2 gives this error to a callback, or else to the connection. Pass it to the statement's listeners too, on
-    // the next tick, when the caller has added them.
-    const tellListeners = (error: Error): void => process.nextTick(failListener, command, error);
-    connection.once(errorMonitor, tellListeners);
-    try {
-      inherited._addCommandClosedState.call(connection, command);
-    } finally {
-      connection.off(errorMonitor, tellListeners);
-    }
-  });
-
-  override(connection, 'close', (inherited) => () => {
-    inherited.close.call(connection);
-    hooks.onClose(false);
-  });
+  hookResume(connection);
+  hookClosing(connection, hooks);
 }
