@@ -208,6 +208,18 @@ test('an upload with a signal that never aborts is whole', async () => {
   expect(affectedRows).toBe(200_000);
 });
 
+test.each([true, false])(
+  'an aborted execute fails once if its connection is destroyed (paused: %s)',
+  async (pauses) => {
+    const { connection } = await driver.connect();
+    const done = vi.fn();
+    if (pauses) connection.pause();
+    connection.execute({ sql: 'SELECT 1', signal: AbortSignal.abort() }, done);
+    connection.destroy();
+    await expect.poll(() => connection.stream.closed && done.mock.calls).toEqual([[expect.any(Error)]]);
+  },
+);
+
 test('a script stops at the running statement', async () => {
   const [connection, slow] = [await driver.connect({ multipleStatements: true }), await slowChange()];
   const controller = new AbortController();

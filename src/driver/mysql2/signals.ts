@@ -10,6 +10,7 @@ import {
   type PrepareCommand,
   type Queue,
 } from './internals.js';
+import { NO_SERVER_ID } from './statement-ids.js';
 
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 
@@ -72,14 +73,20 @@ export function cancelWhileQueued(connection: Connection, statement: Command, si
 /** For the first half of an `execute`. The second half reports the cancellation. */
 export function skipWhenAborted(connection: Connection, prepare: PrepareCommand, signal: AbortSignal): void {
   const { start, onResult } = prepare;
-  const forget = onAbort(signal, () => remove(connection._commands, prepare));
-  prepare.start = function (packet, connection) {
-    forget();
-    return signal.aborted ? null : start.call(this, packet, connection);
-  };
+  let isReported = false;
+  const forget = onAbort(signal, () => {
+    isReported = true;
+    remove(connection._commands, prepare);
+  });
   prepare.onResult = (...outcome) => {
     forget();
-    if (!signal.aborted) onResult?.apply(prepare, outcome);
+    if (!isReported) onResult?.apply(prepare, outcome);
+  };
+  prepare.start = function (packet, connection) {
+    if (!signal.aborted) return start.call(this, packet, connection);
+    // Without a prepared statement, the second half would not be told if the connection closed.
+    prepare.onResult?.(null, { id: NO_SERVER_ID, query: prepare.query } as never);
+    return null;
   };
 }
 
