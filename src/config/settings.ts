@@ -6,7 +6,7 @@ import { isJwt } from './jwt.js';
 import { checkOptions, overlay, readEnvironment } from './options.js';
 import type { CheckedSettings, Driver, Settings, SettingsInput } from './types.js';
 import { parseUrl } from './url.js';
-import { withUrlParts } from './url-ssl.js';
+import { keptMinimum, withUrlParts } from './url-ssl.js';
 
 export type ResolvedSettings = Omit<Defaults, 'url'> & Pick<Settings, 'port' | 'user' | 'credentialType'>;
 
@@ -76,12 +76,13 @@ function addressOf(layer: CheckedSettings): string | undefined {
 
 function mergeLayers(layers: CheckedSettings[]): CheckedSettings {
   const strongest = layers.findLast(addressOf);
-  let merged: CheckedSettings = strongest ? {} : { ...(parseVariable('HOST') ?? environmentUrl()) };
+  const parts = strongest ? parseUrl(addressOf(strongest) ?? '') : { ...(parseVariable('HOST') ?? environmentUrl()) };
+  let merged = strongest ? {} : parts;
   for (const layer of layers) {
     const { url, host, ...others } = layer;
-    merged = withUrlParts(overlay(merged, others), layer === strongest ? parseUrl(url || host || '') : {});
+    merged = withUrlParts(overlay(merged, others), layer === strongest ? parts : {});
   }
-  return merged;
+  return { ...merged, ...keptMinimum(parts, merged) };
 }
 
 function finish(settled: CheckedSettings): ResolvedSettings {

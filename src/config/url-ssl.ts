@@ -1,13 +1,14 @@
 // mysql2's `ssl` in a URL. What tightens TLS becomes one of our settings, so that no other `ssl` object can drop it.
 // What loosens TLS stays in `ssl`, where any setting that asks for verification beats it.
 import { configError } from './environment.js';
-import { type GivenOptions, isOptionsObject, knownOptions, readSwitch } from './given-options.js';
+import { type GivenOptions, isOptionsObject, knownOptions } from './given-options.js';
 import type { CheckedSettings } from './types.js';
 
 const TEXTS = { ca: 'sslCa', cert: 'sslCert', key: 'sslKey', ciphers: 'sslCipher' };
 const VERSION_LIMITS = ['minVersion', 'maxVersion'];
 const VERSIONS: unknown[] = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];
-const NAMES = [...Object.keys(TEXTS), ...VERSION_LIMITS, 'rejectUnauthorized', 'verifyIdentity'];
+const SWITCHES = ['rejectUnauthorized', 'verifyIdentity'];
+const NAMES = [...Object.keys(TEXTS), ...VERSION_LIMITS, ...SWITCHES];
 
 export function readUrlSsl(value: unknown, label: string): CheckedSettings {
   // This is mysql2's default, so it is no request to turn our protection off.
@@ -25,12 +26,14 @@ export function readUrlSsl(value: unknown, label: string): CheckedSettings {
     if (!VERSIONS.includes(given[name])) throw configError(`${label}.${name} must be one of ${VERSIONS.join(', ')}.`);
     ssl[name] = given[name];
   }
+  // Not 0 or 1: to Node's TLS, a 0 does not mean false.
+  const wrong = SWITCHES.find((name) => name in given && typeof given[name] !== 'boolean');
+  if (wrong) throw configError(`${label}.${wrong} must be true or false.`);
   // mysql2 verifies unless it is told not to, on loopback too.
-  if (readSwitch(`${label}.rejectUnauthorized`, given.rejectUnauthorized) ?? true) settings.sslVerifyCert = true;
+  if (given.rejectUnauthorized !== false) settings.sslVerifyCert = true;
   else ssl.rejectUnauthorized = false;
-  const checksName = readSwitch(`${label}.verifyIdentity`, given.verifyIdentity);
-  if (checksName) settings.sslVerifyIdentity = true;
-  if (checksName === false) ssl.verifyIdentity = false;
+  if (given.verifyIdentity) settings.sslVerifyIdentity = true;
+  if (given.verifyIdentity === false) ssl.verifyIdentity = false;
   return settings;
 }
 
@@ -43,5 +46,11 @@ function readTexts(value: unknown, label: string): string {
 /** A URL beats the settings beside it, but only adds to their `ssl` object, which may name the one CA to trust. */
 export function withUrlParts(settings: CheckedSettings, parts: CheckedSettings): CheckedSettings {
   const ssl = parts.ssl && settings.ssl && { ...parts.ssl, ...settings.ssl, required: true };
-  return { ...settings, ...parts, ...(ssl && { ssl }) };
+  return { ...settings, ...parts, ...(ssl && { ssl }), ...keptMinimum(parts, { ssl }) };
+}
+
+/** An `ssl` object that replaces a URL's does not lower its minimum version. */
+export function keptMinimum({ ssl: earlier }: CheckedSettings, { ssl }: CheckedSettings): CheckedSettings {
+  const { minVersion } = earlier || {};
+  return ssl && minVersion && minVersion > (ssl.minVersion ?? '') ? { ssl: { ...ssl, minVersion } } : {};
 }

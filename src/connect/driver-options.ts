@@ -14,6 +14,7 @@ export function driverOptions(settings: ResolvedSettings): ConnectionOptions {
   );
   if (others.stream) throw configError('connect() opens its own socket. For the stream option use createConnection().');
   const infileStreamFactory = others.infileStreamFactory ?? (settings.localInfile ? createReadStream : undefined);
+  const flags = [others.flags ?? []].flat().flatMap((list) => list.split(',').map((flag) => flag.trim().toUpperCase()));
   return {
     ...{ host, port, user, password, database, connectTimeout, multipleStatements, infileStreamFactory },
     ...{ extendedTypes, vectorDataFormat, resultsType, nanAsNull, infAsNull },
@@ -27,8 +28,8 @@ export function driverOptions(settings: ResolvedSettings): ConnectionOptions {
     setupStatements: [`SET autocommit = ${Number(settings.autocommit)}`, ...(others.setupStatements ?? [])],
     connectAttributes: { ...(programName && { program_name: programName }), ...others.connectAttributes },
     flags: [
-      ...[others.flags ?? []].flat().flatMap((flags) => flags.split(',').map((flag) => flag.trim().toUpperCase())),
-      ...(settings.clientFoundRows ? [] : ['-FOUND_ROWS']),
+      ...flags,
+      ...(settings.clientFoundRows || flags.includes('FOUND_ROWS') ? [] : ['-FOUND_ROWS']),
       ...(infileStreamFactory ? [] : ['-LOCAL_FILES']),
     ],
   };

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { chooseDatabase } from '../../src/cli/options/connection-settings.js';
 import { resolveSettings } from '../../src/config/settings.js';
 import { tlsPolicy } from '../../src/config/tls.js';
 import { parseUrl } from '../../src/config/url.js';
@@ -58,6 +59,7 @@ test.each([
   ['ssl={"rejectUnauthorised":true}', /ssl\.rejectUnauthorised is not an option/],
   ['ssl={"required":false}', /ssl\.required is not an option/],
   ['ssl={"rejectUnauthorized":"secret"}', /must be true or false/],
+  ['ssl={"rejectUnauthorized":0}', /must be true or false/],
   ['ssl={"ca":""}', /ssl\.ca must be a string/],
   ['ssl={"minVersion":"secret"}', /TLSv1\.3/],
   ['ssl={}&ssl_disabled=true', /disagrees/],
@@ -103,6 +105,19 @@ describe('ssl in a URL', () => {
     const nameless = withSsl({ verifyIdentity: false });
     expect(policyOf(nameless)).toMatchObject({ ...VERIFIED, verifyIdentity: false });
     expect(policyOf(nameless, { sslVerifyIdentity: true })).toMatchObject(VERIFIED);
+  });
+
+  test.each([{}, { minVersion: 'TLSv1.2' }])('keeps its minimum version beside the option %j', (ssl) => {
+    const url = withSsl({ minVersion: 'TLSv1.3' });
+    expect(policyOf(url, { ssl }).options.minVersion).toBe('TLSv1.3');
+    vi.stubEnv('SINGLESTOREDB_URL', url);
+    expect(policyOf({ ssl }).options.minVersion).toBe('TLSv1.3');
+  });
+
+  test('keeps its minimum version beside --ssl', async () => {
+    const saved = { flags: {}, passwords: [] };
+    const { settings } = await chooseDatabase(withSsl({ minVersion: 'TLSv1.3' }), { ssl: true }, saved);
+    expect(settings.ssl).toMatchObject({ minVersion: 'TLSv1.3' });
   });
 
   test('keeps the program’s CA, and the program’s ssl keeps the URL’s', () => {

@@ -21,6 +21,12 @@ test('sets up typed vectors and autocommit, then runs the program’s own setup'
   ]);
 });
 
+test("found rows are counted with mysql2's flag too", async () => {
+  const connection = await open(`${urls.mysql}?flags=FOUND_ROWS`);
+  await connection.query('CREATE TABLE flagged AS SELECT 1 AS n');
+  expect((await rowsOf(connection, 'UPDATE flagged SET n = 1')).affectedRows).toBe(1);
+});
+
 test('autocommit can be off, and found rows counted', async () => {
   const [normal, manual] = [await open(urls.mysql), await open(`${urls.mysql}?autocommit=0&client_found_rows=1`)];
   await normal.query('CREATE TABLE manual (n INT) ENGINE InnoDB');

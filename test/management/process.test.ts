@@ -42,7 +42,7 @@ async function startProxy() {
 describe('a program', () => {
   it('loads undici on the first request, and no driver at all', async () => {
     const code = `const { cache } = (await import('node:module')).createRequire('${ENTRY}');
-      const loaded = () => ['undici', 'mysql2'].filter((name) => Object.keys(cache).some((path) => path.includes(name)));
+      const loaded = () => ['undici', 'mysql2'].filter((name) => Object.keys(cache).some((path) => path.includes('/node_modules/' + name + '/')));
       const before = loaded(); await client.regions.list(); console.log(JSON.stringify([before, loaded()]));`;
     expect(await run(code, { baseUrl: api.sandbox.url })).toBe('[[],["undici"]]');
   });

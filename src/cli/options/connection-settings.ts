@@ -3,6 +3,7 @@ import { givenSettings, hasConfiguredAddress, resolveSettings } from '../../conf
 import type { CheckedSettings } from '../../config/types.js';
 import { parseUrl } from '../../config/url.js';
 import { withoutProgramOptions } from '../../config/url-mysql2.js';
+import { keptMinimum } from '../../config/url-ssl.js';
 import { messageOf } from '../../errors/fusion-error.js';
 import type { GuardedSettings } from '../../session/safe-updates.js';
 import { expandHome } from '../files.js';
@@ -104,11 +105,14 @@ export async function chooseDatabase(
   if (!isAskedFor && !NAMING_OPTIONS.some((name) => files.flags[name]) && files.passwords.length === 0)
     return undefined;
 
+  const fromUrl = readArgument(argument, flags);
+  const tls = tlsChoice(flags) ?? {};
   const given = givenSettings({
     ...(socket !== undefined && flags.protocol !== 'tcp' && { host: 'localhost' }),
-    ...readArgument(argument, flags),
+    ...fromUrl,
     ...(await settingsOf(flags)),
-    ...tlsChoice(flags),
+    ...tls,
+    ...keptMinimum(fromUrl, tls),
   });
   // Option files describe a server that speaks the MySQL protocol.
   const isMysql = (given.driver ?? 'mysql') === 'mysql';
