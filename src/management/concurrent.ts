@@ -9,7 +9,7 @@ export async function together<T>(
   work: (options: CallOptions) => Promise<T>,
 ): Promise<T> {
   const ended = new AbortController();
-  const signal = AbortSignal.any([ended.signal, options?.signal ?? ended.signal]);
+  const signal = options?.signal ? AbortSignal.any([ended.signal, options.signal]) : ended.signal;
   try {
     return await work({ ...options, signal });
   } finally {

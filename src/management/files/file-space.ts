@@ -167,9 +167,10 @@ export class FileSpace {
 /** A name without a final slash may be a file's or a folder's. Unless a file is likely, both are asked for at once. */
 async function lookUp(store: Store, path: string, isFileLikely = true): Promise<FileEntry | undefined> {
   const file = namesFolder(path) ? undefined : store.stat(filePath(path));
+  if (isFileLikely) return (await file) ?? store.stat(folderPath(path));
   return together({}, async (scope) => {
-    const folder = isFileLikely ? undefined : prefetch(store.with(scope).stat(folderPath(path)));
-    return (await file) ?? folder ?? store.stat(folderPath(path));
+    const folder = prefetch(store.with(scope).stat(folderPath(path)));
+    return (await file) ?? folder;
   });
 }
 

@@ -1,5 +1,6 @@
 import { FusionError, hasCode } from '../../../errors/fusion-error.js';
 import type { Api, CallOptions } from '../../api.js';
+import { together } from '../../concurrent.js';
 import { ignoreNotFound, quote } from '../../errors.js';
 import { type Findable, isTerminated } from '../../lookup.js';
 
@@ -19,12 +20,10 @@ export async function readEachGroup<Item>(
   groups: Group[],
   read: (api: Api, group: Group) => Promise<Item[]>,
 ): Promise<Item[]> {
-  const stop = new AbortController();
-  const api = caller.with({ signal: stop.signal });
   const found: Item[][] = [];
   const queue = groups.entries();
 
-  async function work(): Promise<void> {
+  async function work(api: Api): Promise<void> {
     for (const [index, group] of queue) {
       try {
         found[index] = await read(api, group).catch(async (error) => {
@@ -40,7 +39,10 @@ export async function readEachGroup<Item>(
     }
   }
 
-  await Promise.all(Array.from({ length: GROUPS_AT_ONCE }, work)).finally(() => stop.abort());
+  await together({}, (scope) => {
+    const api = caller.with(scope);
+    return Promise.all(Array.from({ length: GROUPS_AT_ONCE }, () => work(api)));
+  });
   return found.flat();
 }
 
